@@ -1,0 +1,111 @@
+namespace Bci.CanOpen;
+
+/// <summary>One live value of a node's dictionary. Values of up to eight bytes are read and written without allocating.</summary>
+internal sealed class DictionaryEntry(ObjectDictionary owner, EdsEntry description)
+{
+    public EdsEntry Description => description;
+
+    public ObjectAddress Address => description.Address;
+
+    public int SizeBytes { get; } = description.Type.SizeBytes;
+
+    public bool IsReadable => description.Access != ObjectAccess.WriteOnly;
+
+    public bool IsWritable => description.Access is not (ObjectAccess.ReadOnly or ObjectAccess.Constant);
+
+    /// <summary>The bits of a fixed-size value.</summary>
+    public ulong Raw { get; private set; }
+
+    /// <summary>A string or domain. The array is replaced, never changed, so a running transfer keeps its version.</summary>
+    public byte[] Bytes { get; private set; } = [];
+
+    /// <summary>While false, an SDO read aborts and a PDO carries <see cref="Raw"/>, the "no value" code.</summary>
+    public bool HasValue { get; private set; } = true;
+
+    /// <summary>The dictionary's <see cref="ObjectDictionary.Version"/> at the last change that is an event for PDOs.</summary>
+    public long ChangedAtVersion { get; private set; }
+
+    /// <summary>Sees a fixed-size value from the network before it is taken, and may refuse it.</summary>
+    public Func<ulong, SdoAbortCode>? Guard { get; set; }
+
+    /// <summary>Runs after the network has written the value.</summary>
+    public Action? Written { get; set; }
+
+    /// <summary>Runs before an SDO read, to fetch a value that is not kept up to date.</summary>
+    public Action? Reading { get; set; }
+
+    /// <summary>What "store parameters" saved, which then replaces the default at a reset.</summary>
+    public byte[]? Stored { get; set; }
+
+    public void Set(ulong raw, bool triggersPdo = true) => Update(raw & LittleEndian.Mask(SizeBytes * 8), hasValue: true, triggersPdo);
+
+    public void SetUnknown(ulong noValueCode = 0) => Update(noValueCode, hasValue: false, triggersPdo: true);
+
+    public void SetBytes(byte[] bytes)
+    {
+        if (SizeBytes > 0)
+        {
+            Set(LittleEndian.Read(bytes));
+            return;
+        }
+
+        Bytes = bytes;
+        HasValue = true;
+    }
+
+    public byte[] ToBytes() => SizeBytes > 0 ? LittleEndian.ToBytes(Raw, SizeBytes) : Bytes;
+
+    public void Reset(int nodeId) => SetBytes(Stored ?? description.InitialBytes(nodeId));
+
+    public SdoAbortCode CheckLength(long length) =>
+        length > (SizeBytes > 0 ? SizeBytes : SdoLimits.MaxTransferBytes) ? SdoAbortCode.DataTooLong
+        : length < SizeBytes ? SdoAbortCode.DataTooShort
+        : SdoAbortCode.None;
+
+    /// <summary>A write from the network, with all its checks.</summary>
+    public SdoAbortCode Write(ReadOnlySpan<byte> data)
+    {
+        SdoAbortCode verdict = CheckLength(data.Length);
+        if (verdict != SdoAbortCode.None)
+        {
+            return verdict;
+        }
+
+        if (SizeBytes > 0)
+        {
+            return Write(LittleEndian.Read(data));
+        }
+
+        SetBytes(data.ToArray());
+        Written?.Invoke();
+        return SdoAbortCode.None;
+    }
+
+    public SdoAbortCode Write(ulong raw)
+    {
+        SdoAbortCode verdict = description.CheckRange(raw);
+        if (verdict == SdoAbortCode.None && Guard is not null)
+        {
+            verdict = Guard(raw);
+        }
+
+        if (verdict == SdoAbortCode.None)
+        {
+            Set(raw);
+            Written?.Invoke();
+        }
+
+        return verdict;
+    }
+
+    private void Update(ulong raw, bool hasValue, bool triggersPdo)
+    {
+        if (triggersPdo && (raw != Raw || hasValue != HasValue))
+        {
+            ChangedAtVersion = ++owner.Version;
+        }
+
+        Raw = raw;
+        HasValue = hasValue;
+    }
+}

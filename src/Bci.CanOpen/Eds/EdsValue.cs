@@ -1,0 +1,88 @@
+using System.Globalization;
+
+namespace Bci.CanOpen;
+
+/// <summary>A value of an EDS in its wire encoding.</summary>
+internal sealed record EdsValue(byte[] Bytes, bool AddsNodeId = false)
+{
+    public ulong Raw => LittleEndian.Read(Bytes);
+
+    public static EdsValue Of(DataType type, long number, bool addsNodeId = false) => new(LittleEndian.ToBytes((ulong)number, type.SizeBytes), addsNodeId);
+
+    /// <summary>Null, with a warning, for text that is no value of this type; null alone for no text.</summary>
+    public static EdsValue? Parse(IniValue? value, DataType type, EdsWarnings warnings)
+    {
+        if (value is null || (type.IsText ? value.Text : value.Bare).Length == 0)
+        {
+            return null;
+        }
+
+        EdsValue? parsed = type switch
+        {
+            _ when type.IsText => new EdsValue(type.EncodeText(value.Text is ['"', .. var quoted, '"'] ? quoted : value.Text)),
+            _ when type.IsReal => ParseReal(value.Bare, type),
+            DataType.TimeOfDay or DataType.TimeDifference when value.Bare.Contains(' ', StringComparison.Ordinal) => ParseTime(value.Bare, type),
+            _ when type.IsInteger => ParseInteger(value, type, warnings),
+            _ => ParseBytes(value.Bare),
+        };
+        if (parsed is null)
+        {
+            warnings.Add(value.Line, $"{EdsWarnings.Quote(value.Text)} is not a value of type {type}, and is left out.");
+        }
+
+        return parsed;
+    }
+
+    public byte[] ToBytes(int nodeId) => AddsNodeId ? LittleEndian.ToBytes(Raw + (ulong)nodeId, Bytes.Length) : Bytes;
+
+    public object Decode(DataType type, int nodeId) => type.Decode(ToBytes(nodeId));
+
+    private static EdsValue? ParseInteger(IniValue value, DataType type, EdsWarnings warnings)
+    {
+        if (!EdsNumbers.TryEvaluate(value, warnings, out Int128 number, out bool addsNodeId))
+        {
+            return null;
+        }
+
+        // Signed values are often written as their bit pattern (0x8000), and "all ones" as -1.
+        Int128 allOnes = LittleEndian.Mask(type.SizeBytes * 8);
+        if (number > allOnes || number < -(allOnes / 2) - 1)
+        {
+            return null;
+        }
+
+        bool isBitPattern = type.IsSigned && value.Bare.Contains("0x", StringComparison.OrdinalIgnoreCase);
+        if ((number > type.MaxValue && !isBitPattern) || number < type.MinValue)
+        {
+            warnings.Add(value.Line, $"{EdsWarnings.Quote(value.Text)} is outside the range of {type}, and is taken as a bit pattern.");
+        }
+
+        return Of(type, (long)number, addsNodeId);
+    }
+
+    private static EdsValue? ParseReal(string text, DataType type)
+    {
+        if (text is ['0', 'x' or 'X', .. var hex])
+        {
+            return ulong.TryParse(hex, NumberStyles.AllowHexSpecifier, null, out ulong bits) ? Of(type, (long)bits) : null;
+        }
+
+        // An EDS has no thousands separators, so a comma can only be a decimal one.
+        return double.TryParse(text.Replace(',', '.').TrimEnd('f', 'F'), NumberStyles.Float, CultureInfo.InvariantCulture, out double real)
+            ? Of(type, (long)type.FromReal(real))
+            : null;
+    }
+
+    private static EdsValue? ParseTime(string text, DataType type) =>
+        text.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [var daysText, var millisecondsText]
+        && ushort.TryParse(daysText, CultureInfo.InvariantCulture, out ushort days)
+        && uint.TryParse(millisecondsText, CultureInfo.InvariantCulture, out uint milliseconds)
+            ? Of(type, ((long)days << 32) | milliseconds)
+            : null;
+
+    private static EdsValue? ParseBytes(string text)
+    {
+        string hex = text.Replace("0x", "", StringComparison.OrdinalIgnoreCase).Replace(" ", "", StringComparison.Ordinal);
+        return hex.All(char.IsAsciiHexDigit) ? new EdsValue(Convert.FromHexString(hex.Length % 2 == 0 ? hex : "0" + hex)) : null;
+    }
+}

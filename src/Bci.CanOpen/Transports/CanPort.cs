@@ -1,0 +1,232 @@
+using Polly;
+using Polly.Retry;
+
+namespace Bci.CanOpen;
+
+/// <summary>A bus that reconnects by itself. One thread owns it and never blocks in it; connecting happens on another.</summary>
+internal sealed class CanPort : IFrameSink, IDisposable
+{
+    private const int MaxQueuedFrames = 512;
+    private const uint ControllerErrorClass = 0x004;
+    private const uint BusOffClass = 0x040;
+    private const uint RestartedClass = 0x100;
+    private const byte ReceiveOverflow = 0x01;
+
+    // A full CAN queue does not signal when it has room again.
+    private static readonly TimeSpan WriteRetry = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan StallLimit = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan ReconnectDelay = TimeSpan.FromMilliseconds(100);
+
+    private static readonly ResiliencePipeline KeepTrying = new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+    {
+        ShouldHandle = new PredicateBuilder().Handle<IOException>(),
+        MaxRetryAttempts = int.MaxValue,
+        BackoffType = DelayBackoffType.Linear,
+        Delay = ReconnectDelay,
+        MaxDelay = TimeSpan.FromMilliseconds(500),
+    }).Build();
+
+    private readonly Poller _poller;
+    private readonly CancellationTokenSource _disposal = new();
+    private readonly Queue<CanFrame> _queue = new(MaxQueuedFrames);
+    private Task<ICanLink>? _connecting;
+    private ICanLink? _link;
+    private TimeSpan _blockedSince;
+    private bool _hasPartialWrite;
+    private volatile string _whyDown = "Connecting.";
+
+    /// <param name="address">The bus.</param>
+    /// <param name="poller">Is woken when a connection is ready.</param>
+    /// <param name="connectNow">Whether to block for the first connection, and throw if that fails.</param>
+    public CanPort(BusAddress address, Poller poller, bool connectNow = false)
+    {
+        Address = address;
+        _poller = poller;
+        _connecting = connectNow ? Task.FromResult(address.Open(Counters)) : Connect(TimeSpan.Zero);
+    }
+
+    public BusAddress Address { get; }
+
+    public BusState State { get; private set; }
+
+    public BusCounters Counters { get; } = new();
+
+    /// <summary>What is wrong and what to check, unless the bus is up.</summary>
+    public string? Problem => State switch
+    {
+        BusState.Up => null,
+        BusState.Stalled => "Frames do not go out. Check that another node is on the bus, at the same bit rate.",
+        BusState.BusOff => "The CAN controller is bus-off. Check the wiring, and set restart-ms on the interface.",
+        _ => _whyDown,
+    };
+
+    public int Descriptor => _link?.Descriptor ?? -1;
+
+    public bool HasUnsentFrames => _queue.Count > 0 || _hasPartialWrite;
+
+    public TimeSpan NextDeadline =>
+        _link?.HasBufferedInput == true || _connecting?.IsCompleted == true ? TimeSpan.Zero
+        : HasUnsentFrames && State != BusState.Stalled ? MonotonicClock.Now + WriteRetry
+        : Deadline.Never;
+
+    /// <summary>Takes over a new connection and writes what is waiting. Call it after each wake-up.</summary>
+    public void Service()
+    {
+        if (_connecting is { IsCompleted: true })
+        {
+            _link = _connecting.GetAwaiter().GetResult();
+            _connecting = null;
+            State = BusState.Up;
+        }
+
+        if (HasUnsentFrames)
+        {
+            WriteQueued();
+        }
+    }
+
+    public bool TryReceive(out CanFrame frame)
+    {
+        frame = default;
+        try
+        {
+            if (_link?.TryRead(out frame) != true)
+            {
+                return false;
+            }
+        }
+        catch (IOException failure)
+        {
+            Lose(failure);
+            return false;
+        }
+
+        Count(frame);
+        return true;
+    }
+
+    public void Send(in CanFrame frame)
+    {
+        if (_link is null || _queue.Count == MaxQueuedFrames)
+        {
+            Counters.Dropped++;
+            return;
+        }
+
+        if (_queue.Count == 0)
+        {
+            _blockedSince = Deadline.Never;
+        }
+
+        _queue.Enqueue(frame);
+        WriteQueued();
+    }
+
+    public void Dispose()
+    {
+        _disposal.Cancel();
+        _disposal.Dispose();
+        _link?.Dispose();
+        _link = null;
+        _connecting?.ContinueWith(late => late.Result.Dispose(), default, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+    }
+
+    private void Count(in CanFrame frame)
+    {
+        if (frame.IsError)
+        {
+            Counters.Errors++;
+            Counters.Overruns += (frame.Id & ControllerErrorClass) != 0 && (frame[1] & ReceiveOverflow) != 0 ? 1 : 0;
+        }
+        else
+        {
+            Counters.Received++;
+        }
+
+        // Some controllers recover without saying so. A frame that arrives shows it.
+        if (frame.IsError && (frame.Id & BusOffClass) != 0)
+        {
+            State = BusState.BusOff;
+        }
+        else if (State == BusState.BusOff && (!frame.IsError || (frame.Id & RestartedClass) != 0))
+        {
+            State = BusState.Up;
+        }
+    }
+
+    private void WriteQueued()
+    {
+        try
+        {
+            while (_queue.TryPeek(out CanFrame next) && _link!.TryWrite(next))
+            {
+                _queue.Dequeue();
+                _blockedSince = Deadline.Never;
+                Counters.Sent++;
+                State = State == BusState.Stalled ? BusState.Up : State;
+            }
+
+            _hasPartialWrite = !_link!.Flush();
+        }
+        catch (IOException failure)
+        {
+            Lose(failure);
+        }
+
+        if (!HasUnsentFrames)
+        {
+            return;
+        }
+
+        // An old limit or command does more harm than none, so a bus that takes nothing gets one try for each new frame.
+        TimeSpan now = MonotonicClock.Now;
+        _blockedSince = Deadline.Earliest(_blockedSince, now);
+        if (State != BusState.Up || now - _blockedSince > StallLimit)
+        {
+            State = State == BusState.Up ? BusState.Stalled : State;
+            DropQueued();
+        }
+    }
+
+    private void DropQueued()
+    {
+        Counters.Dropped += _queue.Count;
+        _queue.Clear();
+        _hasPartialWrite = false;
+    }
+
+    private void Lose(IOException failure)
+    {
+        _link?.Dispose();
+        _link = null;
+        _whyDown = failure.Message;
+        State = BusState.Down;
+        DropQueued();
+        _connecting = Connect(ReconnectDelay);
+    }
+
+    private Task<ICanLink> Connect(TimeSpan delay)
+    {
+        CancellationToken token = _disposal.Token;
+        Task<ICanLink> connecting = Task.Run(async () =>
+        {
+            await Task.Delay(delay, token).ConfigureAwait(false);
+            return await KeepTrying.ExecuteAsync(_ => ValueTask.FromResult(TryOpen()), token).ConfigureAwait(false);
+        }, token);
+        connecting.ContinueWith(_ => _poller.Wake(), TaskScheduler.Default);
+        return connecting;
+    }
+
+    private ICanLink TryOpen()
+    {
+        try
+        {
+            return Address.Open(Counters);
+        }
+        catch (IOException failure)
+        {
+            _whyDown = failure.Message;
+            throw;
+        }
+    }
+}

@@ -1,0 +1,75 @@
+namespace Bci.CanOpen;
+
+/// <summary>A serial CAN adapter that speaks the Lawicel protocol. Some never answer a command, so no answer is awaited.</summary>
+internal sealed unsafe class SlcanLink : TextLink
+{
+    /// <summary>In the order of the commands S0 to S8.</summary>
+    public static readonly int[] BitRates = [10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000];
+
+    private SlcanLink(int descriptor, string path, BusCounters counters)
+        : base(descriptor, path, counters)
+    {
+    }
+
+    /// <summary>BEL is an adapter's "no", and comes without a CR.</summary>
+    protected override ReadOnlySpan<byte> Terminators => "\r\n\a"u8;
+
+    public static SlcanLink Open(SlcanAddress address, BusCounters counters)
+    {
+        int descriptor = Libc.Open(address.Path, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
+        if (descriptor < 0)
+        {
+            throw Libc.Failure($"Cannot open {address.Path}");
+        }
+
+        byte rate = (byte)('0' + Array.IndexOf(BitRates, address.BitsPerSecond));
+        if (!SetUpSerialLine(descriptor) || !Command(descriptor, [.. "\rC\rS"u8, rate, .. "\rO\r"u8]))
+        {
+            IOException failure = Libc.Failure($"Cannot use {address.Path} as a serial port");
+            Libc.Close(descriptor);
+            throw failure;
+        }
+
+        return new SlcanLink(descriptor, address.Path, counters);
+    }
+
+    public override void Dispose()
+    {
+        Command(Descriptor, "C\r"u8);
+        Libc.Close(Descriptor);
+    }
+
+    protected override Parsed Parse(ReadOnlySpan<byte> message, out CanFrame frame) => SlcanText.Parse(message, out frame);
+
+    protected override int Format(in CanFrame frame, Span<byte> text) => SlcanText.Format(frame, text);
+
+    private static bool SetUpSerialLine(int descriptor)
+    {
+        const uint Baud115200 = 0x1002;
+        const uint IgnoreModemLinesAndReceive = 0x800 | 0x80;
+        const uint HardwareFlowControl = 0x8000_0000;
+        const int InputQueue = 0;
+
+        // struct termios is smaller than this, and its third word holds the control flags.
+        uint* settings = stackalloc uint[64];
+        if (Libc.GetTerminal(descriptor, (byte*)settings) < 0)
+        {
+            return false;
+        }
+
+        Libc.MakeRaw((byte*)settings);
+        settings[2] = (settings[2] | IgnoreModemLinesAndReceive) & ~HardwareFlowControl;
+
+        // What the adapter sent before we were listening is of unknown age.
+        return Libc.SetSpeed((byte*)settings, Baud115200) >= 0 && Libc.SetTerminal(descriptor, 0, (byte*)settings) >= 0
+            && Libc.FlushTerminal(descriptor, InputQueue) >= 0;
+    }
+
+    private static bool Command(int descriptor, ReadOnlySpan<byte> text)
+    {
+        fixed (byte* start = text)
+        {
+            return Libc.Write(descriptor, start, text.Length) == text.Length;
+        }
+    }
+}

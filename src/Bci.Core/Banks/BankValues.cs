@@ -1,0 +1,87 @@
+namespace Bci.Core;
+
+/// <summary>The bank as one battery. A value is known only when it is known for every battery, and the layout is valid.</summary>
+internal readonly record struct BankValues
+{
+    public BankValues(ReadOnlySpan<BatteryValues> batteries, Layout layout, bool averageSoc)
+    {
+        if (layout.Problem is not null)
+        {
+            return;
+        }
+
+        Tally voltage = default, current = default, capacity = default, maxCharge = default, lifetime = default, cells = default;
+        for (int first = 0; first < batteries.Length; first += layout.Series)
+        {
+            var inSeries = new StringTallies(batteries.Slice(first, layout.Series));
+            voltage.Add(inSeries.Voltage.Sum);
+            current.Add(inSeries.Current.Mean);
+            capacity.Add(inSeries.Capacity.Min);
+            maxCharge.Add(inSeries.MaxCharge.Min);
+            lifetime.Add(inSeries.Lifetime.Mean);
+            cells.Add(inSeries.Cells.Sum);
+        }
+
+        Voltage = voltage.Mean is { } microvolts ? new Voltage(microvolts) : null;
+        Current = current.Sum is { } microamperes ? new Current(microamperes) : null;
+        Capacity = capacity.Sum is { } full ? new Charge(full) : null;
+        MaxChargeCurrent = maxCharge.Sum is { } most ? new Current(most) : null;
+        LifetimeCharge = lifetime.Sum is { } delivered ? new Charge(delivered) : null;
+        CellsInSeries = cells.Min;
+        Chemistry = batteries[0].Chemistry;
+
+        Tally soc = default, cold = default, hot = default, lowCell = default, highCell = default, cycles = default;
+        (AlarmBits, WarningBits) = (0, 0);
+        foreach (ref readonly BatteryValues battery in batteries)
+        {
+            soc.Add(battery.Soc?.Millipercent);
+            cold.Add(battery.TemperatureMin?.Millicelsius);
+            hot.Add(battery.TemperatureMax?.Millicelsius);
+            lowCell.Add(battery.CellVoltageMin?.Microvolts);
+            highCell.Add(battery.CellVoltageMax?.Microvolts);
+            cycles.Add(battery.Cycles);
+            AlarmBits |= battery.AlarmBits;
+            WarningBits |= battery.WarningBits;
+        }
+
+        Soc = (averageSoc ? soc.Mean : soc.Min) is { } millipercent ? new StateOfCharge(millipercent) : null;
+        LowestSoc = soc.Min is { } emptiest ? new StateOfCharge(emptiest) : null;
+        TemperatureMin = cold.Min is { } coldest ? new Temperature(coldest) : null;
+        TemperatureMax = hot.Max is { } hottest ? new Temperature(hottest) : null;
+        CellVoltageMin = lowCell.Min is { } lowest ? new Voltage(lowest) : null;
+        CellVoltageMax = highCell.Max is { } highest ? new Voltage(highest) : null;
+        Cycles = cycles.Max;
+    }
+
+    public Voltage? Voltage { get; }
+
+    public Current? Current { get; }
+
+    public Charge? Capacity { get; }
+
+    public Charge? LifetimeCharge { get; }
+
+    public Current? MaxChargeCurrent { get; }
+
+    public StateOfCharge? Soc { get; }
+
+    public StateOfCharge? LowestSoc { get; }
+
+    public Temperature? TemperatureMin { get; }
+
+    public Temperature? TemperatureMax { get; }
+
+    public Voltage? CellVoltageMin { get; }
+
+    public Voltage? CellVoltageMax { get; }
+
+    public long? Cycles { get; }
+
+    public long? CellsInSeries { get; }
+
+    public long? Chemistry { get; }
+
+    public uint? AlarmBits { get; }
+
+    public uint? WarningBits { get; }
+}

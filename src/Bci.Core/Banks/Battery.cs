@@ -1,0 +1,90 @@
+namespace Bci.Core;
+
+internal enum BatteryCondition
+{
+    Healthy,
+
+    /// <summary>Undervoltage is the battery's only alarm.</summary>
+    Undervoltage,
+    Alarm,
+}
+
+/// <summary>What is known of one battery. Its driver writes it, and the supervisor reads it.</summary>
+internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expectedBy)
+{
+    public int NodeId => nodeId;
+
+    public Measurement<uint> AlarmBits { get; set; }
+
+    public Measurement<uint> WarningBits { get; set; }
+
+    public Measurement<Voltage> Voltage { get; set; }
+
+    public Measurement<Current> Current { get; set; }
+
+    public Measurement<Temperature> Temperature { get; set; }
+
+    public Measurement<Temperature> CellTemperatureMin { get; set; }
+
+    public Measurement<Temperature> CellTemperatureMax { get; set; }
+
+    public Measurement<Voltage> CellVoltageMin { get; set; }
+
+    public Measurement<Voltage> CellVoltageMax { get; set; }
+
+    public Measurement<StateOfCharge> Soc { get; set; }
+
+    public Measurement<bool> AllowsCharging { get; set; }
+
+    public Measurement<Current> ChargeRequest { get; set; }
+
+    public Measurement<Current> ChargeLimit { get; set; }
+
+    public Measurement<Current> DischargeLimit { get; set; }
+
+    public Measurement<Voltage> ChargeVoltage { get; set; }
+
+    public Measurement<Charge> LifetimeCharge { get; set; }
+
+    public Measurement<long> Cycles { get; set; }
+
+    public Charge? Capacity { get; set; }
+
+    public Current? MaxChargeCurrent { get; set; }
+
+    public long? CellCount { get; set; }
+
+    public long? Chemistry { get; set; }
+
+    public uint? SerialNumber { get; set; }
+
+    public BatteryCondition Condition { get; set; }
+
+    /// <summary>The EMCY that still stands, or zero.</summary>
+    public ushort EmergencyCode { get; set; }
+
+    /// <summary>The communication EMCY that still stands, or zero.</summary>
+    public ushort CommunicationErrorCode { get; set; }
+
+    /// <summary>The index of a needed object that the battery says it lacks, or zero.</summary>
+    public ushort LackingObject { get; set; }
+
+    /// <summary>Whether the battery has been read in full, and found to be alone on its id, since it last appeared.</summary>
+    public bool IsVerified { get; set; }
+
+    public bool IsDuplicate { get; set; }
+
+    public bool SendsPdos { get; set; }
+
+    /// <summary>When the battery goes missing unless more is heard.</summary>
+    public TimeSpan MissingAt
+    {
+        get
+        {
+            long freshUntil = Math.Min(AlarmBits.FreshUntil.Ticks, Voltage.FreshUntil.Ticks);
+            return new TimeSpan(Math.Max(expectedBy.Ticks, measuresCurrent ? Math.Min(freshUntil, Current.FreshUntil.Ticks) : freshUntil));
+        }
+    }
+
+    public bool IsPresent(TimeSpan now) => AlarmBits.At(now) is not null && Voltage.At(now) is not null && (!measuresCurrent || Current.At(now) is not null);
+}

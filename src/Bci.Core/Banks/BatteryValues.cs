@@ -1,0 +1,89 @@
+namespace Bci.Core;
+
+/// <summary>A battery at one moment. What is stale or absent is null, and so is every measurement of a battery that is not present.</summary>
+internal readonly record struct BatteryValues
+{
+    public BatteryValues(Battery battery, Settings settings, TimeSpan now)
+    {
+        NodeId = battery.NodeId;
+        SerialNumber = battery.SerialNumber;
+        IsPresent = battery.IsPresent(now);
+        if (!IsPresent)
+        {
+            return;
+        }
+
+        SendsPdos = battery.SendsPdos;
+        AlarmBits = battery.AlarmBits.At(now);
+        WarningBits = battery.WarningBits.At(now);
+        Voltage = battery.Voltage.At(now);
+        Current = battery.Current.At(now);
+        Soc = battery.Soc.At(now);
+        CellVoltageMin = battery.CellVoltageMin.At(now);
+        CellVoltageMax = battery.CellVoltageMax.At(now);
+        TemperatureMin = Extreme(battery.Temperature.At(now), battery.CellTemperatureMin.At(now), lowest: true);
+        TemperatureMax = Extreme(battery.Temperature.At(now), battery.CellTemperatureMax.At(now), lowest: false);
+        LifetimeCharge = battery.LifetimeCharge.At(now);
+        Cycles = battery.Cycles.At(now);
+        CellCount = battery.CellCount;
+        Chemistry = battery.Chemistry;
+        Capacity = battery.Capacity ?? Charge.FromAmpereHours(settings[SettingTable.Capacity]);
+        MaxChargeCurrent = battery.MaxChargeCurrent ?? settings.Amperes(SettingTable.MaxChargeCurrent);
+        DischargeLimit = battery.DischargeLimit.At(now) ?? settings.Amperes(SettingTable.MaxDischargeCurrent);
+
+        // A battery that wants no charge may ask for 0 V, which is no limit to pass on.
+        Voltage endOfCharge = settings.Volts(SettingTable.EndOfChargeVoltage);
+        ChargeVoltage = battery.ChargeVoltage.At(now) is { } asked && asked > settings.Volts(SettingTable.NominalVoltage) && asked < endOfCharge ? asked : endOfCharge;
+
+        // An unknown request counts as zero.
+        Current request = battery.AllowsCharging.At(now) == false ? default : battery.ChargeRequest.At(now) ?? default;
+        ChargeRequest = Core.Current.Min(request, battery.ChargeLimit.At(now) ?? request);
+    }
+
+    public int NodeId { get; init; }
+
+    public bool IsPresent { get; init; }
+
+    public bool SendsPdos { get; init; }
+
+    public uint? SerialNumber { get; init; }
+
+    public uint? AlarmBits { get; init; }
+
+    public uint? WarningBits { get; init; }
+
+    public Voltage? Voltage { get; init; }
+
+    public Current? Current { get; init; }
+
+    public StateOfCharge? Soc { get; init; }
+
+    public Voltage? CellVoltageMin { get; init; }
+
+    public Voltage? CellVoltageMax { get; init; }
+
+    public Temperature? TemperatureMin { get; init; }
+
+    public Temperature? TemperatureMax { get; init; }
+
+    public Charge? Capacity { get; init; }
+
+    public Charge? LifetimeCharge { get; init; }
+
+    public long? Cycles { get; init; }
+
+    public long? CellCount { get; init; }
+
+    public long? Chemistry { get; init; }
+
+    public Current? ChargeRequest { get; init; }
+
+    public Current? MaxChargeCurrent { get; init; }
+
+    public Current? DischargeLimit { get; init; }
+
+    public Voltage? ChargeVoltage { get; init; }
+
+    private static Temperature? Extreme(Temperature? a, Temperature? b, bool lowest) =>
+        a is { } first && b is { } second ? (first.Millicelsius < second.Millicelsius == lowest ? a : b) : a ?? b;
+}

@@ -1,0 +1,49 @@
+namespace Bci.Core;
+
+internal enum EventKind
+{
+    Started = 1,
+    Stopped,
+    StateChanged,
+    CommandAccepted,
+    CommandRefused,
+    AlarmRaised,
+    AlarmCleared,
+    WarningRaised,
+    WarningCleared,
+    ScanFinished,
+    SettingChanged,
+    EventsLost,
+}
+
+/// <summary>Where a command or a change came from.</summary>
+internal enum Source
+{
+    Controller,
+    Input,
+    MasterBus,
+    SlaveBus,
+    Http,
+}
+
+/// <summary>Something that happened. It holds no text, so that recording it costs the control thread next to nothing.</summary>
+internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
+{
+    public Source Source { get; init; }
+
+    public ActiveFault Fault { get; init; }
+
+    public BankState State { get; init; }
+
+    public Reason Reason { get; init; }
+
+    public Command Command { get; init; }
+
+    public Verdict Verdict { get; init; }
+}
+
+internal interface IEventSink
+{
+    /// <summary>Never blocks.</summary>
+    void Record(in BankEvent happened);
+}

@@ -1,0 +1,69 @@
+using static Bci.Core.Fault;
+
+namespace Bci.Core;
+
+/// <summary>What a fault is about.</summary>
+internal enum Subject
+{
+    Bank,
+    Node,
+
+    /// <summary>A line, contactor or port, by its number.</summary>
+    Part,
+}
+
+/// <param name="Fault">Its name, in snake case, is the code that users see.</param>
+/// <param name="AlarmBit">In 0x3101:3, or null if it is never an alarm.</param>
+/// <param name="WarningBit">In 0x3101:4, or null if it is never a warning.</param>
+/// <param name="EmergencyCode">Sent as EMCY when it is an alarm.</param>
+/// <param name="Subject">What {0} stands for.</param>
+/// <param name="Message">What happened and what to do. {1} is a detail.</param>
+/// <param name="Latches">Whether it always stays until Reset.</param>
+internal sealed record FaultRow(Fault Fault, int? AlarmBit, int? WarningBit, ushort EmergencyCode, Subject Subject, string Message, bool Latches = false)
+{
+    public string Code { get; } = Names.SnakeCase(Fault);
+}
+
+internal static class FaultTable
+{
+    /// <summary>In the order of <see cref="Fault"/>. The bits and codes are promises to PLC programs.</summary>
+    public static readonly FaultRow[] Rows =
+    [
+        new(BatteryAlarm, 0, null, 0xFF00, Subject.Node, "Battery {0} reports an alarm ({1}). Remove the cause; if the alarm stays, give Reset."),
+        new(Undervoltage, 1, null, 0x3220, Subject.Node, "Battery {0} reports undervoltage. Turn the loads off and a charger on, then give ON."),
+        new(BatteryMissing, 2, null, 0x8130, Subject.Node, "Battery {0} {1}"),
+        new(NotConfigured, 3, null, 0x6320, Subject.Bank, "No batteries are configured. Run 'bci scan', or list them in bank.batteries."),
+        new(LayoutMismatch, 4, null, 0x6320, Subject.Bank, "{1} Correct bank.series and bank.parallel, or scan again."),
+        new(DuplicateNodeId, 5, null, 0x8150, Subject.Node, "Two batteries answer on node id {0}. Unplug one, and give the other a free id."),
+        new(PrechargeFailed, 6, null, 0xFF01, Subject.Bank, "The DC bus did not reach the bank's voltage in time. Turn the loads off, and look for a short circuit. The resistor cools for 10 s."),
+        new(ContactorWelded, 7, null, 0xFF02, Subject.Part, "Contactor {0} stays closed when told to open. Isolate the bank, replace the contactor, then give Reset.", Latches: true),
+        new(ContactorStuckOpen, 8, null, 0xFF03, Subject.Part, "Contactor {0} is open when told to close. Check its coil supply and auxiliary contact, then give Reset.", Latches: true),
+        new(RecloseLimit, 9, null, 0xFF04, Subject.Bank, "The bank tripped again after three automatic closes in five minutes. Find the cause in 'bci events', then give Reset.", Latches: true),
+        new(IoFault, 10, 10, 0x5000, Subject.Part, "Line io.{0} does not work. Check its wiring, its path and the permissions."),
+        new(PlcLost, 11, 11, 0x8130, Subject.Node, "The heartbeat of node {0} has stopped. Check the PLC and its CAN cable."),
+        new(StorageFault, 12, 12, 0x5530, Subject.Bank, "{1}"),
+        new(BatteryOvervoltage, 13, 13, 0x3210, Subject.Node, "Battery {0} is at {1}, which is too high. Check the charger's voltage."),
+        new(BatteryUndervoltage, 14, 14, 0x3220, Subject.Node, "Battery {0} is at {1}, which is too low. Turn the loads off, and charge."),
+        new(CellOvervoltage, 15, 15, 0x3210, Subject.Node, "A cell of battery {0} is at {1}, which is too high. Stop charging, and let it balance."),
+        new(CellUndervoltage, 16, 16, 0x3220, Subject.Node, "A cell of battery {0} is at {1}, which is too low. Turn the loads off, and charge."),
+        new(ChargeOvertemperature, 17, 17, 0x4210, Subject.Node, "Battery {0} is at {1}, too hot to charge. Stop the charger, and let it cool."),
+        new(ChargeUndertemperature, 18, 18, 0x4220, Subject.Node, "Battery {0} is at {1}, too cold to charge. Stop the charger, and warm it."),
+        new(DischargeOvertemperature, 19, 19, 0x4210, Subject.Node, "Battery {0} is at {1}, too hot to discharge. Turn the loads off, and let it cool."),
+        new(DischargeUndertemperature, 20, 20, 0x4220, Subject.Node, "Battery {0} is at {1}, too cold to discharge. Warm it from outside."),
+        new(ChargeOvercurrent, 21, 21, 0x2110, Subject.Node, "Battery {0} is charged at {1} for too long. Turn the charger down."),
+        new(DischargeOvercurrent, 22, 22, 0x2310, Subject.Node, "Battery {0} is discharged at {1} for too long. Turn loads off."),
+        new(ChargePeakCurrent, 23, 23, 0x2120, Subject.Node, "Battery {0} takes a peak of {1}. Check the charger, and the other strings' voltages."),
+        new(DischargePeakCurrent, 24, 24, 0x2320, Subject.Node, "Battery {0} gives a peak of {1}. Look for a short circuit."),
+        new(CellVoltageSpread, 25, 25, 0x3200, Subject.Node, "The cells of battery {0} are {1} apart. Charge it fully so that it balances, or have it checked."),
+        new(TemperatureSpread, 26, 26, 0x4200, Subject.Node, "Battery {0} is {1} warmer than the coldest place in the bank. Check its terminals and the airflow."),
+        new(BatteryWarning, null, 0, 0, Subject.Node, "Battery {0} reports a warning ({1}). See the battery's manual."),
+        new(BatteryCommunication, null, 0, 0, Subject.Node, "Battery {0} reports a CAN problem ({1}). Check the cables and terminators."),
+        new(UnexpectedBattery, null, 1, 0, Subject.Node, "Battery {0} is on the bus, but is not configured and not supervised. Add it to the bank, or unplug it."),
+        new(DefaultNodeId, null, 1, 0, Subject.Node, "Battery {0} has the factory's node id, so a new battery would clash with it. Give it another id."),
+        new(StringCurrentMismatch, null, 2, 0, Subject.Node, "The batteries in the string of battery {0} carry different currents. Check the layout against the wiring."),
+        new(SocLow, null, 3, 0, Subject.Bank, "The state of charge is near or below the switch-off level. Charge the bank."),
+        new(BusDown, null, 4, 0, Subject.Part, "The {0} bus is not working. {1}"),
+    ];
+
+    public static FaultRow Of(Fault fault) => Rows[(int)fault];
+}

@@ -1,0 +1,137 @@
+namespace Bci.Core;
+
+/// <summary>Every setting that can change while the daemon runs. The file, the dictionary, HTTP and the reference page all follow this table.</summary>
+internal static class SettingTable
+{
+    /// <summary>Above this the bank cannot power the controller, and does not close by itself.</summary>
+    public const int MostInSeriesAtLowVoltage = 4;
+
+    private static readonly List<Setting> Rows = [];
+
+    public static readonly Setting Series = Whole(0x3200_01, "bank.series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
+    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "", 1, 126, 1, "Strings in parallel.").OnlyWhileOpen();
+    public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", ["external", "bank"],
+        "What powers the controller. One that the bank powers shuts down when the bank is empty.").OnlyWhileOpen();
+    public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", ["lowest", "average"], "Which state of charge stands for the bank.");
+    public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "s", 1, 20, _ => 3,
+        "A battery is missing once its alarms, voltage or current are this old. Below 2.4 s, polling gets faster and loads the bus more.");
+
+    public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", _ => false,
+        "Close at start, and after an alarm has cleared. At most four batteries in series.");
+    public static readonly Setting Reconnect = Switch(0x3201_02, "control.reconnect", settings => settings[Series] <= MostInSeriesAtLowVoltage,
+        "Close again when a missing battery returns within 20 s.").Derived("true up to four in series");
+
+    public static readonly Setting PrechargeDuration = Decimal(0x3202_01, "precharge.duration_s", "s", 3, 55, _ => 3,
+        "How long to pre-charge when io.bus_voltage is not wired.");
+    public static readonly Setting PrechargeMaxDelta = Decimal(0x3202_02, "precharge.max_delta_v", "V", 0.1, 200, settings => 1.25 * settings[Series],
+        "Main high closes when the voltage across it is below this.").Derived("1.25 × series");
+    public static readonly Setting PrechargeTimeout = Decimal(0x3202_03, "precharge.timeout_s", "s", 1, 55, _ => 10,
+        "How long the DC bus may take to get there.");
+
+    public static readonly Setting SocSwitchOff = Switch(0x3203_01, "soc_switch_off.enabled", _ => false, "Disconnect when the state of charge falls to the level.");
+    public static readonly Setting SocLevel = Decimal(0x3203_02, "soc_switch_off.level_percent", "%", 0, 99, _ => 20, "The switch-off level.");
+
+    public static readonly Setting NominalVoltage = Decimal(0x3204_01, "battery.nominal_v", "V", 1, 1000, _ => null,
+        "The nominal voltage of one battery. The profile's other battery voltages scale with it.");
+    public static readonly Setting EndOfChargeVoltage = Decimal(0x3204_02, "battery.end_of_charge_v", "V", 1, 1200, _ => null,
+        "The highest charge voltage of one battery.").PerBattery();
+    public static readonly Setting EndOfDischargeVoltage = Decimal(0x3204_03, "battery.end_of_discharge_v", "V", 1, 1000, _ => null,
+        "The lowest voltage of one battery that inverters are told to discharge to.").PerBattery();
+    public static readonly Setting Capacity = Decimal(0x3204_04, "battery.capacity_ah", "Ah", 0.1, 65_535, _ => null,
+        "The capacity of a battery that does not report one.");
+    public static readonly Setting MaxChargeCurrent = Decimal(0x3204_05, "battery.max_charge_a", "A", 0, 10_000, _ => null,
+        "The largest charge current of a battery that does not report one.");
+    public static readonly Setting MaxDischargeCurrent = Decimal(0x3204_06, "battery.max_discharge_a", "A", 0, 10_000, _ => null,
+        "The discharge limit of a battery that does not report one.");
+
+    public static readonly Setting PlcNodeId = Whole(0x3205_01, "plc.node_id", "", 0, 127, 0,
+        "A node whose heartbeat is watched on both ports, from its first heartbeat on. 0 is none. It presets 0x1016:1.");
+    public static readonly Setting PlcTimeout = Whole(0x3205_02, "plc.timeout_ms", "ms", 10, 65_535, 3000, "How long that heartbeat may be silent.");
+    public static readonly Setting PlcLoss = Choice(0x3205_03, "plc.on_loss", ["warning", "alarm"],
+        "What the loss of a heartbeat watched in 0x1016 is. An alarm opens the contactors.");
+
+    public static readonly Setting VendorId = Whole(0x3206_01, "identity.vendor_id", "", 0, uint.MaxValue, 0, "Object 0x1018:1.");
+    public static readonly Setting SerialNumber = Whole(0x3206_02, "identity.serial_number", "", 0, uint.MaxValue, 0, "Objects 0x1018:4 and 0x6030.");
+
+    public static readonly Setting OvershootThreshold = Whole(0x3210_08, "charge.overshoot_threshold_ma", "mA", 100, 100_000, 1000,
+        "By how much a battery may be over its request before that counts as overshoot.");
+
+    public static readonly IReadOnlyList<ProtectionSettings> Protection = [.. ProtectionRule.All.Select(DeclareRule)];
+
+    public static IReadOnlyList<Setting> All => Rows;
+
+    public static Setting? Find(string key) => Rows.Find(setting => setting.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase));
+
+    private static ProtectionSettings DeclareRule(ProtectionRule rule, int position)
+    {
+        string prefix = $"protection.{FaultTable.Of(rule.Fault).Code}";
+        int first = 0x3240_00 + (position << 8);
+        return new ProtectionSettings(
+            rule,
+            Switch(first + 1, $"{prefix}.enabled", _ => true, "Whether this rule is checked."),
+            DeclareLevel(first + 2, "warning", rule.WarningDelaySeconds),
+            DeclareLevel(first + 5, "alarm", rule.AlarmDelaySeconds),
+            Switch(first + 8, $"{prefix}.latch", _ => false, "Whether its alarm stays until Reset."));
+
+        LevelSettings DeclareLevel(int place, string level, double delaySeconds)
+        {
+            RuleUnit unit = rule.Unit;
+            Setting value = Decimal(place, $"{prefix}.{level}_{unit.Suffix}", unit.Symbol, unit.Min, unit.Max, _ => null, $"The {level} level.");
+            value.FollowsNominalVoltage = rule.FollowsNominalVoltage;
+            Setting delay = Decimal(place + 1, $"{prefix}.{level}_delay_s", "s", 0, 3600, _ => delaySeconds, $"How long the {level} level must be passed.");
+            Setting recovery = Decimal(place + 2, $"{prefix}.{level}_recovery_{unit.Suffix}", unit.Symbol, unit.Min, unit.Max,
+                settings => settings.Find(value) is { } limit ? rule.RecoveryFor(limit) : null, $"Where the {level} ends.");
+            return new LevelSettings(value, delay, recovery.Derived(rule.RecoveryText));
+        }
+    }
+
+    private static Setting Switch(int place, string key, Func<Settings, bool> byDefault, string help) =>
+        Add(place, key, SettingKind.Switch, "", 0, 1, settings => byDefault(settings) ? 1 : 0, help);
+
+    /// <summary>The first choice is the default.</summary>
+    private static Setting Choice(int place, string key, string[] choices, string help) =>
+        Add(place, key, SettingKind.Choice, "", 0, choices.Length - 1, _ => 0, help, choices);
+
+    private static Setting Whole(int place, string key, string unit, double min, double max, double byDefault, string help) =>
+        Add(place, key, SettingKind.Whole, unit, min, max, _ => byDefault, help);
+
+    private static Setting Decimal(int place, string key, string unit, double min, double max, Func<Settings, double?> byDefault, string help) =>
+        Add(place, key, SettingKind.Decimal, unit, min, max, byDefault, help);
+
+    private static Setting Add(
+        int place, string key, SettingKind kind, string unit, double min, double max, Func<Settings, double?> byDefault, string help, string[]? choices = null)
+    {
+        Rows.Add(new Setting
+        {
+            Ordinal = Rows.Count,
+            Object = place,
+            Key = key,
+            Kind = kind,
+            Unit = unit,
+            Min = min,
+            Max = max,
+            Default = byDefault,
+            Help = help,
+            Choices = choices ?? [],
+        });
+        return Rows[^1];
+    }
+
+    private static Setting OnlyWhileOpen(this Setting setting)
+    {
+        setting.NeedsOpenContactors = true;
+        return setting;
+    }
+
+    private static Setting PerBattery(this Setting setting)
+    {
+        setting.FollowsNominalVoltage = true;
+        return setting;
+    }
+
+    private static Setting Derived(this Setting setting, string how)
+    {
+        setting.DefaultText = how;
+        return setting;
+    }
+}

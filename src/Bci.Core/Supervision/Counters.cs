@@ -1,0 +1,48 @@
+namespace Bci.Core;
+
+/// <summary>Totals over the bank's life.</summary>
+internal record struct Counters
+{
+    public double ChargedAh { get; set; }
+
+    public double DischargedAh { get; set; }
+
+    public double ChargedKwh { get; set; }
+
+    public double DischargedKwh { get; set; }
+
+    /// <summary>Discharged charge, in multiples of the capacity.</summary>
+    public double Cycles { get; set; }
+
+    /// <summary>Openings that an alarm caused.</summary>
+    public long Trips { get; set; }
+
+    public long MainHighCloses { get; set; }
+
+    public long MainLowCloses { get; set; }
+
+    public long PrechargeCloses { get; set; }
+
+    public void CountFlow(double ampereHours, in BankValues bank)
+    {
+        double kilowattHours = ampereHours * (bank.Voltage?.Volts ?? 0) / 1000;
+        if (ampereHours > 0)
+        {
+            ChargedAh += ampereHours;
+            ChargedKwh += kilowattHours;
+        }
+        else if (bank.Capacity is { MilliampereHours: > 0 } capacity)
+        {
+            DischargedAh -= ampereHours;
+            DischargedKwh -= kilowattHours;
+            Cycles -= ampereHours / capacity.AmpereHours;
+        }
+    }
+
+    public void CountCloses(Contactors closed)
+    {
+        MainHighCloses += (closed & Contactors.MainHigh) != 0 ? 1 : 0;
+        MainLowCloses += (closed & Contactors.MainLow) != 0 ? 1 : 0;
+        PrechargeCloses += (closed & Contactors.Precharge) != 0 ? 1 : 0;
+    }
+}

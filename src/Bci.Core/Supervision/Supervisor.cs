@@ -1,0 +1,219 @@
+namespace Bci.Core;
+
+/// <summary>Looks at the batteries and the wiring, and decides the state, the contactors, the alarms and the limits.</summary>
+internal sealed class Supervisor
+{
+    /// <summary>For what changes by degrees. An alarm, an input or a command is looked at as it comes.</summary>
+    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(50);
+    private static readonly Voltage LiveBusVoltage = Voltage.FromVolts(7.5);
+
+    private readonly IFaultSource _outside;
+    private readonly IEventSink _events;
+    private readonly Switchgear _switchgear;
+    private readonly SecondLine _secondLine;
+    private readonly RecoveryBudget _recovery = new();
+    private readonly Button _on = new(), _off = new(), _precharge = new(), _reset = new();
+
+    private Counters _counters;
+    private Contactors _countedContactors;
+    private BankState _countedState;
+    private (Notes Latches, int SecondLine) _retainedLatches;
+    private Source _source;
+    private TimeSpan _now;
+
+    public Supervisor(Settings settings, Bank bank, Retained retained, Counters counters, IFaultSource outside, IEventSink events, TimeSpan now)
+    {
+        (Settings, Bank, Retained, _counters, _outside, _events, _now) = (settings, bank, retained, counters, outside, events, now);
+        _switchgear = new Switchgear(retained.Holds.AtStart(SwitchingAlarms.ToNotes(retained.Latched)), SwitchingPolicy.From(settings)) { StateChanged = NoteState };
+        _secondLine = new SecondLine(retained.Latched);
+        _secondLine.Apply(settings);
+    }
+
+    public Settings Settings { get; private set; }
+
+    public Bank Bank { get; private set; }
+
+    public FaultBoard Alarms { get; } = new(holdsAlarms: true);
+
+    public FaultBoard Warnings { get; } = new(holdsAlarms: false);
+
+    public BankState State => _switchgear.State;
+
+    public Reason Reason => _switchgear.Reason;
+
+    public Contactors Contactors => _switchgear.Memory.Contactors;
+
+    public Limits Limits { get; private set; }
+
+    public Counters Counters => _counters;
+
+    /// <summary>A new object after each change.</summary>
+    public Retained Retained { get; private set; }
+
+    public Verdict LastRefusal { get; private set; }
+
+    public TimeSpan NextLook { get; private set; }
+
+    /// <summary>Told of each command that was accepted, from any source.</summary>
+    public Action<Command>? Accepted { get; set; }
+
+    private int? UnreadyNode => Bank.UnreadyNode ?? _secondLine.SuspectNode;
+
+    public void Reconfigure(Settings settings, Bank bank)
+    {
+        (Settings, Bank) = (settings, bank);
+        _switchgear.Policy = SwitchingPolicy.From(settings);
+        _secondLine.Apply(settings);
+    }
+
+    public void Look(in Surroundings surroundings, TimeSpan now)
+    {
+        bool reset = _reset.WasPressed(surroundings.ResetInput, now);
+        bool off = _off.WasPressed(surroundings.OffInput, now);
+        bool precharge = _precharge.WasPressed(surroundings.PrechargeInput, now);
+        bool on = _on.WasPressed(surroundings.OnInput, now);
+
+        // In order of priority: an opening makes the step refuse a closing.
+        foreach ((bool pressed, Command command) in (ReadOnlySpan<(bool, Command)>)[(reset, Command.Reset), (off, Command.Off), (precharge, Command.Precharge), (on, Command.On)])
+        {
+            if (pressed)
+            {
+                Execute(command, Source.Input, surroundings, now);
+            }
+        }
+
+        _switchgear.Step(Assess(surroundings, now), now);
+        Conclude();
+    }
+
+    public Verdict Execute(Command command, Source source, in Surroundings surroundings, TimeSpan now)
+    {
+        if (command == Command.Reset)
+        {
+            _secondLine.Reset();
+        }
+
+        Situation situation = Assess(surroundings, now);
+        _source = source;
+        Refusal refusal = _switchgear.Execute(command, situation, now);
+        _source = Source.Controller;
+        Conclude();
+
+        Verdict verdict = Explain(refusal);
+        _events.Record(new BankEvent(now, verdict.IsAccepted ? EventKind.CommandAccepted : EventKind.CommandRefused) { Command = command, Source = source, Verdict = verdict });
+        LastRefusal = verdict.IsAccepted ? LastRefusal : verdict;
+        if (verdict.IsAccepted)
+        {
+            Accepted?.Invoke(command);
+        }
+
+        return verdict;
+    }
+
+    private static bool IsUndervoltage(Fault fault) => fault is Fault.Undervoltage or Fault.BatteryUndervoltage or Fault.CellUndervoltage;
+
+    private Situation Assess(in Surroundings surroundings, TimeSpan now)
+    {
+        // With the values that held until now.
+        double ampereHours = (Bank.Values.Current?.Amperes ?? 0) * (now - _now).TotalHours;
+        _counters.CountFlow(ampereHours, Bank.Values);
+        _recovery.Count(_switchgear.Memory.Timers.DeadlineOf(Wait.Recovery), ampereHours);
+        _now = now;
+
+        Alarms.Wipe();
+        Warnings.Wipe();
+        Bank.Look(Settings, Alarms, Warnings, now);
+        _secondLine.Look(Bank, Alarms, Warnings, now);
+        _outside.Report(Alarms, Warnings);
+
+        (bool hasAlarm, bool hasUndervoltage) = (false, false);
+        foreach (ActiveFault alarm in Alarms.Standing)
+        {
+            hasUndervoltage |= IsUndervoltage(alarm.Fault);
+            hasAlarm |= !IsUndervoltage(alarm.Fault) && alarm.Fault != Fault.BatteryMissing;
+        }
+
+        Voltage? acrossMainHigh = Bank.Values.Voltage - surroundings.BusVoltage;
+        return new Situation
+        {
+            HasAlarm = hasAlarm,
+            HasUndervoltage = hasUndervoltage,
+            IsBatteryMissing = Alarms.Has(Fault.BatteryMissing),
+            Obstacle = surroundings.Obstacle != Refusal.None ? surroundings.Obstacle : UnreadyNode is null ? Refusal.None : Refusal.NotReady,
+            IsOffHeld = _off.IsHeld,
+            IsStopping = surroundings.IsStopping,
+            IsBusCharged = surroundings.MeasuresBusVoltage ? acrossMainHigh is { } across && Math.Abs(across.Volts) < Settings[SettingTable.PrechargeMaxDelta] : null,
+            IsBusLive = surroundings.BusVoltage is { } bus ? bus > LiveBusVoltage : null,
+            IsHighClosed = surroundings.IsHighClosed,
+            IsLowClosed = surroundings.IsLowClosed,
+            Soc = AssessSoc(),
+            Recovery = _recovery.Progress,
+        };
+    }
+
+    private SocLevel AssessSoc()
+    {
+        if (!Settings.IsOn(SettingTable.SocSwitchOff))
+        {
+            return SocLevel.Sufficient;
+        }
+
+        double? pointsAbove = Bank.Values.Soc?.Percent - Settings[SettingTable.SocLevel];
+        Warnings.RaiseIf(pointsAbove <= 10, Fault.SocLow);
+        return pointsAbove <= 0 ? SocLevel.Low : pointsAbove >= 1 ? SocLevel.Sufficient : SocLevel.Marginal;
+    }
+
+    private void Conclude()
+    {
+        SwitchingAlarms.Report(_switchgear.Memory, Alarms);
+        Alarms.ReportChanges(_events, _now);
+        Warnings.ReportChanges(_events, _now);
+        Flow usable = State == BankState.UndervoltageRecovery ? Flow.Charge : Flow.Charge | Flow.Discharge;
+        Limits = Limits.For(Bank, Settings, _switchgear.CarriesCurrent ? usable & ~_secondLine.Stopped : Flow.None);
+        _counters.CountCloses(Contactors & ~_countedContactors);
+        _countedContactors = Contactors;
+        Retain();
+
+        NextLook = _now + LookInterval;
+        foreach (TimeSpan deadline in (ReadOnlySpan<TimeSpan>)
+            [_switchgear.Memory.Timers.NextDeadline, Bank.NextDeadline, _on.NextDeadline, _off.NextDeadline, _precharge.NextDeadline, _reset.NextDeadline])
+        {
+            NextLook = deadline < NextLook ? deadline : NextLook;
+        }
+    }
+
+    private void Retain()
+    {
+        var holds = Holds.Of(_switchgear.Memory);
+        (Notes Latches, int) latches = (_switchgear.Memory.Notes & Notes.Latches, _secondLine.LatchVersion);
+        if (holds != Retained.Holds || latches != _retainedLatches)
+        {
+            _retainedLatches = latches;
+            Retained = new Retained([.. SwitchingAlarms.Latched(latches.Latches), .. _secondLine.Latched], holds);
+        }
+    }
+
+    private void NoteState()
+    {
+        // The cause goes into the log before its effect.
+        SwitchingAlarms.Report(_switchgear.Memory, Alarms);
+        Alarms.ReportChanges(_events, _now);
+        _counters.Trips += _countedState.IsLive && Reason is Reason.Alarm or Reason.Undervoltage ? 1 : 0;
+        _countedState = State;
+        Source source = Reason == Reason.Command ? _source : Reason == Reason.OffInput ? Source.Input : Source.Controller;
+        _events.Record(new BankEvent(_now, EventKind.StateChanged) { State = State, Reason = Reason, Source = source });
+    }
+
+    private Verdict Explain(Refusal refusal)
+    {
+        foreach (ActiveFault alarm in refusal is Refusal.Alarm or Refusal.BatteryMissing ? Alarms.Standing : [])
+        {
+            if (!IsUndervoltage(alarm.Fault) && (alarm.Fault == Fault.BatteryMissing) == (refusal == Refusal.BatteryMissing))
+            {
+                return new Verdict(refusal, alarm, FaultTable.Of(alarm.Fault).Subject == Subject.Node ? alarm.Subject : 0);
+            }
+        }
+
+        return new Verdict(refusal, NodeId: refusal == Refusal.NotReady ? UnreadyNode ?? 0 : 0);
+    }
+}

@@ -1,0 +1,33 @@
+namespace Bci.Core;
+
+/// <summary>The numbers are those of object 0x3100.</summary>
+internal enum Command
+{
+    Off = 1,
+    On = 2,
+    Precharge = 3,
+    Reset = 4,
+    Scan = 5,
+}
+
+/// <summary>Why a command was refused. The numbers are those of object 0x3101:5.</summary>
+internal enum Refusal
+{
+    None = 0,
+    Alarm = 1,
+    BatteryMissing = 2,
+    NotReady = 3,
+    OffInputHeld = 4,
+    ContactorsClosed = 5,
+    Scanning = 6,
+    Opening = 7,
+    Busy = 8,
+}
+
+/// <param name="Refusal">None when the command was accepted.</param>
+/// <param name="Alarm">The alarm that is in the way.</param>
+/// <param name="NodeId">The battery that is in the way, or zero.</param>
+internal readonly record struct Verdict(Refusal Refusal, ActiveFault? Alarm = null, int NodeId = 0)
+{
+    public bool IsAccepted => Refusal == Refusal.None;
+}

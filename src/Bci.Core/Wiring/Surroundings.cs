@@ -1,0 +1,24 @@
+namespace Bci.Core;
+
+/// <summary>What the supervisor is told at each look, besides the batteries. Null is not wired, or not readable.</summary>
+internal struct Surroundings
+{
+    public bool? OnInput;
+    public bool? OffInput;
+    public bool? PrechargeInput;
+    public bool? ResetInput;
+    public bool? IsHighClosed;
+    public bool? IsLowClosed;
+    public bool MeasuresBusVoltage;
+    public Voltage? BusVoltage;
+
+    /// <summary>Why nothing may close for now, such as a scan.</summary>
+    public Refusal Obstacle;
+    public bool IsStopping;
+}
+
+/// <summary>Whoever has faults that the supervisor cannot see for itself: of lines, buses or storage.</summary>
+internal interface IFaultSource
+{
+    void Report(FaultBoard alarms, FaultBoard warnings);
+}
