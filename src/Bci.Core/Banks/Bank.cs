@@ -8,13 +8,14 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     private readonly Battery[] _batteries = [.. batteries];
     private readonly BatteryValues[] _values = new BatteryValues[batteries.Count];
     private readonly TimeSpan?[] _mismatchSince = new TimeSpan?[layout.Parallel];
+    private BankValues _totals;
 
     public Layout Layout => layout;
 
     /// <summary>In the order of the layout.</summary>
     public ReadOnlySpan<BatteryValues> Batteries => _values;
 
-    public BankValues Values { get; private set; }
+    public ref readonly BankValues Values => ref _totals;
 
     public int PresentCount { get; private set; }
 
@@ -43,7 +44,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
             ReportCondition(battery, alarms, warnings, now);
         }
 
-        Values = new BankValues(_values, layout, settings.Is(SettingTable.BankSoc, "average"));
+        _totals = new BankValues(_values, layout, settings.Is(SettingTable.BankSoc, "average"));
         if (layout.Problem is { } problem)
         {
             alarms.Raise(problem, detail: _batteries.Length);

@@ -3,6 +3,8 @@ namespace Bci.Core;
 /// <summary>What chargers and inverters are told. The voltages are always plausible: some inverters discharge hard toward a limit of 0 V.</summary>
 internal readonly record struct Limits(Current Charge, Current Discharge, Voltage ChargeVoltage, Voltage DischargeVoltage)
 {
+    public bool AllowsCharging => Charge > Current.Zero;
+
     /// <summary>The largest currents that keep every battery within its own limit, if the strings share equally.</summary>
     public static Limits For(Bank bank, Settings settings, Flow allowed)
     {

@@ -40,6 +40,9 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
     public Command Command { get; init; }
 
     public Verdict Verdict { get; init; }
+
+    /// <summary>The batteries that a scan has found.</summary>
+    public int Count { get; init; }
 }
 
 internal interface IEventSink

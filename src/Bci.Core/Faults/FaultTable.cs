@@ -41,7 +41,7 @@ internal static class FaultTable
         new(RecloseLimit, 9, null, 0xFF04, Subject.Bank, "The bank tripped again after three automatic closes in five minutes. Find the cause in 'bci events', then give Reset.", Latches: true),
         new(IoFault, 10, 10, 0x5000, Subject.Part, "Line io.{0} does not work. Check its wiring, its path and the permissions."),
         new(PlcLost, 11, 11, 0x8130, Subject.Node, "The heartbeat of node {0} has stopped. Check the PLC and its CAN cable."),
-        new(StorageFault, 12, 12, 0x5530, Subject.Bank, "{1}"),
+        new(StorageFault, null, 12, 0, Subject.Bank, "{1}"),
         new(BatteryOvervoltage, 13, 13, 0x3210, Subject.Node, "Battery {0} is at {1}, which is too high. Check the charger's voltage."),
         new(BatteryUndervoltage, 14, 14, 0x3220, Subject.Node, "Battery {0} is at {1}, which is too low. Turn the loads off, and charge."),
         new(CellOvervoltage, 15, 15, 0x3210, Subject.Node, "A cell of battery {0} is at {1}, which is too high. Stop charging, and let it balance."),

@@ -22,6 +22,9 @@ internal enum Refusal
     Scanning = 6,
     Opening = 7,
     Busy = 8,
+
+    /// <summary>What was stored could not be read, and no Reset has acknowledged that.</summary>
+    StorageLost = 9,
 }
 
 /// <param name="Refusal">None when the command was accepted.</param>

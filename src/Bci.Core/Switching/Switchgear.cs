@@ -55,7 +55,7 @@ internal sealed class Switchgear
             Command.Reset => Reset(),
             Command.On or Command.Precharge => TurnOn(hold: command == Command.Precharge),
             _ when _memory.Contactors != Contactors.None => Refusal.ContactorsClosed,
-            _ => situation.Obstacle == Refusal.NotReady ? Refusal.None : situation.Obstacle,
+            _ => situation.Obstacle is Refusal.Scanning or Refusal.Busy ? situation.Obstacle : Refusal.None,
         };
 
         // An accepted scan becomes an obstacle only in the next situation, so nothing may close before then.

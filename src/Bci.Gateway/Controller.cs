@@ -1,0 +1,251 @@
+namespace Bci.Gateway;
+
+/// <summary>The whole controller, as a deterministic function of frames, inputs and time.</summary>
+/// <remarks>Hand it what has happened, then call <see cref="Step"/>. Openings are written as they are decided; closings at the end of the step.</remarks>
+internal sealed class Controller : IFaultSource
+{
+    private static readonly TimeSpan LongestReservation = TimeSpan.FromSeconds(10);
+
+    private readonly IBackOffice _office;
+    private readonly MasterBus _master;
+    private readonly ServedPort[] _ports;
+    private readonly IoLines _lines;
+    private readonly ContactorOutputs _contactors;
+    private readonly SignalOutputs _signals;
+    private readonly bool[] _isBusDown = new bool[2];
+
+    private Retained _storedRetained;
+    private bool _isStorageLost;
+    private bool _isStopping;
+    private bool _mustLook = true;
+    private bool _hasLooked;
+    private TimeSpan _reservedUntil;
+    private TimeSpan _now;
+
+    public Controller(Installation installation, Settings settings, StoredState stored, IFrameSink master, IFrameSink? slave, ILocalLines lines, IBackOffice office, TimeSpan now)
+    {
+        (Installation, _office, _storedRetained, _isStorageLost, _now) = (installation, office, stored.Retained, stored.IsLost, now);
+        _master = new MasterBus(installation, master, NoteChange, now);
+        _master.Discovery.ScanFinished = AdoptScan;
+        _lines = new IoLines(installation.Lines, lines, _master.Modules);
+        _contactors = new ContactorOutputs(_lines);
+        _signals = new SignalOutputs(_lines, office);
+
+        // A battery that was stored under what is now our own id could never answer.
+        Bank bank = _master.Supervise(installation.Batteries ?? [.. stored.ScannedBatteries.Where(id => id != installation.MasterNodeId)], settings, now);
+        Supervisor = new Supervisor(settings, bank, stored.Retained, stored.Counters, this, office, now) { Accepted = CarryOut };
+        var onMaster = new ServedPort(this, Source.MasterBus, installation.MasterNodeId, _master, office, hasIoModules: _master.Modules.Length > 0);
+        _ports = slave is null ? [onMaster] : [onMaster, new ServedPort(this, Source.SlaveBus, installation.SlaveNodeId, slave, office, hasIoModules: false)];
+    }
+
+    public Installation Installation { get; }
+
+    public Supervisor Supervisor { get; }
+
+    public ref readonly BankValues Values => ref Supervisor.Bank.Values;
+
+    public Voltage? BusVoltage { get; private set; }
+
+    public bool IsScanning => _master.Discovery.IsScanning;
+
+    /// <summary>After <see cref="Stop"/>: the contactors are open, and whoever switches them has confirmed it.</summary>
+    public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now);
+
+    /// <summary>An input has changed, so the next step must look.</summary>
+    public void NoteChange() => _mustLook = true;
+
+    public void NoteBus(Port port, bool isDown)
+    {
+        _mustLook |= _isBusDown[(int)port] != isDown;
+        _isBusDown[(int)port] = isDown;
+    }
+
+    public void Receive(Port port, in CanFrame frame, TimeSpan now)
+    {
+        _now = now;
+        if (port == Port.Master)
+        {
+            _master.Receive(frame, now);
+        }
+
+        _ports[(int)port].Receive(frame, now);
+
+        // Now, and not at the end of the step: the next frame may take the alarm back.
+        if (_mustLook)
+        {
+            Look();
+        }
+    }
+
+    public Verdict Execute(Command command, Source source)
+    {
+        Verdict verdict = Supervisor.Execute(command, source, ReadSurroundings(), _now);
+        Look();
+        return verdict;
+    }
+
+    public Verdict Execute(Command command, Source source, TimeSpan now)
+    {
+        _now = now;
+        return Execute(command, source);
+    }
+
+    /// <summary>Opens the contactors for the end of the process. Unlike OFF, it does not hold Auto-On back at the next start.</summary>
+    public void Stop() => _isStopping = _mustLook = true;
+
+    /// <summary>Asks whether settings could be applied. If they need open contactors, those stay open while the settings are stored.</summary>
+    public bool TryReserve(Settings settings, TimeSpan now)
+    {
+        if (!settings.DifferencesFrom(Supervisor.Settings).Any(setting => setting.NeedsOpenContactors))
+        {
+            return true;
+        }
+
+        bool areOpen = Supervisor.Contactors == Contactors.None;
+        _reservedUntil = areOpen ? now + LongestReservation : _reservedUntil;
+        return areOpen;
+    }
+
+    /// <summary>Ends the reservation. False if it ran out and the contactors have closed since.</summary>
+    public bool TryApply(Settings settings, TimeSpan now)
+    {
+        bool isAllowed = TryReserve(settings, now);
+        if (isAllowed)
+        {
+            Settings before = Supervisor.Settings;
+            Supervisor.Reconfigure(settings, _master.Supervise(Supervisor.Bank.Layout.NodeIds, settings, now));
+            Array.ForEach(_ports, port => port.NoteSettings(before));
+        }
+
+        (_reservedUntil, _now) = (default, now);
+        Look();
+        return isAllowed;
+    }
+
+    /// <summary>Does what is due, and returns when it next needs a step.</summary>
+    public TimeSpan Step(TimeSpan now)
+    {
+        _now = now;
+        if (_mustLook || now >= Supervisor.NextLook)
+        {
+            Look();
+        }
+
+        if (_hasLooked)
+        {
+            _hasLooked = false;
+            _contactors.Close(Supervisor.Contactors, now);
+            _signals.Write(Supervisor, _master.Discovery.IsScanning, _isStopping, now);
+        }
+
+        TimeSpan next = _master.Step(now);
+        foreach (ServedPort port in _ports)
+        {
+            next = Deadline.Earliest(next, port.Step(now));
+        }
+
+        _mustLook |= _lines.HasNewFault;
+        return _mustLook ? now : Deadline.Earliest(next, Supervisor.NextLook);
+    }
+
+    /// <summary>For when nothing else here can be trusted any more. It is called twice, 100 ms apart, so that main low opens last.</summary>
+    public void ForceOpen(bool withMainLow, TimeSpan now)
+    {
+        _lines.Write(Line.MainHigh, false, now);
+        _lines.Write(Line.Precharge, false, now);
+        _lines.Write(withMainLow ? Line.MainLow : Line.ChargeEnable, false, now);
+        _lines.FlushNow();
+    }
+
+    public void Report(FaultBoard alarms, FaultBoard warnings)
+    {
+        _lines.Report(Supervisor.State, alarms, warnings, _now);
+        _master.ReportStrangers(warnings, _now);
+        warnings.RaiseIf(_office.HasStorageFault || _isStorageLost, Fault.StorageFault);
+        for (int i = 0; i < _ports.Length; i++)
+        {
+            warnings.RaiseIf(_isBusDown[i], Fault.BusDown, i);
+            if (_ports[i].LostPlc is { } nodeId)
+            {
+                (Supervisor.Settings.Is(SettingTable.PlcLoss, "alarm") ? alarms : warnings).Raise(Fault.PlcLost, nodeId);
+            }
+        }
+    }
+
+    /// <summary>Copies what others may want to know. It allocates nothing.</summary>
+    public void CopyTo(Snapshot snapshot)
+    {
+        snapshot.Copy(Supervisor, _master.Discovery, BusVoltage);
+        snapshot.UnknownFrames = _master.UnknownFrames;
+        for (int i = 0; i < _ports.Length; i++)
+        {
+            snapshot.MalformedFrames[i] = _ports[i].MalformedFrames + (i == (int)Port.Master ? _master.MalformedFrames : 0);
+        }
+    }
+
+    private void Look()
+    {
+        _mustLook = false;
+        _signals.NoticePause(_now);
+        Supervisor.Look(ReadSurroundings(), _now);
+        _contactors.Open(Supervisor.Contactors, _now);
+        _hasLooked = true;
+        if (!ReferenceEquals(Supervisor.Retained, _storedRetained))
+        {
+            _office.Store(_storedRetained = Supervisor.Retained);
+        }
+
+        foreach (ServedPort port in _ports)
+        {
+            port.Publish();
+        }
+    }
+
+    private Surroundings ReadSurroundings() => new()
+    {
+        OnInput = _lines.ReadSwitch(Line.OnInput, _now),
+        OffInput = _lines.ReadSwitch(Line.OffInput, _now),
+        PrechargeInput = _lines.ReadSwitch(Line.PrechargeInput, _now),
+        ResetInput = _lines.ReadSwitch(Line.ResetInput, _now),
+        IsHighClosed = _lines.ReadSwitch(Line.MainHighFeedback, _now),
+        IsLowClosed = _lines.ReadSwitch(Line.MainLowFeedback, _now),
+        MeasuresBusVoltage = _lines.IsWired(Line.BusVoltage),
+        BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now),
+        IsStopping = _isStopping,
+        Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
+            : _now < _reservedUntil ? Refusal.Busy
+            : _isStorageLost ? Refusal.StorageLost
+            : _lines.IsReady(_now) ? Refusal.None : Refusal.NotReady,
+    };
+
+    private void CarryOut(Command command)
+    {
+        if (command == Command.Scan)
+        {
+            _master.Discovery.ScanAll(_now);
+        }
+        else if (command == Command.Reset)
+        {
+            _master.ResetBatteriesInAlarm();
+            if (_isStorageLost)
+            {
+                _isStorageLost = false;
+                _office.AcknowledgeLoss();
+            }
+        }
+    }
+
+    /// <summary>A scan that finds no battery says more about the cable than about the bank, and leaves the stored ones as they are.</summary>
+    private void AdoptScan(TimeSpan now)
+    {
+        int[] found = [.. _master.Discovery.Devices.ToArray().Where(device => device.IsBattery).Select(device => device.NodeId)];
+        if (found.Length > 0)
+        {
+            _office.StoreScan(found);
+            Supervisor.Reconfigure(Supervisor.Settings, _master.Supervise(Installation.Batteries ?? found, Supervisor.Settings, now));
+        }
+
+        _office.Record(new BankEvent(now, EventKind.ScanFinished) { Count = found.Length });
+        NoteChange();
+    }
+}

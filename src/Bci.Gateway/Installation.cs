@@ -1,0 +1,36 @@
+namespace Bci.Gateway;
+
+internal enum Port
+{
+    /// <summary>J1, with the batteries.</summary>
+    Master,
+
+    /// <summary>J2, with whoever wants the bank as one battery.</summary>
+    Slave,
+}
+
+/// <summary>What is wired where. Unlike the settings, it changes only with a restart.</summary>
+internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredLine> Lines)
+{
+    public int MasterNodeId { get; init; } = 1;
+
+    public int SlaveNodeId { get; init; } = 1;
+
+    public int MasterBitsPerSecond { get; init; } = 250_000;
+
+    /// <summary>The batteries that the file lists, string by string. Null leaves it to a scan.</summary>
+    public IReadOnlyList<int>? Batteries { get; init; }
+
+    /// <summary>The length of the strings, where the file spells them out.</summary>
+    public int? ListedSeries { get; init; }
+
+    public bool IsWired(Line line) => Lines.Any(wired => wired.Line == line);
+
+    public IEnumerable<SettingConflict> Check(Settings settings)
+    {
+        IEnumerable<SettingConflict> conflicts = SettingRules.Check(settings, IsWired(Line.BusVoltage), Batteries?.Count);
+        return ListedSeries is { } series && series != settings[SettingTable.Series]
+            ? conflicts.Append(new SettingConflict($"bank.series must be {series}, the length of the strings in bank.strings.", SettingTable.Series))
+            : conflicts;
+    }
+}

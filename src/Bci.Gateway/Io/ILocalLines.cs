@@ -1,0 +1,10 @@
+namespace Bci.Gateway;
+
+/// <summary>The file and GPIO lines of this machine, as electrical levels. Neither call blocks.</summary>
+internal interface ILocalLines
+{
+    bool TryWrite(Line line, bool level);
+
+    /// <summary>The latest sample, or null when there is no recent one.</summary>
+    double? Read(Line line, TimeSpan now);
+}

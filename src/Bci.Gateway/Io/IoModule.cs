@@ -1,0 +1,231 @@
+namespace Bci.Gateway;
+
+/// <summary>A CiA 401 I/O module, set up to drop its outputs when our heartbeat stops.</summary>
+/// <remarks>
+/// An output that the module has dropped must never be written high again: that would close main high without pre-charge.
+/// So outputs are read back before they are written, and any doubt is a fault, after which the module starts from all zeros.
+/// </remarks>
+internal sealed class IoModule : SdoScript
+{
+    /// <summary>Our heartbeat on a bus with modules. At the usual second, one lost frame would drop the contactors.</summary>
+    public const int HeartbeatMs = 250;
+    public const int DropOutputsAfterMs = 1400;
+
+    private const int DigitalInputs = 0x6000;
+    private const int DigitalOutputs = 0x6200;
+    private const int OutputErrorMode = 0x6206;
+    private const int OutputErrorValue = 0x6207;
+    private const int AnalogueInputs = 0x6401;
+
+    // Shorter than the module's own patience, so that we always know first.
+    private static readonly TimeSpan TrustedFor = TimeSpan.FromMilliseconds(800);
+    private static readonly TimeSpan StartingTime = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromMilliseconds(500);
+
+    private readonly IFrameSink _bus;
+    private readonly Action _changed;
+    private readonly int _masterNodeId;
+    private readonly Group[] _groups;
+    private bool _hasFailed;
+    private TimeSpan _startingUntil;
+    private TimeSpan _readySince = Deadline.Never;
+
+    public IoModule(int nodeId, IEnumerable<WiredLine> lines, int masterNodeId, IFrameSink bus, Action changed, TimeSpan now)
+        : base(nodeId, Urgency.Outputs)
+    {
+        (_bus, _changed, _masterNodeId, _startingUntil) = (bus, changed, masterNodeId, now + StartingTime);
+        (Timeout, Tries) = (TimeSpan.FromMilliseconds(150), 1);
+        _groups = [.. lines.Select(line => AddressOf(line.Line.IsOutput, line.Line == Line.BusVoltage, ((ModuleLine)line.At).Channel)).Distinct().Select(address => new Group(address))];
+        Run(Operate(now), now);
+    }
+
+    public bool IsStarting(TimeSpan now) => now < _startingUntil;
+
+    public bool IsHealthy(TimeSpan now)
+    {
+        foreach (Group group in now >= _readySince ? _groups : [])
+        {
+            if (now - group.AskedAt > TrustedFor)
+            {
+                Fail(now);
+            }
+        }
+
+        return now >= _readySince;
+    }
+
+    public bool IsSettled(TimeSpan now) => !IsHealthy(now) || Array.TrueForAll(_groups, group => !group.IsOutput || group.Value == group.Wanted);
+
+    public double? Read(int channel, bool isAnalogue, TimeSpan now) =>
+        !IsHealthy(now) ? null : isAnalogue ? (short)Find(false, true, channel).Value : (Find(false, false, channel).Value >> (channel % 8)) & 1;
+
+    public bool TrySet(int channel, bool level, TimeSpan now)
+    {
+        if (!IsHealthy(now))
+        {
+            return false;
+        }
+
+        Group group = Find(true, false, channel);
+        group.Wanted = level ? group.Wanted | (1 << (channel % 8)) : group.Wanted & ~(1 << (channel % 8));
+        group.DueAt = DueAt = now;
+        return true;
+    }
+
+    /// <summary>Sends what has changed without awaiting an answer. The usual turn confirms it, or repeats it.</summary>
+    public void FlushNow()
+    {
+        foreach (Group group in _groups)
+        {
+            if (group.IsOutput && group.Wanted != group.Value)
+            {
+                _bus.Send(CanFrame.Data(CobId.SdoRequest + NodeId, 8, SdoFrame.ExpeditedData(SdoFrame.DownloadRequest, group.Address, 1, (uint)group.Wanted)));
+            }
+        }
+    }
+
+    public void Receive(in CanFrame frame, TimeSpan now)
+    {
+        // A heartbeat from before our start command may still be on its way.
+        bool hasLeftOperational = NmtFrame.StateIn(frame) is { } state && (state == NmtState.BootUp || (state != NmtState.Operational && now - RetryAfter > _readySince));
+        if (now >= _readySince && (hasLeftOperational || Emergency.In(frame)?.Code is EmergencyCode.HeartbeatLost or 0x8140))
+        {
+            Fail(now);
+        }
+    }
+
+    protected override ulong ValueToWrite(in Transfer transfer) =>
+        transfer.Address.Index == DigitalOutputs ? (uint)(Find(transfer.Address).Sent = Find(transfer.Address).Wanted) : transfer.Value;
+
+    private static ObjectAddress AddressOf(bool isOutput, bool isAnalogue, int channel) =>
+        isAnalogue ? ObjectAddress.At(AnalogueInputs, channel + 1) : ObjectAddress.At(isOutput ? DigitalOutputs : DigitalInputs, (channel / 8) + 1);
+
+    private Group Find(bool isOutput, bool isAnalogue, int channel) => Find(AddressOf(isOutput, isAnalogue, channel));
+
+    private Group Find(ObjectAddress address)
+    {
+        int i = 0;
+        while (_groups[i].Address != address)
+        {
+            i++;
+        }
+
+        return _groups[i];
+    }
+
+    private void Fail(TimeSpan now)
+    {
+        (_readySince, _startingUntil) = (Deadline.Never, now);
+        foreach (Group group in _groups)
+        {
+            group.Wanted = 0;
+        }
+
+        FlushNow();
+        _hasFailed = true;
+        Run(Operate(now), now);
+        _changed();
+    }
+
+    private IEnumerable<Transfer> Operate(TimeSpan now)
+    {
+        for (bool isSetUp = false; !isSetUp; now = Now + RetryAfter)
+        {
+            foreach ((Transfer transfer, bool mayBeAbsent) in SetUp())
+            {
+                yield return transfer with { NotBefore = now };
+                if (!(isSetUp = Succeeded || (mayBeAbsent && Result is SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex)))
+                {
+                    break;
+                }
+            }
+        }
+
+        // After a failure it stays unhealthy for a moment, so that the supervisor cannot miss that the outputs were dropped.
+        _readySince = _hasFailed ? Now + RetryAfter : Now;
+        _startingUntil = Deadline.Earliest(_startingUntil, Now);
+        _changed();
+        while (true)
+        {
+            Group group = _groups[0];
+            foreach (Group other in _groups)
+            {
+                group = other.DueAt < group.DueAt ? other : group;
+            }
+
+            yield return Read(group.Address.Index, group.Address.Sub, notBefore: group.DueAt);
+            group.DueAt = Now + TimeSpan.FromMilliseconds(group.IsOutput ? 200 : 25);
+            if (Succeeded && !Take(group))
+            {
+                Fail(Now);
+                yield break;
+            }
+
+            if (group.IsOutput && group.Wanted != group.Value && Succeeded)
+            {
+                yield return Write(group.Address.Index, group.Address.Sub, 0, 1);
+                group.Value = Succeeded ? group.Sent : group.Value;
+                if (WasAnswered && !Succeeded)
+                {
+                    Fail(Now);
+                    yield break;
+                }
+            }
+
+            group.DueAt = group.IsOutput && group.Wanted != group.Value && (Succeeded || !WasAnswered) ? Now : group.DueAt;
+        }
+    }
+
+    private IEnumerable<(Transfer Transfer, bool MayBeAbsent)> SetUp()
+    {
+        // CiA 401 makes zero the error value of a module that has no objects to say otherwise.
+        foreach (int sub in _groups.Where(group => group.IsOutput).Select(group => group.Address.Sub))
+        {
+            yield return (Write(DigitalOutputs, sub, 0, 1), false);
+            yield return (Write(OutputErrorValue, sub, 0, 1), true);
+            yield return (Write(OutputErrorMode, sub, 0xFF, 1), true);
+        }
+
+        yield return (Write(0x1016, 1, (uint)((_masterNodeId << 16) | DropOutputsAfterMs), 4), !_groups.Any(group => group.IsOutput));
+        _bus.Send(NmtFrame.Command(NmtCommand.Start, NodeId));
+        foreach (Group group in _groups)
+        {
+            yield return (Read(group.Address.Index, group.Address.Sub), false);
+            (group.Value, group.AskedAt, group.DueAt) = ((ushort)Value, Now, Now);
+        }
+    }
+
+    /// <summary>False when an output has changed that we did not tell to.</summary>
+    private bool Take(Group group)
+    {
+        int value = (ushort)Value & (group.Address.Index == AnalogueInputs ? 0xFFFF : 0xFF);
+        int changed = value ^ group.Value;
+        int toldTo = group.Value ^ group.Wanted;
+        (group.Value, group.AskedAt) = (value, Now);
+        if (changed != 0 && group.Address.Index == DigitalInputs)
+        {
+            _changed();
+        }
+
+        return !group.IsOutput || (changed & ~toldTo) == 0;
+    }
+
+    /// <summary>Eight digital channels, or one analogue one.</summary>
+    private sealed class Group(ObjectAddress address)
+    {
+        public ObjectAddress Address => address;
+
+        public bool IsOutput => address.Index == DigitalOutputs;
+
+        /// <summary>What the module last showed or confirmed.</summary>
+        public int Value { get; set; }
+
+        public int Wanted { get; set; }
+
+        public int Sent { get; set; }
+
+        public TimeSpan AskedAt { get; set; }
+
+        public TimeSpan DueAt { get; set; }
+    }
+}

@@ -1,0 +1,57 @@
+namespace Bci.Gateway;
+
+/// <summary>The outputs that are not contactors: lamps, charge enable, power hold and the watchdog.</summary>
+internal sealed class SignalOutputs(IoLines lines, IBackOffice office)
+{
+    private static readonly TimeSpan WatchdogHalfPeriod = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestSave = TimeSpan.FromSeconds(5);
+
+    private TimeSpan? _toggledAt;
+    private bool _watchdogLevel;
+    private TimeSpan? _shutdownSince;
+    private long _awaitedSave;
+
+    /// <summary>After a pause, a dead-man relay may have dropped the coils. Toggling on as if nothing had happened would close them without pre-charge.</summary>
+    public void NoticePause(TimeSpan now)
+    {
+        if (now - _toggledAt > LongestPause)
+        {
+            lines.Fail(Line.Watchdog, now);
+            _toggledAt = now + LongestPause - WatchdogHalfPeriod;
+        }
+    }
+
+    public void Write(Supervisor supervisor, bool isScanning, bool isStopping, TimeSpan now)
+    {
+        Leds leds = isStopping ? default : Leds.For(supervisor.State, supervisor.Alarms, isScanning, now);
+        lines.Write(Line.ChargeEnable, supervisor.Limits.AllowsCharging, now);
+        lines.Write(Line.LedYellow, leds.Yellow, now);
+        lines.Write(Line.LedGreen, leds.Green, now);
+        lines.Write(Line.LedRed, leds.Red, now);
+        lines.Write(Line.PowerHold, !MayLosePower(supervisor, now), now);
+        if (_toggledAt is null || now - _toggledAt >= WatchdogHalfPeriod)
+        {
+            _toggledAt = now;
+            lines.Write(Line.Watchdog, _watchdogLevel = !_watchdogLevel, now);
+        }
+    }
+
+    /// <summary>Once the contactors are open and everything is saved, or a disk that hangs has had its time.</summary>
+    private bool MayLosePower(Supervisor supervisor, TimeSpan now)
+    {
+        if (supervisor.State != BankState.Shutdown || supervisor.Contactors != Contactors.None)
+        {
+            _shutdownSince = null;
+            return false;
+        }
+
+        if (_shutdownSince is null)
+        {
+            _shutdownSince = now;
+            _awaitedSave = office.SaveEverything(supervisor.Counters);
+        }
+
+        return office.CompletedSave >= _awaitedSave || now - _shutdownSince >= LongestSave;
+    }
+}

@@ -1,0 +1,118 @@
+namespace Bci.Gateway;
+
+/// <summary>The controller as master of J1: the battery drivers, the I/O modules and the scan.</summary>
+internal sealed class MasterBus : IBusService, IFrameSink
+{
+    private readonly IFrameSink _wire;
+    private readonly BusBudget _budget;
+    private readonly SdoScheduler _scheduler;
+    private readonly DriverContext _context;
+    private readonly BatteryDriver?[] _drivers = new BatteryDriver?[CobId.MaxNodeId + 1];
+    private readonly IoModule?[] _modules = new IoModule?[CobId.MaxNodeId + 1];
+    private TimeSpan _now;
+
+    public MasterBus(Installation installation, IFrameSink wire, Action somethingUrgent, TimeSpan now)
+    {
+        (_wire, _now) = (wire, now);
+        _budget = new BusBudget(installation.MasterBitsPerSecond);
+        _scheduler = new SdoScheduler(this, _budget);
+        _context = new DriverContext(installation.Profile, this, installation.MasterBitsPerSecond, somethingUrgent);
+        Discovery = new Discovery(installation.Profile, _scheduler, installation.MasterNodeId);
+        foreach (IGrouping<int, WiredLine> lines in installation.Lines.Where(line => line.At is ModuleLine).GroupBy(line => ((ModuleLine)line.At).NodeId))
+        {
+            _scheduler.Add(_modules[lines.Key] = new IoModule(lines.Key, lines, installation.MasterNodeId, this, somethingUrgent, now));
+        }
+
+        Modules = [.. _modules.OfType<IoModule>()];
+    }
+
+    public Discovery Discovery { get; }
+
+    public IoModule[] Modules { get; }
+
+    public long MalformedFrames { get; private set; }
+
+    /// <summary>Frames that are not CANopen's, or come from no battery or module of ours.</summary>
+    public long UnknownFrames { get; private set; }
+
+    /// <summary>Makes these the bank's batteries. Those that were already keep what is known of them.</summary>
+    public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
+    {
+        _context.Apply(settings, nodeIds.Count);
+        foreach (BatteryDriver gone in _drivers.OfType<BatteryDriver>().Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
+        {
+            _drivers[gone.Battery.NodeId] = null;
+            gone.Tasks.ToList().ForEach(_scheduler.Remove);
+        }
+
+        foreach ((int position, int nodeId) in nodeIds.Index().Where(listed => _drivers[listed.Item] is null))
+        {
+            // Five periods make one round of the slow objects. This spreads the batteries over both.
+            double phase = ((position % 5) + ((double)position / nodeIds.Count)) / 5;
+            (_drivers[nodeId] = new BatteryDriver(nodeId, _context, phase, now)).Tasks.ToList().ForEach(_scheduler.Add);
+        }
+
+        var layout = new Layout(nodeIds, (int)settings[SettingTable.Series], (int)settings[SettingTable.Parallel]);
+        return new Bank(layout, [.. nodeIds.Select(nodeId => _drivers[nodeId]!.Battery)]);
+    }
+
+    public void ResetBatteriesInAlarm()
+    {
+        foreach (BatteryDriver driver in _drivers.OfType<BatteryDriver>().Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
+        {
+            driver.Reset();
+        }
+    }
+
+    public void ReportStrangers(FaultBoard warnings, TimeSpan now)
+    {
+        foreach (Device device in Discovery.Devices)
+        {
+            if (device.IsBattery && _drivers[device.NodeId] is null)
+            {
+                warnings.Raise(Fault.UnexpectedBattery, device.NodeId);
+                warnings.RaiseIf(device.NodeId == Layout.FactoryNodeId, Fault.DefaultNodeId, device.NodeId);
+                Discovery.LookInto(device.NodeId, now);
+            }
+        }
+    }
+
+    public void Send(in CanFrame frame)
+    {
+        _budget.CountFrame(frame, _now);
+        _wire.Send(frame);
+    }
+
+    public void Receive(in CanFrame frame, TimeSpan now)
+    {
+        _now = now;
+        _budget.CountFrame(frame, now);
+        int nodeId = CobId.Node(frame);
+        if (CobId.Function(frame) < 0)
+        {
+            UnknownFrames++;
+            return;
+        }
+
+        if (_drivers[nodeId] is { } driver)
+        {
+            MalformedFrames += driver.Receive(frame, now) ? 0 : 1;
+        }
+        else if (_modules[nodeId] is { } module)
+        {
+            module.Receive(frame, now);
+        }
+        else if (NmtFrame.StateIn(frame) is not null || Emergency.In(frame) is not null)
+        {
+            Discovery.LookInto(nodeId, now);
+        }
+        else if (CobId.Function(frame) is not (CobId.SdoRequest or CobId.SdoResponse) && nodeId != 0)
+        {
+            UnknownFrames++;
+        }
+
+        _scheduler.Receive(frame, now);
+    }
+
+    public TimeSpan Step(TimeSpan now) => _scheduler.Step(_now = now);
+}

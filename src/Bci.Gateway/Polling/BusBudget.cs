@@ -1,0 +1,47 @@
+namespace Bci.Gateway;
+
+/// <summary>Paces requests, and tells when the bus has room for an optional one. Frames count with worst-case stuffing.</summary>
+internal sealed class BusBudget(int bitsPerSecond)
+{
+    /// <summary>A request and its answer.</summary>
+    public const int ExchangeBits = 2 * 135;
+
+    // Requests leave room for heartbeats and EMCY even in a scan, and come in bursts that fit the kernel's queue of ten.
+    private Allowance _requests = new(0.8 * bitsPerSecond, savedBits: 4 * ExchangeBits);
+    private Allowance _allFrames = new(0.55 * bitsPerSecond, savedBits: 12 * ExchangeBits);
+    private Allowance _optional = new(0.12 * bitsPerSecond, savedBits: 4 * ExchangeBits);
+
+    public int BitsPerSecond => bitsPerSecond;
+
+    public TimeSpan EarliestStart(Urgency urgency) => urgency switch
+    {
+        Urgency.Outputs => TimeSpan.Zero,
+        Urgency.Optional => Deadline.Latest(_requests.PaidOffAt, Deadline.Latest(_allFrames.PaidOffAt, _optional.PaidOffAt)),
+        _ => _requests.PaidOffAt,
+    };
+
+    public void CountFrame(in CanFrame frame, TimeSpan now) => _allFrames.Spend(frame.WorstCaseBits, now);
+
+    public void CountRequest(Urgency urgency, TimeSpan now)
+    {
+        _requests.Spend(ExchangeBits, now);
+        if (urgency == Urgency.Optional)
+        {
+            _optional.Spend(ExchangeBits, now);
+        }
+    }
+
+    /// <summary>A token bucket, kept as the time at which its debt is paid off.</summary>
+    private struct Allowance(double bitsPerSecond, int savedBits)
+    {
+        private static readonly TimeSpan LongestDebt = TimeSpan.FromSeconds(1);
+
+        private readonly double _ticksPerBit = TimeSpan.TicksPerSecond / bitsPerSecond;
+
+        public TimeSpan PaidOffAt { get; private set; }
+
+        public void Spend(int bits, TimeSpan now) => PaidOffAt = Deadline.Earliest(
+            Deadline.Latest(PaidOffAt, now - new TimeSpan((long)(savedBits * _ticksPerBit))) + new TimeSpan((long)(bits * _ticksPerBit)),
+            now + LongestDebt);
+    }
+}

@@ -1,0 +1,29 @@
+namespace Bci.Gateway;
+
+/// <summary>The most urgent first.</summary>
+internal enum Urgency
+{
+    Outputs,
+    Supervision,
+    Scan,
+    SetUp,
+
+    /// <summary>Only while the bus has room.</summary>
+    Optional,
+}
+
+/// <summary>Something that needs SDO transfers with one node. The <see cref="SdoScheduler"/> gives it one turn at a time.</summary>
+internal abstract class SdoTask(int nodeId, Urgency urgency)
+{
+    public int NodeId { get; } = nodeId;
+
+    public Urgency Urgency { get; protected set; } = urgency;
+
+    public TimeSpan DueAt { get; protected set; } = Deadline.Never;
+
+    /// <summary>Starts one transfer.</summary>
+    public abstract void Begin(SdoClient sdo, TimeSpan now);
+
+    /// <summary>Takes its result, and sets <see cref="DueAt"/>.</summary>
+    public abstract void End(SdoClient sdo, TimeSpan now);
+}

@@ -1,0 +1,50 @@
+namespace Bci.Gateway;
+
+/// <summary>What a profile can say where to find. In snake case these are the keys of its [objects].</summary>
+/// <remarks>The order is that of PDO packing. Voltage comes before alarms, which are judged by it.</remarks>
+internal enum Quantity
+{
+    Voltage,
+    Alarms,
+    ChargeRequest,
+    Current,
+    Temperature,
+    Soc,
+    AllowsCharging,
+    ChargeLimit,
+    Capacity,
+    MaxChargeCurrent,
+    CellCount,
+    Chemistry,
+    DischargeLimit,
+    ChargeVoltage,
+    Warnings,
+    CellVoltageMin,
+    CellVoltageMax,
+    CellTemperatureMin,
+    CellTemperatureMax,
+    Cycles,
+    LifetimeCharge,
+}
+
+internal static class Quantities
+{
+    extension(Quantity quantity)
+    {
+        /// <summary>Without it, the battery is missing.</summary>
+        public bool IsVital => quantity is Quantity.Voltage or Quantity.Alarms or Quantity.Current;
+
+        /// <summary>It is refreshed only as the bus load allows.</summary>
+        public bool IsOptional => quantity > Quantity.Soc;
+
+        public bool BelongsInPdo => quantity <= Quantity.AllowsCharging;
+
+        /// <summary>How many poll periods lie between two readings.</summary>
+        public int PeriodsBetweenReads => quantity switch
+        {
+            <= Quantity.Current or Quantity.AllowsCharging or Quantity.ChargeLimit => 1,
+            (>= Quantity.Capacity and <= Quantity.Chemistry) or Quantity.Cycles or Quantity.LifetimeCharge => 120,
+            _ => 5,
+        };
+    }
+}

@@ -1,0 +1,4 @@
+namespace Bci.Gateway;
+
+/// <summary>A node that has answered on the master bus. Null is what it would not tell.</summary>
+internal readonly record struct Device(int NodeId, uint? DeviceType, uint? VendorId, bool IsBattery);

@@ -1,0 +1,97 @@
+namespace Bci.Gateway;
+
+/// <summary>Finds out who is on the master bus: all at once in a full scan, and one by one as strangers are heard.</summary>
+internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, int ownNodeId)
+{
+    private static readonly TimeSpan AskAgainAfter = TimeSpan.FromSeconds(10);
+
+    private readonly Probe?[] _probes = new Probe?[CobId.MaxNodeId + 1];
+    private readonly List<Device> _devices = [];
+    private int _pendingInScan;
+
+    public bool IsScanning => _pendingInScan > 0;
+
+    /// <summary>In ascending order.</summary>
+    public ReadOnlySpan<Device> Devices => System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_devices);
+
+    public Action<TimeSpan>? ScanFinished { get; set; }
+
+    public void ScanAll(TimeSpan now)
+    {
+        _pendingInScan = 0;
+        foreach (int nodeId in Enumerable.Range(Layout.LowestNodeId, Layout.HighestNodeId - Layout.LowestNodeId + 1).Where(id => id != ownNodeId))
+        {
+            _pendingInScan++;
+            ProbeOf(nodeId).Start(Urgency.Scan, now);
+        }
+    }
+
+    /// <summary>Makes sure that a node which is not one of ours gets asked now and then what it is, and whether it is still there.</summary>
+    public void LookInto(int nodeId, TimeSpan now)
+    {
+        if (nodeId >= Layout.LowestNodeId && nodeId != ownNodeId && ProbeOf(nodeId) is { IsRunning: false } probe && now >= probe.RestsUntil)
+        {
+            probe.Start(Urgency.Optional, now);
+        }
+    }
+
+    private Probe ProbeOf(int nodeId)
+    {
+        if (_probes[nodeId] is not { } probe)
+        {
+            scheduler.Add(probe = _probes[nodeId] = new Probe(nodeId, this));
+        }
+
+        return probe;
+    }
+
+    private void Conclude(Probe probe, bool isThere, uint? deviceType, uint? vendorId, TimeSpan now)
+    {
+        int nodeId = probe.NodeId;
+        _devices.RemoveAll(device => device.NodeId == nodeId);
+        if (isThere)
+        {
+            var found = new Device(nodeId, deviceType, vendorId, deviceType is { } type && profile.Matches(type, vendorId));
+            _devices.Insert(_devices.Count(device => device.NodeId < nodeId), found);
+        }
+
+        // Only a battery is worth watching closely: its coming and going is a warning.
+        probe.RestsUntil = now + (AskAgainAfter * (isThere && !_devices.Exists(device => device.NodeId == nodeId && device.IsBattery) ? 30 : 1));
+        if (probe.Urgency == Urgency.Scan && --_pendingInScan == 0)
+        {
+            ScanFinished?.Invoke(now);
+        }
+    }
+
+    private sealed class Probe : SdoScript
+    {
+        private readonly Discovery _owner;
+
+        public Probe(int nodeId, Discovery owner)
+            : base(nodeId, Urgency.Optional)
+        {
+            _owner = owner;
+            Timeout = TimeSpan.FromMilliseconds(200);
+        }
+
+        public TimeSpan RestsUntil { get; set; }
+
+        public void Start(Urgency urgency, TimeSpan now)
+        {
+            Urgency = urgency;
+            Run(Identify(), now);
+        }
+
+        private IEnumerable<Transfer> Identify()
+        {
+            yield return Read(0x1000);
+            (bool isThere, uint? deviceType) = (WasAnswered, Succeeded ? (uint)Value : null);
+            if (isThere)
+            {
+                yield return Read(0x1018, 1);
+            }
+
+            _owner.Conclude(this, isThere, deviceType, Succeeded ? (uint)Value : null, Now);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+namespace Bci.Gateway;
+
+/// <summary>The controller as a CANopen device on one port. NMT affects this alone, never the contactors or the polling.</summary>
+internal sealed class ServedPort : IBusService
+{
+    private readonly Controller _controller;
+    private readonly LocalNode _node;
+    private readonly (BankObject Row, DictionaryEntry Entry)[] _bankObjects;
+    private readonly SettingObjects _settings;
+    private readonly bool _hasIoModules;
+    private readonly bool[] _isAnnounced = new bool[FaultTable.Rows.Length];
+    private uint _announcedAlarmBits;
+    private int? _lostPlc;
+
+    public ServedPort(Controller controller, Source source, int nodeId, IFrameSink sink, IBackOffice office, bool hasIoModules)
+    {
+        (_controller, _hasIoModules) = (controller, hasIoModules);
+        var dictionary = ObjectDictionary.Serving(ControllerEds.File, nodeId);
+        _node = new LocalNode(dictionary, nodeId, sink) { StartsItself = true, WasReset = _ => Preset() };
+        _bankObjects = [.. BankObjects.Rows.Select(row => (row, dictionary[row.Description.Address.Index, row.Description.Address.Sub]))];
+        _settings = new SettingObjects(_node, controller.Supervisor, office, source);
+        EventObjects.Bind(_node, office);
+        dictionary[0x3100].Guard = command => Execute((Command)command, source);
+        if (hasIoModules)
+        {
+            dictionary[0x1017].Guard = periodMs => periodMs is >= 10 and <= IoModule.HeartbeatMs ? SdoAbortCode.None : SdoAbortCode.InternalIncompatibility;
+        }
+
+        Preset();
+    }
+
+    public int? LostPlc => _lostPlc;
+
+    public long MalformedFrames => _node.MalformedFrames;
+
+    public void NoteSettings(Settings before)
+    {
+        Settings now = _controller.Supervisor.Settings;
+        if (now[SettingTable.PlcNodeId] != before[SettingTable.PlcNodeId] || now[SettingTable.PlcTimeout] != before[SettingTable.PlcTimeout])
+        {
+            WatchPlc();
+        }
+    }
+
+    public void Receive(in CanFrame frame, TimeSpan now)
+    {
+        _settings.ForgetAbandoned(now);
+        _node.Receive(frame, now);
+    }
+
+    public TimeSpan Step(TimeSpan now)
+    {
+        TimeSpan next = _node.Step(now);
+        if (_node.Heartbeats.LostNode != _lostPlc)
+        {
+            _lostPlc = _node.Heartbeats.LostNode;
+            _controller.NoteChange();
+        }
+
+        return next;
+    }
+
+    /// <summary>Brings the dictionary up to the supervisor's last look.</summary>
+    public void Publish()
+    {
+        foreach ((BankObject row, DictionaryEntry entry) in _bankObjects)
+        {
+            if (entry.Description.IsPdoMappable)
+            {
+                row.Publish(entry, _controller);
+            }
+        }
+
+        // Before the boot-up, an EMCY would be lost.
+        if (_node.State != NmtState.BootUp && _controller.Supervisor.Alarms.WireBits != _announcedAlarmBits)
+        {
+            Announce(_controller.Supervisor.Alarms);
+        }
+    }
+
+    /// <summary>One EMCY for each kind of alarm. Its vendor bytes are the alarm's bit number, and the battery or part.</summary>
+    private void Announce(FaultBoard alarms)
+    {
+        _announcedAlarmBits = alarms.WireBits;
+        foreach (ActiveFault alarm in alarms.Standing)
+        {
+            FaultRow row = FaultTable.Of(alarm.Fault);
+            _node.Emergencies.Track(ref _isAnnounced[(int)alarm.Fault], true, row.EmergencyCode, (uint)((row.AlarmBit ?? 0) | (alarm.Subject << 8)));
+        }
+
+        foreach (FaultRow row in FaultTable.Rows)
+        {
+            _node.Emergencies.Track(ref _isAnnounced[(int)row.Fault], alarms.Has(row.Fault), row.EmergencyCode, 0);
+        }
+    }
+
+    private void Preset()
+    {
+        _settings.Discard();
+        WatchPlc();
+        if (_hasIoModules)
+        {
+            _node.Dictionary[0x1017].Set(IoModule.HeartbeatMs);
+        }
+
+        // What no PDO can carry is worked out only when it is asked for.
+        foreach ((BankObject row, DictionaryEntry entry) in _bankObjects)
+        {
+            entry.Reading ??= entry.Description.IsPdoMappable ? null : () => row.Publish(entry, _controller);
+        }
+    }
+
+    private void WatchPlc()
+    {
+        Settings settings = _controller.Supervisor.Settings;
+        ulong nodeId = (ulong)settings[SettingTable.PlcNodeId];
+        _node.Dictionary[0x1016, 1].Write(nodeId == 0 ? 0 : (nodeId << 16) | (ulong)settings[SettingTable.PlcTimeout]);
+    }
+
+    private SdoAbortCode Execute(Command command, Source source) => !Enum.IsDefined(command) ? SdoAbortCode.ValueNotAllowed : _controller.Execute(command, source).Refusal switch
+    {
+        Refusal.None => SdoAbortCode.None,
+        Refusal.OffInputHeld => SdoAbortCode.LocalControl,
+        _ => SdoAbortCode.DeviceState,
+    };
+}

@@ -1,0 +1,73 @@
+namespace Bci.Gateway;
+
+/// <summary>The settings at 0x3200 to 0x32FF. Writes are gathered, and 0x1010 then validates, stores and applies them as one change.</summary>
+internal sealed class SettingObjects
+{
+    private const double DecimalScale = 1000;
+
+    // What one tool wrote and never saved must not ride along with another's save next week.
+    private static readonly TimeSpan AbandonedAfter = TimeSpan.FromMinutes(5);
+
+    private readonly Dictionary<Setting, double?> _staged = [];
+    private TimeSpan _now;
+    private TimeSpan _lastStagedAt;
+
+    public SettingObjects(LocalNode node, Supervisor supervisor, IBackOffice office, Source source)
+    {
+        foreach (Setting setting in SettingTable.All)
+        {
+            DictionaryEntry entry = node.Dictionary[setting.Object >> 8, setting.Object & 0xFF];
+            entry.Reading = () => Show(entry, setting, _staged.GetValueOrDefault(setting) ?? supervisor.Settings.Find(setting));
+            entry.Written = () => (_staged[setting], _lastStagedAt) = ((double)entry.Description.Type.ToInteger(entry.Raw) / Scale(setting), _now);
+        }
+
+        ParameterStorage.Bind(node.Dictionary[0x1010, 1], ParameterStorage.SaveSignature, () => Submit(new Dictionary<Setting, double?>(_staged)));
+        ParameterStorage.Bind(node.Dictionary[0x1011, 1], ParameterStorage.LoadSignature, () => Submit(supervisor.Settings.Stored.Keys.ToDictionary(key => key, _ => (double?)null)));
+
+        SdoAbortCode Submit(Dictionary<Setting, double?> changes)
+        {
+            long transfer = node.Sdo.Transfer;
+            Discard();
+            office.ChangeSettings(changes, source, result => node.Sdo.Complete(transfer, result));
+            return SdoServer.Deferred;
+        }
+    }
+
+    public static IEnumerable<EdsEntry> Descriptions => SettingTable.All.Select(setting =>
+    {
+        DataType type = setting.Kind switch { SettingKind.Decimal => DataType.Integer32, SettingKind.Whole => DataType.Unsigned32, _ => DataType.Unsigned8 };
+        return new EdsEntry(ObjectAddress.At(setting.Object >> 8, setting.Object & 0xFF), setting.Key, type, ObjectAccess.ReadWrite)
+        {
+            ParentName = setting.Key[..setting.Key.LastIndexOf('.')],
+            Low = EdsValue.Of(type, ToWire(setting, setting.Min)),
+            High = EdsValue.Of(type, ToWire(setting, setting.Max)),
+        };
+    });
+
+    public void Discard() => _staged.Clear();
+
+    public void ForgetAbandoned(TimeSpan now)
+    {
+        _now = now;
+        if (_staged.Count > 0 && now - _lastStagedAt > AbandonedAfter)
+        {
+            Discard();
+        }
+    }
+
+    private static double Scale(Setting setting) => setting.Kind == SettingKind.Decimal ? DecimalScale : 1;
+
+    private static long ToWire(Setting setting, double value) => (long)Math.Round(value * Scale(setting));
+
+    private static void Show(DictionaryEntry entry, Setting setting, double? value)
+    {
+        if (value is { } number)
+        {
+            entry.Set((ulong)ToWire(setting, number));
+        }
+        else
+        {
+            entry.SetUnknown();
+        }
+    }
+}

@@ -1,0 +1,56 @@
+namespace Bci.Gateway;
+
+/// <summary>The controller at one moment, for other threads. Its reader makes it, so that the control thread only has to fill it in.</summary>
+internal sealed class Snapshot
+{
+    private const int UsualMost = CobId.MaxNodeId + 1;
+
+    public BankState State { get; private set; }
+
+    public Reason Reason { get; private set; }
+
+    public Contactors Contactors { get; private set; }
+
+    public BankValues Bank { get; private set; }
+
+    public Limits Limits { get; private set; }
+
+    public Counters Counters { get; private set; }
+
+    public Voltage? BusVoltage { get; private set; }
+
+    public bool IsScanning { get; private set; }
+
+    public Settings Settings { get; private set; } = null!;
+
+    public Layout Layout { get; private set; } = null!;
+
+    public List<BatteryValues> Batteries { get; } = new(UsualMost);
+
+    public List<ActiveFault> Alarms { get; } = new(UsualMost);
+
+    public List<ActiveFault> Warnings { get; } = new(UsualMost);
+
+    public List<Device> Devices { get; } = new(UsualMost);
+
+    /// <summary>By <see cref="Port"/>.</summary>
+    public long[] MalformedFrames { get; } = new long[2];
+
+    public long UnknownFrames { get; set; }
+
+    public void Copy(Supervisor supervisor, Discovery discovery, Voltage? busVoltage)
+    {
+        (State, Reason, Contactors, Limits, Counters) = (supervisor.State, supervisor.Reason, supervisor.Contactors, supervisor.Limits, supervisor.Counters);
+        (Settings, Layout, Bank, BusVoltage, IsScanning) = (supervisor.Settings, supervisor.Bank.Layout, supervisor.Bank.Values, busVoltage, discovery.IsScanning);
+        Replace(Batteries, supervisor.Bank.Batteries);
+        Replace(Alarms, supervisor.Alarms.Standing);
+        Replace(Warnings, supervisor.Warnings.Standing);
+        Replace(Devices, discovery.Devices);
+    }
+
+    private static void Replace<T>(List<T> list, ReadOnlySpan<T> items)
+    {
+        list.Clear();
+        list.AddRange(items);
+    }
+}

@@ -1,0 +1,88 @@
+using Tomlyn.Parsing;
+using Tomlyn.Syntax;
+
+namespace Bci.Gateway;
+
+/// <param name="Key">The whole dotted key, in lower case.</param>
+/// <param name="Value">A string, bool, long, double or array of these; null for a table or anything else.</param>
+/// <param name="Line">Counted from 1.</param>
+internal sealed record TomlEntry(string Key, object? Value, int Line)
+{
+    public bool IsTable { get; init; }
+}
+
+/// <summary>Flattens a TOML document, so that tables, inline tables and dotted keys all read alike.</summary>
+internal static class TomlEntries
+{
+    private const int MaxNesting = 32;
+
+    /// <exception cref="ConfigurationException">The text is not TOML.</exception>
+    public static List<TomlEntry> Parse(string text, string fileName)
+    {
+        text = text.ReplaceLineEndings("\n");
+        RefuseDeepNesting(text, fileName);
+        DocumentSyntax document = SyntaxParser.Parse(text, fileName, validate: true);
+        if (document.Diagnostics.FirstOrDefault(problem => problem.Kind == DiagnosticMessageKind.Error) is { } error)
+        {
+            int line = error.Span.Start.Line + 1;
+            string source = text.Split('\n').ElementAtOrDefault(line - 1)?.Trim() ?? "";
+            throw new ConfigurationException(
+                $"{fileName}:{line}: this is not valid TOML: {source[..Math.Min(source.Length, 80)]}\n{error.Message.TrimEnd('.')}. Write key = value, with text in \"straight quotes\" and a point in decimals.");
+        }
+
+        List<TomlEntry> entries = [];
+        Add(entries, "", document.KeyValues);
+        foreach (TableSyntaxBase table in document.Tables)
+        {
+            string name = NameOf(table.Name);
+            entries.Add(new TomlEntry(name, null, table.Span.Start.Line + 1) { IsTable = table is TableSyntax });
+            Add(entries, name + ".", table.Items);
+        }
+
+        return entries;
+    }
+
+    /// <summary>The parser recurses, and a stack overflow cannot be caught.</summary>
+    private static void RefuseDeepNesting(string text, string fileName)
+    {
+        int depth = 0;
+        foreach (char character in text)
+        {
+            depth = Math.Max(0, depth + (character is '[' or '{' ? 1 : character is ']' or '}' ? -1 : 0));
+            if (depth > MaxNesting)
+            {
+                throw new ConfigurationException($"{fileName}: brackets are nested more than {MaxNesting} deep. Close them.");
+            }
+        }
+    }
+
+    private static void Add(List<TomlEntry> entries, string prefix, IEnumerable<KeyValueSyntax?> pairs)
+    {
+        foreach (KeyValueSyntax pair in pairs.OfType<KeyValueSyntax>())
+        {
+            string key = prefix + NameOf(pair.Key);
+            entries.Add(new TomlEntry(key, ValueOf(pair.Value), pair.Span.Start.Line + 1) { IsTable = pair.Value is InlineTableSyntax });
+            if (pair.Value is InlineTableSyntax inline)
+            {
+                Add(entries, key + ".", inline.Items.Select(item => item.KeyValue));
+            }
+        }
+    }
+
+    private static string NameOf(KeySyntax? key) => string.Join('.', (key?.DotKeys.Select(part => part.Key).Prepend(key.Key) ?? []).Select(part => part switch
+    {
+        BareKeySyntax bare => bare.Key?.Text,
+        StringValueSyntax quoted => quoted.Value?.Trim(),
+        _ => "",
+    })).ToLowerInvariant();
+
+    private static object? ValueOf(ValueSyntax? value) => value switch
+    {
+        StringValueSyntax text => text.Value?.Trim(),
+        BooleanValueSyntax flag => flag.Value,
+        IntegerValueSyntax whole => whole.Value,
+        FloatValueSyntax real => real.Value,
+        ArraySyntax array => array.Items.Select(item => ValueOf(item.Value)).ToArray(),
+        _ => null,
+    };
+}

@@ -1,0 +1,74 @@
+using static Bci.CanOpen.DataType;
+
+namespace Bci.Simulation;
+
+internal enum PdoSupport
+{
+    None,
+
+    /// <summary>The three default PDOs of CiA 418, whose mapping cannot be changed.</summary>
+    Fixed,
+    Mappable,
+}
+
+/// <summary>What kind of battery is simulated.</summary>
+/// <param name="Pdos">Whether it has PDOs.</param>
+/// <param name="IsPlainCia418">Whether it lacks Super B's own objects.</param>
+/// <param name="HasOptionalObjects">Whether it has more than a driver needs.</param>
+/// <param name="SendsEmergencies">Whether it announces its alarms, or waits to be asked.</param>
+internal sealed record BatteryKind(PdoSupport Pdos = PdoSupport.Mappable, bool IsPlainCia418 = false, bool HasOptionalObjects = true, bool SendsEmergencies = true);
+
+/// <summary>The objects of a simulated battery. Types and scales are written down here anew, so that a mistake in a profile is not mirrored.</summary>
+internal static class BatteryDictionary
+{
+    /// <summary>The simulator's own: sub-index 1 injects alarm bits, and 2 switches the heater. No real battery has it.</summary>
+    public const int Controls = 0x5FF0;
+
+    private const double CellSpreadVolts = 0.005;
+
+    private static readonly uint[][] DefaultMappings = [[0x6010_0010, 0x6000_0008], [0x6010_0010, 0x6000_0008, 0x6060_0020], [0x6070_0010, 0x6081_0008]];
+
+    private static readonly Value[] Values =
+    [
+        new(0x6010, 0, "Temperature", Integer16, battery => battery.Cells.Celsius * 8),
+        new(0x6060, 0, "Voltage", Unsigned32, battery => battery.Cells.Volts * 1024),
+        new(0x6070, 0, "Requested charge current", Unsigned16, battery => Math.Floor(battery.Bms.RequestAmperes * 16)),
+        new(0x6081, 0, "State of charge", Unsigned8, battery => Math.Clamp(Math.Floor((battery.Cells.Soc * 100) + 1e-6), 0, 100)),
+        new(0x6000, 0, "Battery status", Unsigned8, battery => battery.Bms.AllowsCharging ? 1 : 0),
+        new(0x2004, 0, "Errors", Unsigned16, battery => battery.Bms.Alarms),
+        new(0x2010, 0, "Current", Integer32, battery => (battery.Cells.Amperes + battery.CurrentErrorAmperes) * 1000),
+        new(0x6020, 1, "Battery type", Unsigned8, _ => 0, IsOptional: true),
+        new(0x6020, 2, "Capacity", Unsigned16, battery => battery.Cells.CapacityAh, IsOptional: true),
+        new(0x6020, 3, "Largest charge current", Unsigned16, battery => battery.Cells.CapacityAh, IsOptional: true),
+        new(0x6020, 4, "Number of cells", Unsigned16, _ => LfpBattery.Cells, IsOptional: true),
+        new(0x2005, 0, "Warnings", Unsigned16, _ => 0, IsOptional: true),
+        new(0x2014, 0, "Cycles", Unsigned16, _ => 12, IsOptional: true),
+        new(0x2022, 1, "Lowest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) - CellSpreadVolts) * 1000, IsOptional: true),
+        new(0x2022, 2, "Highest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) + CellSpreadVolts) * 1000, IsOptional: true),
+        new(0x2023, 1, "Lowest cell temperature", Integer16, battery => battery.Cells.Celsius * 10, IsOptional: true),
+        new(0x2023, 2, "Highest cell temperature", Integer16, battery => battery.Cells.Celsius * 10, IsOptional: true),
+        new(0x2060, 0, "Requested charge voltage", Unsigned32, _ => 14.4 * 1024, IsOptional: true),
+        new(0x5021, 1, "Discharge limit", Integer32, battery => battery.Cells.CapacityAh * -2000, IsOptional: true),
+        new(0x5021, 2, "Charge limit", Integer32, battery => battery.Cells.CapacityAh * 1000, IsOptional: true),
+    ];
+
+    public static IEnumerable<Value> ValuesOf(BatteryKind kind) =>
+        Values.Where(value => (value.Index >= 0x6000 || !kind.IsPlainCia418) && (!value.IsOptional || kind.HasOptionalObjects));
+
+    public static IEnumerable<EdsEntry> Describe(BatteryKind kind, uint serialNumber) =>
+    [
+        StandardObjects.Variable(0x1000, "Device type", Unsigned32, ObjectAccess.ReadOnly, 0x01A2),
+        StandardObjects.Variable(0x1001, "Error register", Unsigned8, ObjectAccess.ReadOnly),
+        StandardObjects.Text(0x1008, "Device name", "Simulated LFP battery"),
+        StandardObjects.Variable(0x1017, "Producer heartbeat time", Unsigned16, ObjectAccess.ReadWrite, 1000),
+        .. StandardObjects.Identity(new Identity(kind.IsPlainCia418 ? 0u : 0x37C, 0x0A, 0x0001_0600, serialNumber)),
+        StandardObjects.Element(Controls, 1, "Simulation", "Injected alarms", Unsigned16, ObjectAccess.ReadWrite),
+        StandardObjects.Element(Controls, 2, "Simulation", "Heater", Unsigned8, ObjectAccess.ReadWrite),
+        .. ValuesOf(kind).Select(value => new EdsEntry(ObjectAddress.At(value.Index, value.Sub), value.Name, value.Type, ObjectAccess.ReadOnly) { IsPdoMappable = true }),
+        .. DefaultMappings.Take(kind.Pdos == PdoSupport.None ? 0 : 3).SelectMany((mapping, slot) =>
+            StandardObjects.Pdo(transmit: true, slot, StandardObjects.UsualPdoParameters, mapping, eventTimerMs: 200)).Select(entry =>
+            kind.Pdos == PdoSupport.Fixed && entry.Address.Index >= 0x1A00 ? new EdsEntry(entry.Address, entry.Name, entry.Type, ObjectAccess.Constant) { Default = entry.Default } : entry),
+    ];
+
+    internal sealed record Value(int Index, int Sub, string Name, DataType Type, Func<SimulatedBattery, double> Of, bool IsOptional = false);
+}

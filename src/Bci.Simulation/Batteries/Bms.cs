@@ -1,0 +1,36 @@
+namespace Bci.Simulation;
+
+/// <summary>A simulated battery's own management: its alarms, and how much current it asks for.</summary>
+internal sealed class Bms(LfpBattery cells)
+{
+    public const ushort CellOvervoltage = 1 << 0;
+    public const ushort CellUndervoltage = 1 << 1;
+    public const ushort TooHot = 1 << 6;
+
+    private ushort _ownAlarms;
+
+    /// <summary>Alarms that a test or a rig has raised. They stay until they are taken back, or the battery is reset.</summary>
+    public ushort InjectedAlarms { get; set; }
+
+    /// <summary>A BMS that raises no alarm of its own, to show the second line of protection.</summary>
+    public bool IsBlind { get; set; }
+
+    public double MaxChargeAmperes { get; set; } = 50;
+
+    public ushort Alarms => (ushort)(_ownAlarms | InjectedAlarms);
+
+    public bool AllowsCharging => cells.Celsius is > 0 and < 52 && (Alarms & ~CellUndervoltage) == 0;
+
+    /// <summary>Tapers over the last tenth, down to a trickle when full.</summary>
+    public double RequestAmperes => AllowsCharging ? Math.Max(Math.Min(0.25, MaxChargeAmperes), MaxChargeAmperes * Math.Min(1, (1 - cells.Soc) / 0.1)) : 0;
+
+    public void Check()
+    {
+        double cellVolts = cells.Volts / LfpBattery.Cells;
+        Track(CellOvervoltage, cellVolts > 3.75, cellVolts < 3.55);
+        Track(CellUndervoltage, cellVolts < 2.65, cellVolts > 2.72);
+        Track(TooHot, cells.Celsius > 62, cells.Celsius < 55);
+    }
+
+    private void Track(ushort alarm, bool raise, bool clear) => _ownAlarms = (ushort)(clear || IsBlind ? _ownAlarms & ~alarm : raise ? _ownAlarms | alarm : _ownAlarms);
+}

@@ -1,0 +1,70 @@
+namespace Bci.Simulation;
+
+/// <summary>The physics of a 12.8 V battery of four LFP cells. The figures are typical ones, not any product's.</summary>
+internal sealed class LfpBattery
+{
+    public const int Cells = 4;
+
+    /// <summary>What the balancing resistors can take past a full battery.</summary>
+    public const double BalanceAmperes = 0.9;
+
+    private const double HeaterAmperes = 6;
+    private const double JoulesPerKelvin = 11_000;
+    private const double WattsPerKelvin = 1.2;
+
+    // Flat in the middle and steep at both ends. The outer points are deep discharge and overcharge.
+    private static readonly double[] CurveSoc = [-0.02, 0, 0.02, 0.05, 0.1, 0.3, 0.6, 0.9, 0.98, 1, 1.01];
+    private static readonly double[] CurveVolts = [2.0, 2.6, 2.95, 3.12, 3.2, 3.27, 3.3, 3.335, 3.38, 3.5, 4.1];
+
+    public double CapacityAh { get; set; } = 100;
+
+    /// <summary>From 0 to 1.</summary>
+    public double Soc { get; set; } = 0.8;
+
+    public double Celsius { get; set; } = 20;
+
+    public double AmbientCelsius { get; set; } = 20;
+
+    public double OhmsAt20Celsius { get; set; } = 0.004;
+
+    public bool IsHeaterOn { get; set; }
+
+    /// <summary>Into the cells, which is what the BMS measures. The heater's current does not pass its sensor.</summary>
+    public double Amperes { get; private set; }
+
+    public double ChargeTakenColdAh { get; private set; }
+
+    public double Ohms => OhmsAt20Celsius * (1 + (Math.Max(0, 20 - Celsius) * 0.05));
+
+    public double Volts => RestingVolts + (Amperes * Ohms);
+
+    /// <summary>The voltage at the terminals while no current flows through them.</summary>
+    public double SourceVolts => RestingVolts - (HeaterDraw * Ohms);
+
+    private double HeaterDraw => IsHeaterOn ? HeaterAmperes : 0;
+
+    private double RestingVolts
+    {
+        get
+        {
+            int upper = 1;
+            while (upper < CurveSoc.Length - 1 && Soc > CurveSoc[upper])
+            {
+                upper++;
+            }
+
+            double along = (Soc - CurveSoc[upper - 1]) / (CurveSoc[upper] - CurveSoc[upper - 1]);
+            return Cells * double.Lerp(CurveVolts[upper - 1], CurveVolts[upper], Math.Clamp(along, 0, 1));
+        }
+    }
+
+    public void Advance(double terminalAmperes, double seconds)
+    {
+        Amperes = terminalAmperes - HeaterDraw;
+        double stored = Soc >= 1 && Amperes > 0 ? Math.Max(0, Amperes - BalanceAmperes) : Amperes;
+        Soc += stored * seconds / 3600 / CapacityAh;
+        ChargeTakenColdAh += Celsius < 0 ? Math.Max(0, Amperes) * seconds / 3600 : 0;
+        double watts = (Amperes * Amperes * Ohms) + (HeaterDraw * 13) + ((AmbientCelsius - Celsius) * WattsPerKelvin);
+        Celsius += watts * seconds / JoulesPerKelvin;
+    }
+}

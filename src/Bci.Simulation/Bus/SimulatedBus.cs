@@ -1,0 +1,127 @@
+namespace Bci.Simulation;
+
+/// <summary>What becomes of a frame on a faulty bus.</summary>
+internal readonly record struct Fate(bool IsLost = false, bool IsRepeated = false, TimeSpan Delay = default);
+
+/// <summary>A CAN bus. Of the frames that are waiting, the lowest identifier wins, and then takes its exact time.</summary>
+internal sealed class SimulatedBus
+{
+    private readonly List<Tap> _taps = [];
+    private readonly VirtualClock _clock;
+    private readonly Actor _actor;
+    private (Tap Sender, Tap.Outgoing Outgoing)? _onWire;
+    private TimeSpan _freeAt;
+
+    public SimulatedBus(VirtualClock clock, int bitsPerSecond = 250_000)
+    {
+        (_clock, BitsPerSecond) = (clock, bitsPerSecond);
+        _actor = clock.Add(Step);
+    }
+
+    public int BitsPerSecond { get; }
+
+    public long BitsCarried { get; private set; }
+
+    /// <summary>Decides each frame's fate as it is sent.</summary>
+    public Func<CanFrame, Fate>? Interference { get; set; }
+
+    /// <summary>Sees each frame that gets through.</summary>
+    public Action<CanFrame, TimeSpan>? Observer { get; set; }
+
+    public Tap Attach(Tap.Receiver receive)
+    {
+        _taps.Add(new Tap(this, receive));
+        return _taps[^1];
+    }
+
+    private TimeSpan Step(TimeSpan now)
+    {
+        if (_onWire is var (sender, outgoing))
+        {
+            if (now < _freeAt)
+            {
+                return _freeAt;
+            }
+
+            _onWire = null;
+            Deliver(sender, outgoing, now);
+        }
+
+        Tap? winner = null;
+        TimeSpan nextReady = Deadline.Never;
+        foreach (Tap tap in _taps)
+        {
+            if (tap.Queue.TryPeek(out Tap.Outgoing head))
+            {
+                nextReady = Deadline.Earliest(nextReady, head.ReadyAt);
+                winner = head.ReadyAt <= now && (winner is null || Priority(head.Frame) < Priority(winner.Queue.Peek().Frame)) ? tap : winner;
+            }
+        }
+
+        if (winner is null)
+        {
+            return nextReady;
+        }
+
+        _onWire = (winner, winner.Queue.Dequeue());
+        int bits = FrameTiming.BitsOf(_onWire.Value.Outgoing.Frame);
+        BitsCarried += bits;
+        return _freeAt = now + new TimeSpan(bits * TimeSpan.TicksPerSecond / BitsPerSecond);
+    }
+
+    private static ulong Priority(in CanFrame frame) => ((frame.IsExtended ? ((ulong)frame.Id << 1) | 1 : (ulong)frame.Id << 19) << 1) | (frame.IsRemote ? 1u : 0);
+
+    private void Deliver(Tap sender, in Tap.Outgoing outgoing, TimeSpan now)
+    {
+        if (outgoing.IsLost)
+        {
+            return;
+        }
+
+        Observer?.Invoke(outgoing.Frame, now);
+        for (int i = 0; i < _taps.Count; i++)
+        {
+            if (_taps[i] != sender && _taps[i].IsPluggedIn)
+            {
+                _taps[i].Receive(outgoing.Frame, now);
+            }
+        }
+    }
+
+    /// <summary>One node's connection. Its frames go out in the order they were sent.</summary>
+    internal sealed class Tap(SimulatedBus bus, Tap.Receiver receive) : IFrameSink
+    {
+        private const int MaxQueued = 512;
+
+        internal delegate void Receiver(in CanFrame frame, TimeSpan now);
+
+        public Queue<Outgoing> Queue { get; } = new();
+
+        public Receiver Receive => receive;
+
+        public bool IsPluggedIn
+        {
+            get;
+            set
+            {
+                field = value;
+                if (!value)
+                {
+                    Queue.Clear();
+                }
+            }
+        } = true;
+
+        public void Send(in CanFrame frame)
+        {
+            Fate fate = bus.Interference?.Invoke(frame) ?? default;
+            for (int copies = fate.IsRepeated ? 2 : 1; copies > 0 && IsPluggedIn && Queue.Count < MaxQueued; copies--)
+            {
+                Queue.Enqueue(new Outgoing(frame, bus._clock.Now + fate.Delay, fate.IsLost));
+                bus._actor.Wake();
+            }
+        }
+
+        internal readonly record struct Outgoing(CanFrame Frame, TimeSpan ReadyAt, bool IsLost);
+    }
+}

@@ -1,0 +1,109 @@
+namespace Bci.Simulation;
+
+/// <summary>The strings in parallel, the three contactors, the pre-charge resistor, and a DC bus with its capacitors, loads and charger.</summary>
+internal sealed class Circuit
+{
+    private const double ContactOhms = 0.0003;
+    private const double BleedSiemens = 1 / 2000.0;
+
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(40);
+
+    private readonly LfpBattery[][] _strings;
+    private readonly (double Volts, double Siemens)[] _sources;
+    private TimeSpan _lastStep;
+    private bool _wasConnected;
+
+    public Circuit(VirtualClock clock, LfpBattery[][] strings)
+    {
+        (_strings, _lastStep) = (strings, clock.Now);
+        _sources = new (double, double)[strings.Length];
+        CableOhms = new double[strings.Length];
+        Array.Fill(CableOhms, 0.001);
+        clock.Add(Step);
+    }
+
+    public Contactor MainHigh { get; } = new();
+
+    public Contactor MainLow { get; } = new();
+
+    public Contactor Precharge { get; } = new();
+
+    /// <summary>For each string. Unequal ones make the strings share unevenly.</summary>
+    public double[] CableOhms { get; }
+
+    public double PrechargeOhms { get; set; } = 33;
+
+    public double BusFarads { get; set; } = 0.01;
+
+    /// <summary>A load that runs only once the bank is connected, as an inverter does.</summary>
+    public double LoadAmperes { get; set; }
+
+    /// <summary>A load that is always there. A large one is a short circuit.</summary>
+    public double LoadSiemens { get; set; }
+
+    public ChargerStage? Charger { get; set; }
+
+    /// <summary>A supply that holds the open bus at this voltage, as a charger does that starts without a battery.</summary>
+    public double? ExternalVolts { get; set; }
+
+    public double BusVolts { get; private set; }
+
+    public double BankVolts { get; private set; }
+
+    public double BankAmperes { get; private set; }
+
+    /// <summary>The largest voltage across main high at any closing. This is what welds contactors.</summary>
+    public double WorstClosingVolts { get; private set; }
+
+    private TimeSpan Step(TimeSpan now)
+    {
+        double seconds = Math.Max((now - _lastStep).TotalSeconds, 1e-6);
+        _lastStep = now;
+        (double volts, double siemens) = CombineStrings();
+        bool hasReturn = MainLow.IsClosed(now);
+        bool isConnected = MainHigh.IsClosed(now) & hasReturn;
+        double pathSiemens = isConnected ? 1 / ((1 / siemens) + ContactOhms) : Precharge.IsClosed(now) && hasReturn ? 1 / ((1 / siemens) + PrechargeOhms) : 0;
+        WorstClosingVolts = isConnected && !_wasConnected ? Math.Max(WorstClosingVolts, Math.Abs(volts - BusVolts)) : WorstClosingVolts;
+        _wasConnected = isConnected;
+
+        // Backward Euler, which stays stable although the connected bus settles in microseconds.
+        double total = (BusFarads / seconds) + pathSiemens + LoadSiemens + BleedSiemens;
+        double inflow = (BusFarads / seconds * BusVolts) + (pathSiemens * volts) - (isConnected ? LoadAmperes : 0);
+        if (Charger is { } charger)
+        {
+            inflow += charger.Deliver(isConnected ? Math.Max(0, (charger.VoltageLimit * total) - inflow) : 0, now, seconds);
+        }
+
+        BusVolts = !isConnected && ExternalVolts is { } held ? held : inflow / total;
+        BankAmperes = (BusVolts - volts) * pathSiemens;
+        BankVolts = volts + (BankAmperes / siemens);
+        for (int i = 0; i < _strings.Length; i++)
+        {
+            foreach (LfpBattery battery in _strings[i])
+            {
+                battery.Advance((BankVolts - _sources[i].Volts) * _sources[i].Siemens, seconds);
+            }
+        }
+
+        return now + Tick;
+    }
+
+    /// <summary>The bank as one source with one resistance.</summary>
+    private (double Volts, double Siemens) CombineStrings()
+    {
+        (double amperes, double siemens) = (0, 0);
+        for (int i = 0; i < _strings.Length; i++)
+        {
+            (double volts, double ohms) = (0, CableOhms[i]);
+            foreach (LfpBattery battery in _strings[i])
+            {
+                (volts, ohms) = (volts + battery.SourceVolts, ohms + battery.Ohms);
+            }
+
+            _sources[i] = (volts, 1 / ohms);
+            (amperes, siemens) = (amperes + (volts / ohms), siemens + (1 / ohms));
+        }
+
+        return (amperes / siemens, siemens);
+    }
+}

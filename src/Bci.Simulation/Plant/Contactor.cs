@@ -1,0 +1,28 @@
+namespace Bci.Simulation;
+
+/// <summary>A contactor that takes a moment to follow its coil, and can fail either way.</summary>
+internal sealed class Contactor
+{
+    private static readonly TimeSpan TravelTime = TimeSpan.FromMilliseconds(20);
+
+    private TimeSpan _arrivesAt;
+    private bool _isClosed;
+
+    public bool IsEnergised { get; private set; }
+
+    /// <summary>It does not open once it has closed.</summary>
+    public bool Welds { get; set; }
+
+    public bool IsStuckOpen { get; set; }
+
+    public void Drive(bool energised, TimeSpan now)
+    {
+        if (energised != IsEnergised)
+        {
+            IsClosed(now);
+            (IsEnergised, _arrivesAt) = (energised, now + TravelTime);
+        }
+    }
+
+    public bool IsClosed(TimeSpan now) => _isClosed = (_isClosed && Welds) || (!IsStuckOpen && (now >= _arrivesAt ? IsEnergised : _isClosed));
+}

@@ -1,0 +1,162 @@
+using Bci.Core;
+using Bci.Gateway;
+
+namespace Bci.Simulation;
+
+/// <summary>What a <see cref="Rig"/> is built of.</summary>
+internal sealed record RigOptions
+{
+    public int Series { get; init; } = 4;
+
+    public int Parallel { get; init; } = 2;
+
+    public BatteryKind Batteries { get; init; } = new();
+
+    public BatteryProfile? Profile { get; init; }
+
+    /// <summary>Whether the configuration lists the batteries, or leaves them to a scan.</summary>
+    public bool ListsBatteries { get; init; } = true;
+
+    /// <summary>Wired besides the three contactors.</summary>
+    public IReadOnlyList<Line> Lines { get; init; } = [];
+
+    /// <summary>Whether the lines are on a CANopen I/O module, each on the channel of its own number.</summary>
+    public bool UsesIoModule { get; init; }
+
+    public IReadOnlyDictionary<Setting, double> Settings { get; init; } = new Dictionary<Setting, double>();
+
+    public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(100);
+}
+
+/// <summary>The real controller between two simulated buses, wired to a simulated bank.</summary>
+internal sealed class Rig
+{
+    public const int IoModuleNodeId = 120;
+
+    private readonly Actor _actor;
+    private readonly SimulatedBus.Tap[] _cables;
+    private Controller? _controller;
+    private TimeSpan _frozenUntil;
+
+    public Rig(RigOptions options)
+    {
+        Clock = new VirtualClock(options.Start);
+        MasterBus = new SimulatedBus(Clock);
+        SlaveBus = new SimulatedBus(Clock);
+        Bank = new SimulatedBank(Clock, MasterBus, options.Series, options.Parallel, options.Batteries);
+        IoModule = options.UsesIoModule ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId) : null;
+        Lines = new RigLines(Clock, Bank, IoModule, NoteChange);
+        BatteryProfile profile = options.Profile ?? ProfileReader.FindBuiltIn(options.Batteries.IsPlainCia418 ? "cia418" : "super-b")!;
+        Installation = new Installation(profile, [.. ((Line[])[Line.MainHigh, Line.MainLow, Line.Precharge]).Union(options.Lines).Select(Lines.Wire)])
+        {
+            Batteries = options.ListsBatteries ? [.. SimulatedBank.NodeIds(options.Series, options.Parallel)] : null,
+        };
+        var file = new Dictionary<Setting, double>(options.Settings);
+        file.TryAdd(SettingTable.Series, options.Series);
+        file.TryAdd(SettingTable.Parallel, options.Parallel);
+        Office = new RigOffice(this, new Settings(profile.Defaults, file, new Dictionary<Setting, double>()));
+        _cables = [MasterBus.Attach((in frame, now) => Receive(Port.Master, frame, now)), SlaveBus.Attach((in frame, now) => Receive(Port.Slave, frame, now))];
+        _actor = Clock.Add(Step);
+        Start();
+    }
+
+    public VirtualClock Clock { get; }
+
+    public TimeSpan Now => Clock.Now;
+
+    public SimulatedBus MasterBus { get; }
+
+    public SimulatedBus SlaveBus { get; }
+
+    public SimulatedBank Bank { get; }
+
+    public Circuit Circuit => Bank.Circuit;
+
+    public SimulatedIoModule? IoModule { get; }
+
+    public RigLines Lines { get; }
+
+    public RigOffice Office { get; }
+
+    public Installation Installation { get; }
+
+    public bool IsRunning => _controller is not null;
+
+    public Controller Controller => _controller ?? throw new InvalidOperationException("The controller is not running.");
+
+    public Supervisor Supervisor => Controller.Supervisor;
+
+    /// <summary>Runs after each step of the controller.</summary>
+    public Action? Stepped { get; set; }
+
+    /// <summary>Sees each frame just before the controller does.</summary>
+    public Action<Port, CanFrame>? Hearing { get; set; }
+
+    public void Run(TimeSpan duration) => Clock.RunUntil(Now + duration);
+
+    public Verdict Execute(Command command)
+    {
+        Verdict verdict = Controller.Execute(command, Source.Http, Now);
+        _actor.Act(Now);
+        return verdict;
+    }
+
+    public SimulatedCharger AddCharger()
+    {
+        var charger = new SimulatedCharger(Clock, SlaveBus, Installation.SlaveNodeId, SimulatedBank.EndOfChargeVolts * Supervisor.Bank.Layout.Series);
+        Circuit.Charger = charger.Stage;
+        return charger;
+    }
+
+    public void SetBusOff(Port port, bool isOff)
+    {
+        _cables[(int)port].IsPluggedIn = !isOff;
+        _controller?.NoteBus(port, isOff);
+        _actor.Wake();
+    }
+
+    /// <summary>The process stands still, and misses what arrives meanwhile.</summary>
+    public void Freeze(TimeSpan duration) => _frozenUntil = Now + duration;
+
+    /// <summary>The process ends at once. Its lines stay as they are.</summary>
+    public void Kill() => _controller = null;
+
+    public void Start(bool afterBoot = false)
+    {
+        Office.Restart(afterBoot);
+        Lines.Claim();
+        _controller = new Controller(Installation, Office.Settings, Office.Stored, _cables[0], _cables[1], Lines, Office, Now);
+        _controller.NoteBus(Port.Master, !_cables[0].IsPluggedIn);
+        _controller.NoteBus(Port.Slave, !_cables[1].IsPluggedIn);
+        _actor.Wake();
+    }
+
+    public void NoteChange()
+    {
+        _controller?.NoteChange();
+        _actor.Wake();
+    }
+
+    private void Receive(Port port, in CanFrame frame, TimeSpan now)
+    {
+        if (_controller is not null && now >= _frozenUntil)
+        {
+            Hearing?.Invoke(port, frame);
+            _controller.Receive(port, frame, now);
+            _actor.Wake();
+        }
+    }
+
+    private TimeSpan Step(TimeSpan now)
+    {
+        if (_controller is null || now < _frozenUntil)
+        {
+            return _controller is null ? Deadline.Never : _frozenUntil;
+        }
+
+        Office.Answer();
+        TimeSpan next = _controller.Step(now);
+        Stepped?.Invoke();
+        return next;
+    }
+}

@@ -1,0 +1,122 @@
+using Bci.Core;
+using Bci.Gateway;
+
+namespace Bci.Simulation;
+
+/// <summary>The wires between the controller and the simulated plant.</summary>
+internal sealed class RigLines : ILocalLines
+{
+    private const double VoltsPerCount = 0.05;
+
+    private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(10);
+
+    private readonly VirtualClock _clock;
+    private readonly SimulatedBank _bank;
+    private readonly SimulatedIoModule? _module;
+    private readonly Action _inputChanged;
+    private readonly bool[] _levels = new bool[Lines.Count];
+    private readonly Actor _sampler;
+    private TimeSpan _contactsSettleAt;
+
+    public RigLines(VirtualClock clock, SimulatedBank bank, SimulatedIoModule? module, Action inputChanged)
+    {
+        (_clock, _bank, _module, _inputChanged) = (clock, bank, module, inputChanged);
+        _sampler = clock.Add(Sample);
+        module?.OutputsChanged = outputs =>
+        {
+            for (Line line = 0; line.IsOutput; line++)
+            {
+                Drive(line, ((outputs >> (int)line) & 1) != 0);
+            }
+        };
+    }
+
+    /// <summary>Local lines that can be neither read nor written.</summary>
+    public HashSet<Line> Broken { get; } = [];
+
+    /// <summary>Told of each change of an output.</summary>
+    public Action<Line, bool>? Changed { get; set; }
+
+    public bool this[Line line]
+    {
+        get => _levels[(int)line];
+        set
+        {
+            _levels[(int)line] = value;
+            _module?.SetInput(InputChannel(line), value);
+            _inputChanged();
+        }
+    }
+
+    public WiredLine Wire(Line line) => new(
+        line,
+        _module is null ? new FileLine(line.ToString()) : new ModuleLine(_module.Node.NodeId, line.IsOutput ? (int)line : line == Line.BusVoltage ? 0 : InputChannel(line)),
+        VoltsPerUnit: VoltsPerCount);
+
+    /// <summary>What a starting process does first: it opens the contactors on its local lines, main low last.</summary>
+    public void Claim()
+    {
+        if (_module is null)
+        {
+            bool wasLive = this[Line.MainHigh] || this[Line.Precharge];
+            TryWrite(Line.MainHigh, false);
+            TryWrite(Line.Precharge, false);
+            _clock.RunUntil(_clock.Now + (wasLive || this[Line.MainLow] ? SwitchingTimes.LowDelay : TimeSpan.Zero));
+            TryWrite(Line.MainLow, false);
+        }
+    }
+
+    public bool TryWrite(Line line, bool level)
+    {
+        if (!Broken.Contains(line))
+        {
+            Drive(line, level);
+        }
+
+        return !Broken.Contains(line);
+    }
+
+    public double? Read(Line line, TimeSpan now) => Broken.Count > 0 && Broken.Contains(line) ? null : line switch
+    {
+        Line.BusVoltage => Math.Round(_bank.Circuit.BusVolts / VoltsPerCount),
+        Line.MainHighFeedback => _bank.Circuit.MainHigh.IsClosed(now) ? 1 : 0,
+        Line.MainLowFeedback => _bank.Circuit.MainLow.IsClosed(now) ? 1 : 0,
+        _ => this[line] ? 1 : 0,
+    };
+
+    private static int InputChannel(Line line) => line - Line.OnInput;
+
+    private void Drive(Line line, bool level)
+    {
+        if (_levels[(int)line] == level)
+        {
+            return;
+        }
+
+        _levels[(int)line] = level;
+        Circuit circuit = _bank.Circuit;
+        (line switch { Line.MainHigh => circuit.MainHigh, Line.MainLow => circuit.MainLow, Line.Precharge => circuit.Precharge, _ => null })?.Drive(level, _clock.Now);
+        if (line.IsContactor)
+        {
+            _contactsSettleAt = _clock.Now + (3 * SamplingInterval);
+            _sampler.Wake();
+        }
+
+        Changed?.Invoke(line, level);
+    }
+
+    /// <summary>Stands in for the daemon's sampling thread, which reports a moving contact, and feeds the module's inputs.</summary>
+    private TimeSpan Sample(TimeSpan now)
+    {
+        if (_module is null)
+        {
+            _inputChanged();
+            return now < _contactsSettleAt ? _contactsSettleAt : Deadline.Never;
+        }
+
+        _module.SetInput(InputChannel(Line.MainHighFeedback), Read(Line.MainHighFeedback, now) == 1);
+        _module.SetInput(InputChannel(Line.MainLowFeedback), Read(Line.MainLowFeedback, now) == 1);
+        _module.SetAnalogueInput((short)(Read(Line.BusVoltage, now) ?? 0));
+        return now + SamplingInterval;
+    }
+}

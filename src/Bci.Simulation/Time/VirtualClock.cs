@@ -1,0 +1,68 @@
+namespace Bci.Simulation;
+
+/// <summary>Something that acts at times of its own choosing.</summary>
+/// <param name="step">Does what is due, and returns when it next wants to act.</param>
+internal sealed class Actor(Func<TimeSpan, TimeSpan> step)
+{
+    public TimeSpan DueAt { get; private set; }
+
+    public void Wake() => DueAt = TimeSpan.Zero;
+
+    public void Act(TimeSpan now)
+    {
+        // A wake-up during the step must survive it.
+        DueAt = Deadline.Never;
+        TimeSpan next = step(now);
+        DueAt = Deadline.Earliest(DueAt, next);
+    }
+}
+
+/// <summary>Jumps from one deadline to the next. Actors that are due together act in the order they were added, so every run is the same.</summary>
+internal sealed class VirtualClock(TimeSpan start)
+{
+    private const int MostRoundsAtOneInstant = 10_000;
+
+    private readonly List<Actor> _actors = [];
+
+    public TimeSpan Now { get; private set; } = start;
+
+    /// <summary>The earliest deadline after the last run.</summary>
+    public TimeSpan NextDeadline { get; private set; }
+
+    public Actor Add(Func<TimeSpan, TimeSpan> step)
+    {
+        _actors.Add(new Actor(step));
+        return _actors[^1];
+    }
+
+    public void RunUntil(TimeSpan end)
+    {
+        for (int rounds = 0; rounds < MostRoundsAtOneInstant; rounds++)
+        {
+            for (int i = 0; i < _actors.Count; i++)
+            {
+                if (_actors[i].DueAt <= Now)
+                {
+                    _actors[i].Act(Now);
+                }
+            }
+
+            NextDeadline = Deadline.Never;
+            foreach (Actor actor in _actors)
+            {
+                NextDeadline = Deadline.Earliest(NextDeadline, actor.DueAt);
+            }
+
+            if (NextDeadline > Deadline.Latest(end, Now))
+            {
+                Now = Deadline.Latest(end, Now);
+                return;
+            }
+
+            rounds = NextDeadline > Now ? 0 : rounds;
+            Now = Deadline.Latest(Now, NextDeadline);
+        }
+
+        throw new InvalidOperationException($"Something keeps asking for another step at {Now}, which on a real clock would be a busy loop.");
+    }
+}
