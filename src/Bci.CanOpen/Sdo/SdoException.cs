@@ -20,7 +20,5 @@ public sealed class SdoException : IOException
     /// <summary>The reason.</summary>
     public SdoAbortCode Code { get; }
 
-    internal static string Describe(SdoAbortCode code) => $"{(Enum.IsDefined(code) ? Words(code.ToString()) : "vendor's code")} (0x{(uint)code:X8})";
-
-    private static string Words(string name) => string.Concat(name.Select(c => char.IsUpper(c) ? $" {char.ToLowerInvariant(c)}" : $"{c}")).TrimStart();
+    internal static string Describe(SdoAbortCode code) => $"{(Enum.IsDefined(code) ? EnumWords.Of(code) : "vendor's code")} (0x{(uint)code:X8})";
 }

@@ -6,6 +6,8 @@ namespace Bci.CanOpen;
 /// <summary>Reads text however an editor saved it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or Windows-1252.</summary>
 internal static class TextFile
 {
+    private const int MaxStreamedLine = 16 << 10;
+
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <exception cref="InvalidDataException">The file is larger than <paramref name="maxBytes"/>.</exception>
@@ -29,14 +31,8 @@ internal static class TextFile
         return tooLarge ? throw new InvalidDataException($"The file is larger than the limit of {Size(maxBytes)}.") : content.ToArray();
     }
 
-    public static string Decode(ReadOnlySpan<byte> bytes) => (bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32.GetString(bytes),
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode.GetString(bytes),
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
-        [0xEF, 0xBB, 0xBF, .. var rest] => DecodeUnmarked(rest),
-        _ => DecodeUnmarked(bytes),
-    }).TrimStart('\uFEFF').TrimEnd('\u001A', '\0'); // DOS editors end a file with Ctrl-Z.
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        TrimMarks(WideEncoding(bytes)?.GetString(bytes) ?? DecodeUnmarked(bytes is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : bytes));
 
     public static string DecodeUnmarked(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes);
 
@@ -49,6 +45,45 @@ internal static class TextFile
             yield return (number, line.Trim());
         }
     }
+
+    /// <summary>As <see cref="Lines"/>, for a file of any size in which only ASCII matters.</summary>
+    /// <exception cref="InvalidDataException">A line is longer than <see cref="MaxStreamedLine"/>.</exception>
+    public static IEnumerable<(int Number, string Text)> StreamLines(string path)
+    {
+        using FileStream file = File.OpenRead(path);
+        byte[] start = new byte[4];
+        if (file.CanSeek)
+        {
+            RandomAccess.Read(file.SafeFileHandle, start, fileOffset: 0);
+        }
+
+        using var reader = new StreamReader(file, WideEncoding(start) ?? Encoding.UTF8);
+        var line = new StringBuilder();
+        for (int number = 1, previous = 0, next = 0; next >= 0; previous = next)
+        {
+            next = reader.Read();
+            if (next is not ('\r' or '\n' or < 0))
+            {
+                line.Append(line.Length < MaxStreamedLine ? (char)next : throw new InvalidDataException($"Line {number} is longer than the limit of {MaxStreamedLine} characters."));
+            }
+            else if (next != '\n' || previous != '\r')
+            {
+                yield return (number++, TrimMarks(line.ToString()).Trim());
+                line.Clear();
+            }
+        }
+    }
+
+    private static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
+    /// <summary>DOS editors end a file with Ctrl-Z.</summary>
+    private static string TrimMarks(string text) => text.TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
 
     private static string Size(int bytes) => bytes >= 1 << 20 ? $"{bytes >> 20} MiB" : $"{bytes >> 10} KiB";
 }

@@ -6,9 +6,9 @@ namespace Bci.CanOpen;
 /// <summary>A bus that reconnects by itself. One thread owns it and never blocks in it; connecting happens on another.</summary>
 internal sealed class CanPort : IFrameSink, IDisposable
 {
+    public const uint BusOffClass = 0x040;
     private const int MaxQueuedFrames = 512;
     private const uint ControllerErrorClass = 0x004;
-    private const uint BusOffClass = 0x040;
     private const uint RestartedClass = 0x100;
     private const byte ReceiveOverflow = 0x01;
 

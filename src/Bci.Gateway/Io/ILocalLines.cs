@@ -5,6 +5,6 @@ internal interface ILocalLines
 {
     bool TryWrite(Line line, bool level);
 
-    /// <summary>The latest sample, or null when there is no recent one.</summary>
+    /// <summary>The latest sample, or null when there is no recent one. For an output, null says that it cannot be written.</summary>
     double? Read(Line line, TimeSpan now);
 }

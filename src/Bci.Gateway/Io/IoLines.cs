@@ -93,9 +93,10 @@ internal sealed class IoLines
         foreach (State state in _wired)
         {
             Line line = state.Wiring.Line;
-            bool isBroken = state.Module?.IsHealthy(now) == false || (!line.IsOutput && Sample(line, now) is null);
-            if (isBroken && state.Module?.IsStarting(now) != true)
+            bool isBroken = state.Module is { } module ? !module.IsHealthy(now) && !module.IsStarting(now) : _local.Read(line, now) is null;
+            if (isBroken)
             {
+                state.Written = null;
                 Fail(line, now);
             }
 

@@ -6,10 +6,12 @@ internal sealed class BusBudget(int bitsPerSecond)
     /// <summary>A request and its answer.</summary>
     public const int ExchangeBits = 2 * 135;
 
+    private static readonly TimeSpan LongestDebt = TimeSpan.FromSeconds(1);
+
     // Requests leave room for heartbeats and EMCY even in a scan, and come in bursts that fit the kernel's queue of ten.
-    private Allowance _requests = new(0.8 * bitsPerSecond, savedBits: 4 * ExchangeBits);
-    private Allowance _allFrames = new(0.55 * bitsPerSecond, savedBits: 12 * ExchangeBits);
-    private Allowance _optional = new(0.12 * bitsPerSecond, savedBits: 4 * ExchangeBits);
+    private Allowance _requests = new(0.8 * bitsPerSecond, saved: 4 * ExchangeBits, LongestDebt);
+    private Allowance _allFrames = new(0.55 * bitsPerSecond, saved: 12 * ExchangeBits, LongestDebt);
+    private Allowance _optional = new(0.12 * bitsPerSecond, saved: 4 * ExchangeBits, LongestDebt);
 
     public int BitsPerSecond => bitsPerSecond;
 
@@ -29,19 +31,5 @@ internal sealed class BusBudget(int bitsPerSecond)
         {
             _optional.Spend(ExchangeBits, now);
         }
-    }
-
-    /// <summary>A token bucket, kept as the time at which its debt is paid off.</summary>
-    private struct Allowance(double bitsPerSecond, int savedBits)
-    {
-        private static readonly TimeSpan LongestDebt = TimeSpan.FromSeconds(1);
-
-        private readonly double _ticksPerBit = TimeSpan.TicksPerSecond / bitsPerSecond;
-
-        public TimeSpan PaidOffAt { get; private set; }
-
-        public void Spend(int bits, TimeSpan now) => PaidOffAt = Deadline.Earliest(
-            Deadline.Latest(PaidOffAt, now - new TimeSpan((long)(savedBits * _ticksPerBit))) + new TimeSpan((long)(bits * _ticksPerBit)),
-            now + LongestDebt);
     }
 }

@@ -65,7 +65,7 @@ internal static class ProfileReader
         return null;
     }
 
-    private static string? BuiltInFile(string name)
+    public static string? BuiltInFile(string name)
     {
         using Stream? stream = typeof(ProfileReader).Assembly.GetManifestResourceStream(name);
         return stream is null ? null : new StreamReader(stream).ReadToEnd();

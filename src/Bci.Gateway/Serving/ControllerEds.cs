@@ -16,6 +16,8 @@ internal static class ControllerEds
 
     public static EdsFile File => Parsed.Value;
 
+    public static string SoftwareVersion => typeof(ControllerEds).Assembly.GetName().Version!.ToString(3);
+
     /// <summary>The objects that the network writes, other than settings.</summary>
     public static IEnumerable<(EdsEntry Description, string Meaning)> Writable =>
     [
@@ -43,7 +45,7 @@ internal static class ControllerEds
         .. Enumerable.Range(1, 8).Select(sub => Entry(0x1003_00 + sub, $"Error history: Error {sub}", Unsigned32, ReadOnly)),
         Entry(0x1005_00, "COB-ID SYNC", Unsigned32, ReadWrite, CobId.Sync),
         StandardObjects.Text(0x1008, "Device name", "bci"),
-        StandardObjects.Text(0x100A, "Software version", typeof(ControllerEds).Assembly.GetName().Version!.ToString(3)),
+        StandardObjects.Text(0x100A, "Software version", SoftwareVersion),
         Entry(0x1010_01, "Store parameters: Apply and store the settings", Unsigned32, ReadWrite, 1),
         Entry(0x1011_01, "Restore parameters: Go back to the file's settings", Unsigned32, ReadWrite, 1),
         StandardObjects.Variable(0x1014, "COB-ID EMCY", Unsigned32, ReadOnly, CobId.Emergency, addsNodeId: true),

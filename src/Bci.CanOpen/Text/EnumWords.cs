@@ -1,0 +1,8 @@
+namespace Bci.CanOpen;
+
+internal static class EnumWords
+{
+    /// <summary>"no such object" for NoSuchObject.</summary>
+    public static string Of<T>(T value)
+        where T : struct, Enum => string.Concat(value.ToString().Select(c => char.IsUpper(c) ? $" {char.ToLowerInvariant(c)}" : $"{c}")).TrimStart();
+}

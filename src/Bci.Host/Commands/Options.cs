@@ -1,0 +1,49 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+
+namespace Bci.Host;
+
+/// <summary>The options that several commands share, and the ways to make others.</summary>
+internal static class Options
+{
+    public static readonly Option<bool> Json = new("--json") { Description = "Print JSON." };
+
+    public static Option<BusAddress> Bus(bool isRequired = true, string name = "--bus", string what = "The bus") =>
+        new(name) { Description = $"{what}: {BusAddress.Forms}.", HelpName = "BUS", Required = isRequired, CustomParser = With(BusAddress.Parse) };
+
+    public static Option<int?> Node(string description, bool isRequired = false) =>
+        new("--node") { Description = description, HelpName = "N", Required = isRequired, CustomParser = With<int?>(text => ParseWhole(text, "--node", 1, CobId.MaxNodeId)) };
+
+    public static Option<double> Number(string name, string description, double min, double max, double byDefault) => new(name)
+    {
+        Description = description,
+        HelpName = "NUMBER",
+        DefaultValueFactory = _ => byDefault,
+        CustomParser = With(text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number >= min && number <= max
+            ? number
+            : throw new FormatException($"{name} must be a number from {min} to {max}, not '{text}'.")),
+    };
+
+    public static Option<int> Whole(string name, string description, int min, int max, int byDefault) =>
+        new(name) { Description = description, HelpName = "N", DefaultValueFactory = _ => byDefault, CustomParser = With(text => ParseWhole(text, name, min, max)) };
+
+    /// <summary>Makes the message of a <see cref="FormatException"/> a usage error.</summary>
+    public static Func<ArgumentResult, T> With<T>(Func<string, T> parse) => result =>
+    {
+        try
+        {
+            return parse(result.Tokens[^1].Value);
+        }
+        catch (FormatException wrong)
+        {
+            result.AddError(wrong.Message);
+            return default!;
+        }
+    };
+
+    private static int ParseWhole(string text, string what, int min, int max) =>
+        (text is ['0', 'x' or 'X', .. var hex] ? int.TryParse(hex, NumberStyles.AllowHexSpecifier, null, out int number) : int.TryParse(text, out number)) && number >= min && number <= max
+            ? number
+            : throw new FormatException($"{what} must be a whole number from {min} to {max}, not '{text}'.");
+}

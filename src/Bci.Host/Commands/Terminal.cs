@@ -1,0 +1,52 @@
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+using Spectre.Console;
+
+namespace Bci.Host;
+
+/// <summary>What a command prints. Text from files and devices stays text: it cannot move the cursor, or be taken for markup.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter error, bool wantsJson)
+{
+    public bool WantsJson => wantsJson;
+
+    public static string Printable(string text, bool keepLines = false) =>
+        string.Concat(text.Select(character => char.IsControl(character) && !(keepLines && character is '\n' or '\t') ? '?' : character));
+
+    public void Line(string text = "") => output.WriteLine(Printable(text, keepLines: true));
+
+    public void Warn(string text) => error.WriteLine(Printable(text));
+
+    /// <summary>One line of JSON if that was asked for, and otherwise whatever <paramref name="forPeople"/> prints.</summary>
+    public void Report<T>(T report, JsonTypeInfo<T> type, Action<T> forPeople)
+    {
+        if (wantsJson)
+        {
+            output.WriteLine(JsonSerializer.Serialize(report, type));
+        }
+        else
+        {
+            forPeople(report);
+        }
+    }
+
+    /// <summary>A heading that starts with '>' aligns its column to the right.</summary>
+    public void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        Table table = new Table().Border(TableBorder.None);
+        table.AddColumns([.. headings.Select(heading => new TableColumn(new Text(heading.TrimStart('>')))
+        {
+            Alignment = heading.StartsWith('>') ? Justify.Right : Justify.Left,
+            Padding = new Padding(0, 0, 2, 0),
+        })]);
+        foreach (string[] row in rows)
+        {
+            table.AddRow(row.Select(cell => new Text(Printable(cell))));
+        }
+
+        using var rendered = new StringWriter();
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(rendered), Ansi = AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        console.Profile.Width = output == Console.Out && !Console.IsOutputRedirected ? Math.Max(Console.WindowWidth, 80) : 1000;
+        console.Write(table);
+        output.WriteLine(string.Join('\n', rendered.ToString().TrimEnd().Split('\n').Select(line => line.TrimEnd())));
+    }
+}

@@ -1,0 +1,49 @@
+namespace Bci.Host;
+
+/// <summary>What is allowed in a configuration, but worth knowing.</summary>
+internal static class ConfigurationAdvice
+{
+    public static IEnumerable<string> For(DaemonConfiguration configuration)
+    {
+        (Installation installation, BatteryProfile profile) = (configuration.Installation, configuration.Installation.Profile);
+        if (!profile.MeasuresCurrent)
+        {
+            yield return $"Profile {profile.Name} has no measured current. The charge loop and the overcurrent rules are off, and undervoltage recovery is bounded by time alone.";
+        }
+
+        if (!profile.Has(Quantity.ChargeRequest))
+        {
+            yield return $"Profile {profile.Name} has no charge request, so the charge limit is always 0 A.";
+        }
+
+        if (!profile.Has(Quantity.Soc) && configuration.Settings.IsOn(SettingTable.SocSwitchOff))
+        {
+            yield return $"Profile {profile.Name} has no state of charge, so soc_switch_off never acts.";
+        }
+
+        if (!installation.IsWired(Line.Precharge))
+        {
+            yield return "io.precharge is not wired, so main high closes on a DC bus that the controller has not charged.";
+        }
+
+        if (!installation.IsWired(Line.BusVoltage))
+        {
+            yield return "io.bus_voltage is not wired, so pre-charge is timed, and cannot see a short circuit on the DC bus.";
+        }
+
+        if (installation.Batteries is null)
+        {
+            yield return "bank.batteries is not listed, so the batteries are those of the last 'bci scan'.";
+        }
+
+        if (configuration.Settings.Is(SettingTable.BankPower, "bank") && !installation.IsWired(Line.PowerHold))
+        {
+            yield return "io.power_hold is not wired, so the controller goes on drawing from an empty bank in shutdown.";
+        }
+
+        foreach (WiredLine wired in installation.Lines.Where(wired => wired.At is FileLine file && !File.Exists(file.Path)))
+        {
+            yield return $"{WiringReader.KeyOf(wired.Line)}: {wired.At} does not exist. Until it does, that is an io_fault.";
+        }
+    }
+}

@@ -1,0 +1,14 @@
+namespace Bci.Host;
+
+internal static class UserFiles
+{
+    /// <summary>Why a file that a user named could not be used. Null for any other failure.</summary>
+    public static string? Explain(Exception failure, string path) => failure switch
+    {
+        FileNotFoundException or DirectoryNotFoundException => $"{path}: there is no such file.",
+        UnauthorizedAccessException => Directory.Exists(path) ? $"{path}: this is a folder. Name a file." : $"{path}: permission is denied.",
+        ArgumentException when path.Length == 0 => "The name of the file is empty.",
+        IOException or InvalidDataException or EdsFormatException => $"{path}: {failure.Message}",
+        _ => null,
+    };
+}

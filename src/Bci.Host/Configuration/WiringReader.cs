@@ -1,0 +1,56 @@
+namespace Bci.Host;
+
+/// <summary>Reads [io].</summary>
+internal static class WiringReader
+{
+    public static string KeyOf(Line line) => $"io.{Names.SnakeCase(line)}";
+
+    /// <param name="toml">The configuration.</param>
+    /// <param name="folder">What relative paths count from.</param>
+    /// <param name="takenNodeIds">Those that no I/O module can have.</param>
+    public static List<WiredLine> Read(TomlReader toml, string folder, IReadOnlyList<int> takenNodeIds)
+    {
+        toml.Require(KeyOf(Line.MainHigh), "\"gpio:gpiochip0:17\"");
+        List<WiredLine> lines = [];
+        foreach (WiredLine wired in Enum.GetValues<Line>().Select(line => ReadLine(toml, line, folder)).OfType<WiredLine>())
+        {
+            if (WhyNot(wired, lines, takenNodeIds) is { } problem)
+            {
+                toml.Refuse(KeyOf(wired.Line), $"{KeyOf(wired.Line)} {problem}");
+            }
+
+            lines.Add(wired);
+        }
+
+        return lines;
+    }
+
+    private static WiredLine? ReadLine(TomlReader toml, Line line, string folder)
+    {
+        string key = KeyOf(line);
+        bool isTable = toml.IsTable(key);
+        if (isTable)
+        {
+            toml.Require($"{key}.at", "\"gpio:gpiochip0:5\"");
+        }
+
+        LineAddress? at = toml.Parsed(isTable ? $"{key}.at" : key, LineAddress.Parse);
+        at = at is FileLine file ? new FileLine(Path.GetFullPath(file.Path, folder)) : at;
+        bool isActiveLow = line != Line.BusVoltage && toml.Choice($"{key}.active", "high", "low") == "low";
+        double? voltsPerUnit = line == Line.BusVoltage ? toml.NonZeroNumber($"{key}.volts_per_unit") : null;
+        return at is null ? null : new WiredLine(line, at, isActiveLow, voltsPerUnit ?? 1);
+    }
+
+    private static string? WhyNot(WiredLine wired, List<WiredLine> earlier, IReadOnlyList<int> takenNodeIds) => wired switch
+    {
+        // Outputs come first. A file may be read back as an input, and a module counts its inputs separately.
+        _ when earlier.Find(other => other.Line.IsOutput && (wired.Line.IsOutput || wired.At is GpioLine) && RealPlace(other.At) == RealPlace(wired.At)) is { } other =>
+            $"is on {wired.At}, and so is {KeyOf(other.Line)}. Give each a line of its own.",
+        { Line: Line.BusVoltage, At: GpioLine } => "cannot be a GPIO, which is only on or off. Use a file: or cia401: line.",
+        { At: ModuleLine, IsActiveLow: true, Line.IsOutput: true } => "cannot be active low: a module drops its outputs to low when the controller dies.",
+        { At: ModuleLine module } when takenNodeIds.Contains(module.NodeId) => $"is on node {module.NodeId}, which is a battery or the controller. Give the module another id.",
+        _ => null,
+    };
+
+    private static LineAddress RealPlace(LineAddress at) => at is FileLine file && SystemCalls.RealPath(file.Path) is { } real ? new FileLine(real) : at;
+}

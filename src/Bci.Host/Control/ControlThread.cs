@@ -1,0 +1,178 @@
+namespace Bci.Host;
+
+/// <summary>Runs the controller on real buses and the real clock. However it ends, the contactors are open.</summary>
+internal sealed class ControlThread : IDisposable
+{
+    private const int MostFramesPerTurn = 64;
+    private static readonly TimeSpan LongestConnect = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongPause = TimeSpan.FromMilliseconds(250);
+
+    private readonly Mailbox<Controller> _mailbox = new("controller", patience: TimeSpan.FromSeconds(2));
+    private readonly TaskCompletionSource<Counters> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly CanPort[] _ports;
+    private readonly FrameRing _frames;
+    private readonly LocalLines _lines;
+    private Controller? _controller;
+    private volatile bool _hasInputChanged;
+    private volatile bool _mustStop;
+
+    public ControlThread(DaemonConfiguration configuration, FrameRing frames)
+    {
+        _frames = frames;
+        _lines = new LocalLines(configuration.Installation.Lines, () =>
+        {
+            _hasInputChanged = true;
+            _mailbox.Poller.Wake();
+        });
+        _ports = [.. ((BusAddress?[])[configuration.MasterBus, configuration.SlaveBus]).OfType<BusAddress>().Select(bus => new CanPort(bus, _mailbox.Poller))];
+    }
+
+    /// <summary>By <see cref="Port"/>. Other threads may look at their states and counters only.</summary>
+    public IReadOnlyList<CanPort> Ports => _ports;
+
+    /// <summary>Gives the last counters, or the exception that ended the thread.</summary>
+    public Task<Counters> Ended => _ended.Task;
+
+    public void Start(Installation installation, Settings settings, StoredState stored, IBackOffice office) =>
+        new Thread(() => Run(now => new Controller(installation, settings, stored, SinkOf(Port.Master)!, SinkOf(Port.Slave), _lines, office, now)))
+        {
+            Name = "control",
+            IsBackground = true,
+        }.Start();
+
+    public void Stop()
+    {
+        _mustStop = true;
+        _mailbox.Poller.Wake();
+    }
+
+    /// <exception cref="TimeoutException">The job did not run.</exception>
+    public Task<T> AskAsync<T>(Func<Controller, TimeSpan, T> job) => _mailbox.AskAsync(controller => job(controller, MonotonicClock.Now));
+
+    public Task<Snapshot> TakeSnapshotAsync()
+    {
+        var snapshot = new Snapshot();
+        return AskAsync((controller, _) =>
+        {
+            controller.CopyTo(snapshot);
+            return snapshot;
+        });
+    }
+
+    public void Dispose()
+    {
+        Array.ForEach(_ports, port => port.Dispose());
+        _lines.Dispose();
+        _mailbox.Dispose();
+    }
+
+    private RecordedSink? SinkOf(Port port) => (int)port < _ports.Length ? new RecordedSink(port, _ports[(int)port], _frames) : null;
+
+    private void Run(Func<TimeSpan, Controller> create)
+    {
+        try
+        {
+            AwaitBuses();
+            _controller = create(MonotonicClock.Now);
+            Supervise(_controller);
+            _ended.SetResult(_controller.Supervisor.Counters);
+        }
+        catch (Exception failure)
+        {
+            ForceOpen();
+            _ended.SetException(failure);
+        }
+    }
+
+    /// <summary>A bus that is there takes a moment to open, and the boot-up frame should not be lost to that.</summary>
+    private void AwaitBuses()
+    {
+        TimeSpan deadline = MonotonicClock.Now + LongestConnect;
+        while (_ports.Any(port => port.State == BusState.Down) && MonotonicClock.Now < deadline)
+        {
+            _mailbox.Poller.Wait([], deadline);
+            Array.ForEach(_ports, port => port.Service());
+        }
+    }
+
+    private void Supervise(Controller controller)
+    {
+        (TimeSpan next, TimeSpan stopDeadline) = (TimeSpan.Zero, Deadline.Never);
+        while (!controller.HasStopped || _ports[0].HasUnsentFrames)
+        {
+            _mailbox.Poller.Wait(_ports, next);
+            TimeSpan now = MonotonicClock.Now;
+            if (_mustStop && stopDeadline == Deadline.Never)
+            {
+                stopDeadline = now + LongestStop;
+                controller.Stop();
+            }
+
+            // After a pause, the frames that have piled up are old. They must not hide that the batteries went unwatched.
+            if (now - LongPause > next)
+            {
+                controller.Step(now);
+            }
+
+            Listen(controller);
+            _mailbox.RunJobs(controller);
+            next = controller.Step(MonotonicClock.Now);
+            if (now > stopDeadline && !controller.HasStopped)
+            {
+                throw new TimeoutException("The contactors did not report open in time.");
+            }
+        }
+    }
+
+    private void Listen(Controller controller)
+    {
+        if (_hasInputChanged)
+        {
+            _hasInputChanged = false;
+            controller.NoteChange();
+        }
+
+        for (int i = 0; i < _ports.Length; i++)
+        {
+            _ports[i].Service();
+            for (int count = 0; count < MostFramesPerTurn && _ports[i].TryReceive(out CanFrame frame); count++)
+            {
+                TimeSpan now = MonotonicClock.Now;
+                _frames.Add((Port)i, frame, now);
+                controller.Receive((Port)i, frame, now);
+            }
+
+            controller.NoteBus((Port)i, isDown: _ports[i].State != BusState.Up);
+        }
+    }
+
+    private void ForceOpen()
+    {
+        TellController(withMainLow: false);
+        _lines.OpenContactors();
+        Thread.Sleep(SwitchingTimes.LowDelay);
+        TellController(withMainLow: true);
+
+        void TellController(bool withMainLow)
+        {
+            try
+            {
+                _controller?.ForceOpen(withMainLow, MonotonicClock.Now);
+            }
+            catch (Exception)
+            {
+                // The local lines do not need it, and an I/O module drops its outputs when the heartbeat stops.
+            }
+        }
+    }
+
+    private sealed class RecordedSink(Port port, CanPort wire, FrameRing frames) : IFrameSink
+    {
+        public void Send(in CanFrame frame)
+        {
+            wire.Send(frame);
+            frames.Add(port, frame, MonotonicClock.Now);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace Bci.Host;
+
+/// <summary>GET /api/v1/status. Whatever is not known is null.</summary>
+internal sealed record StatusReport(
+    string State,
+    string Reason,
+    ContactorReport Contactors,
+    BankReport Bank,
+    IReadOnlyList<FaultReport> Alarms,
+    IReadOnlyList<FaultReport> Warnings,
+    IReadOnlyList<BatteryReport> Batteries,
+    bool Scanning,
+    IReadOnlyList<DeviceReport> OtherDevices,
+    IReadOnlyList<BusReport> Buses,
+    Counters Counters)
+{
+    public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort> ports, Wording wording) => new(
+        Names.SnakeCase(snapshot.State),
+        Wording.Describe(snapshot.Reason),
+        ContactorReport.Of(snapshot.Contactors),
+        BankReport.Of(snapshot),
+        [.. snapshot.Alarms.Select(fault => FaultReport.Of(fault, wording))],
+        [.. snapshot.Warnings.Select(fault => FaultReport.Of(fault, wording))],
+        [.. snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, snapshot.Layout.Problem is null ? (i / snapshot.Layout.Series) + 1 : null))],
+        snapshot.IsScanning,
+        [.. snapshot.Devices.Where(device => !snapshot.Layout.NodeIds.Contains(device.NodeId))
+            .Select(device => new DeviceReport(device.NodeId, device.DeviceType, device.VendorId, device.IsBattery))],
+        [.. ports.Select((port, i) => BusReport.Of((Port)i, port, snapshot))],
+        snapshot.Counters);
+
+    public static double? Round(double? value) => value is { } number ? Math.Round(number, 3) + 0.0 : null;
+}
+
+internal sealed record ContactorReport(bool MainHigh, bool MainLow, bool Precharge)
+{
+    public static ContactorReport Of(Contactors closed) => new(closed.HasFlag(Contactors.MainHigh), closed.HasFlag(Contactors.MainLow), closed.HasFlag(Contactors.Precharge));
+}
+
+internal sealed record BankReport(
+    double? VoltageV, double? CurrentA, double? SocPercent, double? TemperatureMinC, double? TemperatureMaxC,
+    double ChargeLimitA, double DischargeLimitA, double ChargeLimitV, double DischargeLimitV,
+    double? CellVoltageMinV, double? CellVoltageMaxV, double? CapacityAh, double? BusVoltageV, int Series, int Parallel)
+{
+    public static BankReport Of(Snapshot snapshot)
+    {
+        (BankValues bank, Limits limits) = (snapshot.Bank, snapshot.Limits);
+        return new(
+            StatusReport.Round(bank.Voltage?.Volts), StatusReport.Round(bank.Current?.Amperes), bank.Soc?.Percent, bank.TemperatureMin?.Celsius, bank.TemperatureMax?.Celsius,
+            Math.Round(limits.Charge.Amperes, 3), Math.Round(limits.Discharge.Amperes, 3), Math.Round(limits.ChargeVoltage.Volts, 3), Math.Round(limits.DischargeVoltage.Volts, 3),
+            bank.CellVoltageMin?.Volts, bank.CellVoltageMax?.Volts, bank.Capacity?.AmpereHours, StatusReport.Round(snapshot.BusVoltage?.Volts),
+            snapshot.Layout.Series, snapshot.Layout.Parallel);
+    }
+}
+
+internal sealed record FaultReport(string Code, int? Node, string Message)
+{
+    public static FaultReport Of(ActiveFault fault, Wording wording) => new(FaultTable.Of(fault.Fault).Code, Wording.NodeOf(fault), wording.Describe(fault));
+}
+
+internal sealed record BatteryReport(
+    int Node, bool Present, double? VoltageV, double? CurrentA, double? SocPercent, double? TemperatureMinC, double? TemperatureMaxC,
+    double? CellVoltageMinV, double? CellVoltageMaxV, double? ChargeRequestA, int? String, uint? SerialNumber, bool SendsPdos)
+{
+    public static BatteryReport Of(in BatteryValues battery, int? inString) => new(
+        battery.NodeId, battery.IsPresent, StatusReport.Round(battery.Voltage?.Volts), battery.Current?.Amperes, battery.Soc?.Percent,
+        battery.TemperatureMin?.Celsius, battery.TemperatureMax?.Celsius, battery.CellVoltageMin?.Volts, battery.CellVoltageMax?.Volts,
+        battery.ChargeRequest?.Amperes, inString, battery.SerialNumber, battery.SendsPdos);
+}
+
+internal sealed record DeviceReport(int Node, uint? DeviceType, uint? VendorId, bool IsBattery);
+
+internal sealed record BusReport(
+    string Port, string Address, string State, string? Problem, long Received, long Sent, long Dropped, long Malformed, long? Unknown, long Errors, long Overruns)
+{
+    public static BusReport Of(Port port, CanPort wire, Snapshot snapshot) => new(
+        Names.SnakeCase(port), $"{wire.Address}", Names.SnakeCase(wire.State), wire.Problem, wire.Counters.Received, wire.Counters.Sent, wire.Counters.Dropped,
+        wire.Counters.Malformed + snapshot.MalformedFrames[(int)port], port == Gateway.Port.Master ? snapshot.UnknownFrames : null, wire.Counters.Errors, wire.Counters.Overruns);
+}

@@ -1,0 +1,98 @@
+namespace Bci.Host;
+
+/// <summary>Puts faults, refusals and events into words. It never runs on the control thread.</summary>
+internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busProblem)
+{
+    public Func<Settings> Settings { get; set; } = () => throw new InvalidOperationException("The settings have not been loaded.");
+
+    public Func<string?> StorageProblem { get; set; } = () => null;
+
+    public static int? NodeOf(ActiveFault fault) => FaultTable.Of(fault.Fault).Subject == Subject.Node ? fault.Subject : null;
+
+    public static string Describe(Reason reason) => reason switch
+    {
+        Reason.Start => "The controller has started.",
+        Reason.Command => "It was commanded.",
+        Reason.OffInput => "The OFF input is held.",
+        Reason.AutoOn => "Auto-On is closing it.",
+        Reason.Reconnect => "The missing battery has returned.",
+        Reason.PrechargeDone => "Pre-charge has succeeded.",
+        Reason.HoldExpired => "Pre-charge has lasted its 60 s.",
+        Reason.Alarm => "An alarm stands.",
+        Reason.AlarmCleared => "The alarm has cleared.",
+        Reason.BatteryStillMissing => "A battery is still missing.",
+        Reason.Undervoltage => "A battery had undervoltage.",
+        Reason.RecoveryEnded => "No charge came during undervoltage recovery.",
+        Reason.Recovered => "The bank has been charged enough.",
+        Reason.SocSwitchOff => "The state of charge fell to the switch-off level.",
+        Reason.BusVoltage => "The voltage of the DC bus has changed.",
+        Reason.Stopping => "The controller is stopping.",
+        _ => throw new ArgumentOutOfRangeException(nameof(reason)),
+    };
+
+    public string Describe(ActiveFault fault) => string.Format(FaultTable.Of(fault.Fault).Message, SubjectOf(fault), DetailOf(fault)).TrimEnd();
+
+    public string Describe(Verdict verdict) => verdict.Refusal switch
+    {
+        Refusal.None => "Accepted.",
+        Refusal.Alarm or Refusal.BatteryMissing => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
+        Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a moment.",
+        Refusal.NotReady => "The I/O module has not been set up yet. Try again in a moment.",
+        Refusal.OffInputHeld => "The wired OFF input is held. Release it first.",
+        Refusal.ContactorsClosed => "Contactors are closed. Give OFF first.",
+        Refusal.Scanning => "A scan is running. Try again in a moment.",
+        Refusal.Opening => "The bank is opening. Try again in a moment.",
+        Refusal.Busy => "The controller is storing a new layout, or stopping. Try again in a moment.",
+        Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
+        _ => throw new ArgumentOutOfRangeException(nameof(verdict)),
+    };
+
+    public (string Code, int? NodeId, string Message) Describe(BankEvent happened) => happened.Kind switch
+    {
+        EventKind.Started => ("controller", null, $"Version {ControllerEds.SoftwareVersion} has started, with the contactors open."),
+        EventKind.Stopped => ("controller", null, "The controller has stopped."),
+        EventKind.StateChanged => (Names.SnakeCase(happened.State), null, Describe(happened.Reason)),
+        EventKind.CommandAccepted => (Names.SnakeCase(happened.Command), null, $"From {Describe(happened.Source)}."),
+        EventKind.CommandRefused => (Names.SnakeCase(happened.Command), happened.Verdict.NodeId is 0 ? null : happened.Verdict.NodeId,
+            $"From {Describe(happened.Source)}. {Describe(happened.Verdict)}"),
+        EventKind.AlarmRaised or EventKind.WarningRaised => (FaultTable.Of(happened.Fault.Fault).Code, NodeOf(happened.Fault), Describe(happened.Fault)),
+        EventKind.AlarmCleared or EventKind.WarningCleared => (FaultTable.Of(happened.Fault.Fault).Code, NodeOf(happened.Fault),
+            SubjectOf(happened.Fault) is { } subject ? $"It has ended for {(NodeOf(happened.Fault) is null ? "" : "node ")}{subject}." : "It has ended."),
+        EventKind.ScanFinished => ("scan", null, happened.Count == 0 ? "No battery was found, so the stored ones stay." : $"Batteries found: {happened.Count}."),
+        EventKind.EventsLost => ("log", null, $"{happened.Count} events came faster than the disk took them."),
+        _ => throw new ArgumentOutOfRangeException(nameof(happened)),
+    };
+
+    private static string Describe(Source source) => source switch
+    {
+        Source.Input => "a wired input",
+        Source.MasterBus => "the master bus",
+        Source.SlaveBus => "the slave bus",
+        Source.Http => "HTTP",
+        _ => "the controller",
+    };
+
+    private static string? SubjectOf(ActiveFault fault) => FaultTable.Of(fault.Fault).Subject switch
+    {
+        Subject.Node => $"{fault.Subject}",
+        Subject.Part => fault.Fault == Fault.BusDown ? Names.SnakeCase((Port)fault.Subject) : Names.SnakeCase((Line)fault.Subject),
+        _ => null,
+    };
+
+    private string? DetailOf(ActiveFault fault) => fault.Fault switch
+    {
+        Fault.BatteryAlarm => string.Join(", ", AlarmNames((uint)fault.Detail, (ushort)(fault.Detail >> 32))),
+        Fault.BatteryWarning => $"bits 0x{fault.Detail:X4}",
+        Fault.BatteryCommunication => $"EMCY 0x{fault.Detail:X4}, {EmergencyCode.Describe((ushort)fault.Detail)}",
+        Fault.BatteryMissing when fault.Detail != 0 => $"has no object 0x{fault.Detail:X4}, which profile {profile.Name} needs. Check bank.profile.",
+        Fault.BatteryMissing => $"has not answered for {Settings()[SettingTable.MissingAfter]} s. Check its CAN cable.",
+        Fault.LayoutMismatch => $"There are {fault.Detail} batteries, but the layout is {Settings()[SettingTable.Series]} in series × {Settings()[SettingTable.Parallel]} in parallel.",
+        Fault.StorageFault => StorageProblem() ?? "The disk could not be written for a moment.",
+        Fault.BusDown => busProblem((Port)fault.Subject),
+        _ => ProtectionRule.All.FirstOrDefault(rule => rule.Fault == fault.Fault) is { } rule ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}" : null,
+    };
+
+    private IEnumerable<string> AlarmNames(uint bits, ushort emergencyCode) => Enumerable.Range(0, 32).Where(bit => ((bits >> bit) & 1) != 0)
+        .Select(bit => profile.AlarmNames.ElementAtOrDefault(bit) is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}")
+        .Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
+}

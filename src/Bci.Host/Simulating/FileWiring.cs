@@ -1,0 +1,55 @@
+using System.Text;
+using Bci.Simulation;
+
+namespace Bci.Host;
+
+/// <summary>Joins the simulated circuit to files that are named after the controller's lines, for it to use as file: lines.</summary>
+internal sealed class FileWiring
+{
+    public static readonly Line[] WiredLines = [Line.MainHigh, Line.MainLow, Line.Precharge, Line.MainHighFeedback, Line.MainLowFeedback, Line.BusVoltage];
+
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(10);
+
+    private readonly Dictionary<Line, FileLineDriver> _files;
+    private readonly Circuit _circuit;
+
+    public FileWiring(string folder, Circuit circuit)
+    {
+        _circuit = circuit;
+        Directory.CreateDirectory(folder);
+        _files = WiredLines.ToDictionary(line => line, line => new FileLineDriver(Path.Combine(folder, Names.SnakeCase(line))));
+        foreach (FileLineDriver file in _files.Values.Where(file => !File.Exists(file.Path)))
+        {
+            File.WriteAllText(file.Path, "0\n");
+        }
+    }
+
+    public TimeSpan Step(TimeSpan now)
+    {
+        _circuit.MainHigh.Drive(_files[Line.MainHigh].Read() == 1, now);
+        _circuit.MainLow.Drive(_files[Line.MainLow].Read() == 1, now);
+        _circuit.Precharge.Drive(_files[Line.Precharge].Read() == 1, now);
+        Show(Line.MainHighFeedback, _circuit.MainHigh.IsClosed(now));
+        Show(Line.MainLowFeedback, _circuit.MainLow.IsClosed(now));
+        ShowVolts(Math.Round(_circuit.BusVolts, 1));
+        return now + Interval;
+    }
+
+    private void Show(Line line, bool level)
+    {
+        if (_files[line].Read() != (level ? 1 : 0))
+        {
+            _files[line].TryWrite(level);
+        }
+    }
+
+    /// <summary>In place and at a fixed width, so that a reader never finds the file empty.</summary>
+    private void ShowVolts(double volts)
+    {
+        if (_files[Line.BusVoltage].Read() is { } shown && shown != volts)
+        {
+            using FileStream file = File.Open(_files[Line.BusVoltage].Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+            file.Write(Encoding.ASCII.GetBytes($"{volts,8:0.0}\n"));
+        }
+    }
+}

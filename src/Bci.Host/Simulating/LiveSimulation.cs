@@ -1,0 +1,78 @@
+using Bci.Simulation;
+
+namespace Bci.Host;
+
+/// <summary>What is simulated.</summary>
+internal sealed record SimulationOptions(int Series, int Parallel, BatteryKind Batteries, double SocPercent, double Celsius, double LoadAmperes, double ChargerAmperes);
+
+/// <summary>Runs the simulated bank in step with the real clock, on real buses, with its contactors on files.</summary>
+internal sealed class LiveSimulation : IDisposable
+{
+    private readonly Poller _poller = new();
+    private readonly VirtualClock _clock = new(MonotonicClock.Now);
+    private readonly List<(CanPort Port, SimulatedBus.Tap Tap)> _bridges = [];
+
+    /// <param name="options">The bank.</param>
+    /// <param name="master">Gets the batteries.</param>
+    /// <param name="slave">Gets the charger.</param>
+    /// <param name="wiringFolder">Gets the files of the contactors. Without it, they never close.</param>
+    /// <exception cref="IOException">A bus cannot be opened.</exception>
+    public LiveSimulation(SimulationOptions options, BusAddress master, BusAddress? slave, string? wiringFolder)
+    {
+        Bank = new SimulatedBank(_clock, Bridge(master), options.Series, options.Parallel, options.Batteries);
+        Bank.Circuit.LoadAmperes = options.LoadAmperes;
+        foreach (LfpBattery cells in Bank.Batteries.Select(battery => battery.Cells))
+        {
+            (cells.Soc, cells.Celsius, cells.AmbientCelsius) = (options.SocPercent / 100, options.Celsius, options.Celsius);
+        }
+
+        if (slave is not null && options.ChargerAmperes > 0)
+        {
+            Bank.Circuit.Charger = new SimulatedCharger(_clock, Bridge(slave), batteryNodeId: 1, SimulatedBank.EndOfChargeVolts * options.Series).Stage;
+            Bank.Circuit.Charger.MaxAmperes = options.ChargerAmperes;
+        }
+
+        if (wiringFolder is not null)
+        {
+            _clock.Add(new FileWiring(wiringFolder, Bank.Circuit).Step);
+        }
+    }
+
+    public SimulatedBank Bank { get; }
+
+    public Task RunAsync(CancellationToken stop) => Task.Factory.StartNew(() => Run(stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    public void Dispose()
+    {
+        _bridges.ForEach(bridge => bridge.Port.Dispose());
+        _poller.Dispose();
+    }
+
+    private SimulatedBus Bridge(BusAddress address)
+    {
+        var bus = new SimulatedBus(_clock);
+        var port = new CanPort(address, _poller, connectNow: true);
+        _bridges.Add((port, bus.Attach((in frame, _) => port.Send(frame))));
+        return bus;
+    }
+
+    private void Run(CancellationToken stop)
+    {
+        CanPort[] ports = [.. _bridges.Select(bridge => bridge.Port)];
+        while (!stop.IsCancellationRequested)
+        {
+            Array.ForEach(ports, port => port.Service());
+            _clock.RunUntil(MonotonicClock.Now);
+            foreach ((CanPort port, SimulatedBus.Tap tap) in _bridges)
+            {
+                for (int count = 0; count < 256 && port.TryReceive(out CanFrame frame) && !frame.IsError; count++)
+                {
+                    tap.Send(frame);
+                }
+            }
+
+            _clock.RunUntil(_clock.Now);
+            _poller.Wait(ports, _clock.NextDeadline);
+        }
+    }
+}

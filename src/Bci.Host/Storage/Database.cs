@@ -1,0 +1,110 @@
+using System.Runtime.InteropServices;
+using Microsoft.Data.Sqlite;
+
+namespace Bci.Host;
+
+/// <summary>An open bci.db, at the current schema.</summary>
+internal sealed class Database : IDisposable
+{
+    public const string FileName = "bci.db";
+
+    /// <summary>The schema's version is the number of these that have run. A released one never changes; a new one is added.</summary>
+    private static readonly string[] Migrations =
+    [
+        """
+        CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL, file_value TEXT) STRICT, WITHOUT ROWID;
+        CREATE TABLE latches (code TEXT NOT NULL, subject INTEGER NOT NULL, detail INTEGER NOT NULL) STRICT;
+        CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;
+        CREATE TABLE events (sequence INTEGER PRIMARY KEY, unix_ms INTEGER NOT NULL, kind TEXT NOT NULL, code TEXT NOT NULL,
+            node INTEGER, source TEXT NOT NULL, message TEXT NOT NULL) STRICT;
+        CREATE TABLE history (id INTEGER PRIMARY KEY, unix_s INTEGER NOT NULL, voltage_v REAL, current_a REAL, soc_percent REAL,
+            temperature_min_c REAL, temperature_max_c REAL, charge_limit_a REAL, discharge_limit_a REAL) STRICT;
+        """,
+    ];
+
+    private readonly SqliteConnection _connection;
+
+    // The program also runs when it was copied without the library beside it, on the system's SQLite.
+    static Database() => NativeLibrary.SetDllImportResolver(typeof(SQLitePCL.SQLite3Provider_e_sqlite3).Assembly, (name, assembly, paths) =>
+        NativeLibrary.TryLoad(name, assembly, paths, out nint handle) || NativeLibrary.TryLoad("libsqlite3.so.0", out handle) ? handle : 0);
+
+    /// <exception cref="NotSupportedException">A later version wrote the file.</exception>
+    public Database(string folder, bool isReadOnly = false)
+    {
+        _connection = new SqliteConnection(new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.Combine(folder, FileName),
+            Mode = isReadOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate,
+            Pooling = false,
+            DefaultTimeout = 1,
+        }.ToString());
+        try
+        {
+            _connection.Open();
+            if (!isReadOnly)
+            {
+                Migrate();
+            }
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Whether an exception is the disk's or the file's fault, and not the program's.</summary>
+    public static bool IsFailure(Exception failure) => failure is SqliteException or IOException or UnauthorizedAccessException or InvalidDataException;
+
+    public static bool IsDamage(Exception failure) => failure is InvalidDataException or SqliteException { SqliteErrorCode: 1 or 11 or 26 };
+
+    /// <summary>Arguments are $1, $2 and so on.</summary>
+    public void Execute(string sql, params object?[] arguments)
+    {
+        using SqliteCommand command = Prepare(sql, arguments);
+        command.ExecuteNonQuery();
+    }
+
+    public IEnumerable<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object?[] arguments)
+    {
+        using SqliteCommand command = Prepare(sql, arguments);
+        using SqliteDataReader rows = command.ExecuteReader();
+        while (rows.Read())
+        {
+            yield return read(rows);
+        }
+    }
+
+    /// <summary>Whole or not at all, and on the disk when it returns. After a failure the connection is to be closed, which rolls back.</summary>
+    public void InTransaction(Action write)
+    {
+        Execute("BEGIN IMMEDIATE");
+        write();
+        Execute("COMMIT");
+    }
+
+    public void Dispose() => _connection.Dispose();
+
+    private void Migrate()
+    {
+        int version = Query("PRAGMA user_version", row => row.GetInt32(0)).Single();
+        if (version > Migrations.Length)
+        {
+            throw new NotSupportedException($"{_connection.DataSource} was written by a later version of bci. Install that again, or move the file away.");
+        }
+
+        Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 256; PRAGMA journal_size_limit = 1048576; PRAGMA cache_size = -512");
+        foreach ((int done, string migration) in Migrations.Index().Skip(version))
+        {
+            InTransaction(() => Execute($"{migration} PRAGMA user_version = {done + 1}"));
+        }
+    }
+
+    private SqliteCommand Prepare(string sql, object?[] arguments)
+    {
+        SqliteCommand command = _connection.CreateCommand();
+        command.CommandText = sql;
+        command.Parameters.AddRange(arguments.Select((argument, i) => new SqliteParameter($"${i + 1}", argument ?? DBNull.Value)));
+        return command;
+    }
+}

@@ -1,0 +1,34 @@
+using Serilog;
+using Serilog.Events;
+
+namespace Bci.Host;
+
+/// <summary>Puts events into the ledger and the process's log.</summary>
+internal sealed class EventWriter(Wording wording, TimeProvider wallClock, Action<BankEvent> alarmRaised, ILogger log)
+{
+    public void Write(Ledger ledger, BankEvent happened)
+    {
+        (string code, int? nodeId, string message) = wording.Describe(happened);
+        Write(ledger, new LoggedEvent(0, wallClock.GetUtcNow() - (MonotonicClock.Now - happened.At), happened.Kind, code, nodeId, happened.Source, message));
+        if (happened.Kind == EventKind.AlarmRaised)
+        {
+            alarmRaised(happened);
+        }
+    }
+
+    public void Write(Ledger ledger, Setting setting, Settings before, Settings after, Source source) => Write(ledger, new LoggedEvent(
+        0, wallClock.GetUtcNow(), EventKind.SettingChanged, setting.Key, null, source,
+        $"{setting.Key} changed from {setting.Format(before.Find(setting))} to {setting.Format(after.Find(setting))}."));
+
+    private void Write(Ledger ledger, LoggedEvent happened)
+    {
+        ledger.Add(happened, MonotonicClock.Now);
+        LogEventLevel level = happened.Kind switch
+        {
+            EventKind.AlarmRaised => LogEventLevel.Error,
+            EventKind.WarningRaised or EventKind.CommandRefused or EventKind.EventsLost => LogEventLevel.Warning,
+            _ => LogEventLevel.Information,
+        };
+        log.Write(level, "{Kind:l} {Code:l}: {Text:l}", Names.SnakeCase(happened.Kind), happened.Code, happened.Message);
+    }
+}

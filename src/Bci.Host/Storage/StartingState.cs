@@ -1,0 +1,111 @@
+namespace Bci.Host;
+
+/// <summary>What the state directory gives the daemon to start from.</summary>
+/// <param name="Settings">The file's, with the stored ones on top.</param>
+/// <param name="Stored">The rest.</param>
+/// <param name="NewestEvent">The event log's last sequence number.</param>
+/// <param name="Loss">Why something stored cannot be used, until a Reset acknowledges it.</param>
+/// <param name="MayBeWritten">False for a database that could not be read, but may be sound. It must stay as it is.</param>
+internal sealed record StartingState(Settings Settings, StoredState Stored, long NewestEvent, string? Loss, bool MayBeWritten = true)
+{
+    public static StartingState Load(string folder, Installation installation, Settings fromFile, string bootId)
+    {
+        string path = Path.Combine(folder, Database.FileName);
+        try
+        {
+            return ReadInPlaceOrFromCopy();
+        }
+        catch (Exception failure) when (Database.IsDamage(failure) && TryReplaceDamaged(folder, failure) is { } loss)
+        {
+            return Lost(loss, mayBeWritten: true);
+        }
+        catch (Exception failure) when (Database.IsFailure(failure))
+        {
+            return Lost($"{path} cannot be read or made ({Brief(failure)}), so stored settings and latched alarms are not known. Check state_dir and its permissions.",
+                mayBeWritten: false);
+        }
+
+        StartingState Lost(string loss, bool mayBeWritten) => new(fromFile, StoredState.Empty with { IsLost = true }, 0, loss, mayBeWritten);
+
+        StartingState ReadInPlaceOrFromCopy()
+        {
+            // SQLite would take an empty file for a new database, and so hide that something was there.
+            if (new FileInfo(path) is { Exists: true, Length: 0 })
+            {
+                throw new InvalidDataException("The file is empty.");
+            }
+
+            try
+            {
+                return Read(File.Exists(path) ? folder : Create(folder, loss: null));
+            }
+            catch (Exception failure) when (Database.IsFailure(failure) && !Database.IsDamage(failure) && File.Exists(path))
+            {
+                // Even reading a database with a write-ahead log needs a disk that can be written.
+                using var copy = new TemporaryFolder();
+                Array.ForEach([.. FilesOf(folder)], file => File.WriteAllBytes(Path.Combine(copy.Path, Path.GetFileName(file)), File.ReadAllBytes(file)));
+                return Read(copy.Path);
+            }
+        }
+
+        StartingState Read(string from)
+        {
+            using var database = new Database(from);
+            var state = new StartingState(fromFile, database.ReadState(bootId), database.ReadNewestSequence(), database.ReadLoss());
+            return state.With(database.ReadSettings(), installation);
+        }
+    }
+
+    public static string Brief(Exception failure) => failure.Message.Split(": ")[^1].Trim('.', '\'');
+
+    private static IEnumerable<string> FilesOf(string folder) =>
+        ((string[])["-wal", "-shm", ""]).Select(suffix => Path.Combine(folder, Database.FileName + suffix)).Where(File.Exists);
+
+    /// <summary>Makes the database aside and then moves it in, so that a power cut never leaves half of one.</summary>
+    private static string Create(string folder, string? loss)
+    {
+        string aside = Directory.CreateDirectory(Path.Combine(folder, "new")).FullName;
+        Array.ForEach([.. FilesOf(aside)], File.Delete);
+        using (var database = new Database(aside))
+        {
+            database.WriteLoss(loss);
+        }
+
+        Array.ForEach([.. FilesOf(folder).Where(file => !file.EndsWith(Database.FileName, StringComparison.Ordinal))], File.Delete);
+        File.Move(Path.Combine(aside, Database.FileName), Path.Combine(folder, Database.FileName), overwrite: true);
+        Directory.Delete(aside, recursive: true);
+        return folder;
+    }
+
+    private static string? TryReplaceDamaged(string folder, Exception damage)
+    {
+        string kept = Path.Combine(folder, "damaged");
+        string loss = $"The database was damaged ({Brief(damage)}), and is kept in {kept}. Stored settings, the scan and latched alarms are lost.";
+        try
+        {
+            Directory.CreateDirectory(kept);
+            Array.ForEach([.. FilesOf(kept)], File.Delete);
+            Array.ForEach([.. FilesOf(folder)], file => File.Copy(file, Path.Combine(kept, Path.GetFileName(file))));
+            Create(folder, loss);
+            return loss;
+        }
+        catch (Exception failure) when (Database.IsFailure(failure))
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Takes all the stored settings that still count, or none of them.</summary>
+    private StartingState With(List<StoredSetting> rows, Installation installation)
+    {
+        rows.RemoveAll(row => SettingTable.Find(row.Key) is { } setting && row.FileValue != StateTables.FileValue(Settings, setting));
+        StoredSetting? unusable = rows.Find(row => SettingTable.Find(row.Key)?.Parse(row.Value) is null);
+        Settings merged = unusable is null ? Settings.With(rows.Select(row => KeyValuePair.Create(SettingTable.Find(row.Key)!, SettingTable.Find(row.Key)!.Parse(row.Value)))) : Settings;
+        string? problem = unusable is null ? installation.Check(merged).FirstOrDefault()?.Message : $"{unusable.Key} cannot be {unusable.Value}.";
+        return problem is null ? this with { Settings = merged } : this with
+        {
+            Stored = Stored with { IsLost = true },
+            Loss = $"The stored settings do not fit the file: {problem} They were set aside: {string.Join(", ", rows.Select(row => $"{row.Key} = {row.Value}"))}.",
+        };
+    }
+}

@@ -1,0 +1,93 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Bci.Host;
+
+/// <summary>A setting that was changed at run time.</summary>
+/// <param name="Key">The setting.</param>
+/// <param name="Value">As a user would write it.</param>
+/// <param name="FileValue">What bci.toml said at the time. When that changes, the file wins again.</param>
+internal sealed record StoredSetting(string Key, string Value, string? FileValue);
+
+/// <summary>Holds count only during the boot that they were stored in.</summary>
+internal sealed record StoredHolds(string BootId, Holds Holds);
+
+/// <summary>What the controller needs at its start: settings, latches, holds, the scan and the counters.</summary>
+internal static class StateTables
+{
+    extension(Database database)
+    {
+        /// <exception cref="InvalidDataException">Something stored makes no sense.</exception>
+        public StoredState ReadState(string bootId)
+        {
+            ActiveFault[] latched = [.. database.Query("SELECT code, subject, detail FROM latches", row =>
+                Names.Parse<Fault>(row.GetString(0)) is { } fault && row.GetInt64(1) is >= 0 and <= CobId.MaxNodeId
+                    ? new ActiveFault(fault, row.GetInt32(1), row.GetInt64(2))
+                    : throw new InvalidDataException($"The latched alarm '{row.GetString(0)}' is not known."))];
+            int[] scanned = database.Read("scan", StorageJson.Default.Int32Array) ?? [];
+            if (scanned.Any(id => id is < Layout.LowestNodeId or > Layout.HighestNodeId) || scanned.Distinct().Count() != scanned.Length)
+            {
+                throw new InvalidDataException("The stored scan is not a list of node ids.");
+            }
+
+            Holds holds = database.Read("holds", StorageJson.Default.StoredHolds) is { } stored && stored.BootId == bootId ? stored.Holds : default;
+            return new StoredState(scanned, new Retained(latched, holds), database.Read("counters", StorageJson.Default.Counters), IsLost: database.ReadLoss() is not null);
+        }
+
+        public string? ReadLoss() => database.Read("loss", StorageJson.Default.String);
+
+        public List<StoredSetting> ReadSettings() =>
+            [.. database.Query("SELECT key, value, file_value FROM settings", row => new StoredSetting(row.GetString(0), row.GetString(1), row.IsDBNull(2) ? null : row.GetString(2)))];
+
+        public void Write(Settings settings)
+        {
+            database.Execute("DELETE FROM settings");
+            foreach ((Setting setting, double value) in settings.Stored)
+            {
+                database.Execute("INSERT INTO settings VALUES ($1, $2, $3)", setting.Key, setting.Format(value), FileValue(settings, setting));
+            }
+        }
+
+        public void Write(Retained retained, string bootId)
+        {
+            database.Execute("DELETE FROM latches");
+            foreach (ActiveFault alarm in retained.Latched)
+            {
+                database.Execute("INSERT INTO latches VALUES ($1, $2, $3)", FaultTable.Of(alarm.Fault).Code, alarm.Subject, alarm.Detail);
+            }
+
+            database.Put("holds", new StoredHolds(bootId, retained.Holds), StorageJson.Default.StoredHolds);
+        }
+
+        public void Write(Counters counters) => database.Put("counters", counters, StorageJson.Default.Counters);
+
+        public void WriteScan(IReadOnlyList<int> batteries) => database.Put("scan", [.. batteries], StorageJson.Default.Int32Array);
+
+        public void WriteLoss(string? reason) => database.Put("loss", reason!, StorageJson.Default.String);
+
+        private void Put<T>(string key, T value, JsonTypeInfo<T> type) =>
+            database.Execute("INSERT OR REPLACE INTO state VALUES ($1, $2)", key, JsonSerializer.Serialize(value, type));
+
+        private T? Read<T>(string key, JsonTypeInfo<T> type)
+        {
+            try
+            {
+                return database.Query("SELECT value FROM state WHERE key = $1", row => JsonSerializer.Deserialize(row.GetString(0), type), key).SingleOrDefault();
+            }
+            catch (JsonException)
+            {
+                throw new InvalidDataException($"The stored {key} cannot be read.");
+            }
+        }
+    }
+
+    public static string? FileValue(Settings settings, Setting setting) => settings.File.TryGetValue(setting, out double value) ? setting.Format(value) : null;
+}
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
+[JsonSerializable(typeof(StoredHolds))]
+[JsonSerializable(typeof(Counters))]
+[JsonSerializable(typeof(int[]))]
+[JsonSerializable(typeof(string))]
+internal sealed partial class StorageJson : JsonSerializerContext;

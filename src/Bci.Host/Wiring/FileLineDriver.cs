@@ -1,0 +1,55 @@
+using System.Globalization;
+
+namespace Bci.Host;
+
+/// <summary>A file that holds 0, 1 or a number. It is opened for each use, so one that is replaced or removed is noticed.</summary>
+internal sealed unsafe class FileLineDriver(string path) : ILineDriver
+{
+    private const int Flags = Libc.NonBlocking | Libc.CloseOnExec | Libc.NoControllingTerminal;
+    private const int Truncate = 0x200;
+    private const int MostBytes = 64;
+
+    private bool _isKnownToBeShort;
+
+    public string Path => path;
+
+    /// <summary>Overwrites one character, so that a reader never finds the file empty. Only longer content is cut off, once.</summary>
+    public bool TryWrite(bool level)
+    {
+        byte* content = stackalloc byte[MostBytes];
+        bool mustCut = !_isKnownToBeShort && ReadInto(content) is [_, not (byte)'\n'] or { Length: > 2 };
+        int descriptor = Libc.Open(path, Libc.WriteOnly | Flags | (mustCut ? Truncate : 0));
+        byte digit = level ? (byte)'1' : (byte)'0';
+        _isKnownToBeShort = descriptor >= 0 && Libc.Write(descriptor, &digit, 1) == 1;
+        Close(descriptor);
+        return _isKnownToBeShort;
+    }
+
+    public double? Read()
+    {
+        byte* buffer = stackalloc byte[MostBytes];
+        ReadOnlySpan<byte> content = ReadInto(buffer);
+        return content.Length < MostBytes && double.TryParse(content, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+    }
+
+    public void Dispose()
+    {
+        // Nothing stays open between calls.
+    }
+
+    private static void Close(int descriptor)
+    {
+        if (descriptor >= 0)
+        {
+            Libc.Close(descriptor);
+        }
+    }
+
+    private ReadOnlySpan<byte> ReadInto(byte* buffer)
+    {
+        int descriptor = Libc.Open(path, Flags);
+        nint length = descriptor >= 0 ? Libc.Read(descriptor, buffer, MostBytes) : 0;
+        Close(descriptor);
+        return new ReadOnlySpan<byte>(buffer, (int)Math.Max(length, 0));
+    }
+}

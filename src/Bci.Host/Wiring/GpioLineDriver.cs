@@ -1,0 +1,87 @@
+using System.Runtime.InteropServices;
+
+namespace Bci.Host;
+
+/// <summary>A line of a GPIO chip, through version 2 of the kernel's character device. The numbers and layouts are those of linux/gpio.h.</summary>
+internal sealed unsafe class GpioLineDriver(GpioLine line) : ILineDriver
+{
+    public const uint GetLine = 0xC250_B407;
+    public const uint GetValues = 0xC010_B40E;
+    public const uint SetValues = 0xC010_B40F;
+
+    private int _descriptor = -1;
+
+    public string Path { get; } = $"/dev/gpiochip{line.Chip}";
+
+    /// <summary>An output gets its level in the same call that makes it one. Anything else can blip a relay.</summary>
+    public static LineRequest Request(int offset, bool? outputLevel) => new()
+    {
+        Offset = (uint)offset,
+        Consumer = 'b' | ('c' << 8) | ('i' << 16),
+        Flags = outputLevel is null ? 1u << 2 : 1u << 3,
+        AttributeCount = outputLevel is null ? 0u : 1u,
+        AttributeId = outputLevel is null ? 0u : 2u,
+        AttributeValues = outputLevel == true ? 1u : 0u,
+        AttributeMask = outputLevel is null ? 0u : 1u,
+        LineCount = 1,
+    };
+
+    public bool TryWrite(bool level)
+    {
+        ulong* values = stackalloc ulong[] { level ? 1u : 0u, 1 };
+        return _descriptor < 0 ? Claim(level) : Call(SetValues, values);
+    }
+
+    public double? Read()
+    {
+        ulong* values = stackalloc ulong[] { 0, 1 };
+        return (_descriptor >= 0 || Claim(outputLevel: null)) && Call(GetValues, values) ? values[0] & 1 : null;
+    }
+
+    public void Dispose()
+    {
+        if (_descriptor >= 0)
+        {
+            Libc.Close(_descriptor);
+            _descriptor = -1;
+        }
+    }
+
+    private bool Claim(bool? outputLevel)
+    {
+        int chip = Libc.Open(Path, Libc.ReadWrite | Libc.CloseOnExec);
+        if (chip >= 0)
+        {
+            LineRequest request = Request(line.Offset, outputLevel);
+            _descriptor = Libc.Ioctl(chip, GetLine, &request) >= 0 ? request.Descriptor : -1;
+            Libc.Close(chip);
+        }
+
+        return _descriptor >= 0;
+    }
+
+    private bool Call(uint request, ulong* values)
+    {
+        if (Libc.Ioctl(_descriptor, request, values) < 0)
+        {
+            Dispose();
+        }
+
+        return _descriptor >= 0;
+    }
+
+    /// <summary>The fields of struct gpio_v2_line_request that one line with one attribute needs.</summary>
+    [StructLayout(LayoutKind.Explicit, Size = 592)]
+    internal struct LineRequest
+    {
+        [FieldOffset(0)] public uint Offset;
+        [FieldOffset(256)] public uint Consumer;
+        [FieldOffset(288)] public ulong Flags;
+        [FieldOffset(296)] public uint AttributeCount;
+        [FieldOffset(320)] public uint AttributeId;
+        [FieldOffset(328)] public ulong AttributeValues;
+        [FieldOffset(336)] public ulong AttributeMask;
+        [FieldOffset(560)] public uint LineCount;
+        [FieldOffset(588)] public int Descriptor;
+    }
+}

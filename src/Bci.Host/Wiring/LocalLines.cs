@@ -1,0 +1,111 @@
+namespace Bci.Host;
+
+/// <summary>The file and GPIO lines. The control thread writes outputs itself; inputs, which can be slow, are sampled on a thread of their own.</summary>
+internal sealed class LocalLines : ILocalLines, IDisposable
+{
+    private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan OutputCheckInterval = TimeSpan.FromMilliseconds(200);
+
+    // Long enough for a file that is being rewritten, and for a busy machine.
+    private static readonly TimeSpan SampleLifetime = TimeSpan.FromMilliseconds(750);
+
+    private readonly Channel?[] _byLine = new Channel?[Lines.Count];
+    private readonly Channel[] _channels;
+    private readonly Action _inputChanged;
+    private readonly ManualResetEventSlim _closing = new(initialState: false, spinCount: 0);
+    private readonly Thread _sampler;
+
+    /// <summary>Opens the contactors, which a killed process may have left closed, and starts sampling.</summary>
+    public LocalLines(IReadOnlyList<WiredLine> wiring, Action inputChanged)
+    {
+        _inputChanged = inputChanged;
+        Dictionary<LineAddress, ILineDriver> inputs = [];
+        _channels = [.. wiring.Where(wired => wired.At is not ModuleLine).Select(wired => _byLine[(int)wired.Line] = new Channel(wired,
+            wired.Line.IsOutput ? DriverFor(wired.At) : inputs[wired.At] = inputs.GetValueOrDefault(wired.At) ?? DriverFor(wired.At)))];
+
+        Set(Line.PowerHold, active: true);
+        OpenContactors();
+        Sample(withOutputs: true);
+        _sampler = new Thread(KeepSampling) { IsBackground = true, Name = "inputs" };
+        _sampler.Start();
+    }
+
+    public bool TryWrite(Line line, bool level) => _byLine[(int)line]!.Driver.TryWrite(level);
+
+    public double? Read(Line line, TimeSpan now) => _byLine[(int)line]!.ValueAt(now);
+
+    /// <summary>Needs nothing of the controller, so it also serves when that is broken.</summary>
+    public void OpenContactors()
+    {
+        Set(Line.MainHigh, active: false);
+        Set(Line.Precharge, active: false);
+        Set(Line.ChargeEnable, active: false);
+        Thread.Sleep(_byLine[(int)Line.MainLow] is null ? TimeSpan.Zero : SwitchingTimes.LowDelay);
+        Set(Line.MainLow, active: false);
+    }
+
+    public void Dispose()
+    {
+        _closing.Set();
+        if (_sampler.Join(SampleLifetime))
+        {
+            Array.ForEach(_channels, channel => channel.Driver.Dispose());
+            _closing.Dispose();
+        }
+    }
+
+    private static ILineDriver DriverFor(LineAddress at) => at is GpioLine gpio ? new GpioLineDriver(gpio) : new FileLineDriver(((FileLine)at).Path);
+
+    private void Set(Line line, bool active) => _byLine[(int)line]?.Driver.TryWrite(_byLine[(int)line]!.Wiring.LevelFor(active));
+
+    private void KeepSampling()
+    {
+        TimeSpan interval = _channels.All(channel => channel.Wiring.Line.IsOutput) ? OutputCheckInterval : SamplingInterval;
+        for (long round = 0; !_closing.Wait(interval); round++)
+        {
+            Sample(withOutputs: round % (long)(OutputCheckInterval / interval) == 0);
+        }
+    }
+
+    private void Sample(bool withOutputs)
+    {
+        bool hasChanged = false;
+        foreach (Channel channel in _channels)
+        {
+            if (!channel.Wiring.Line.IsOutput && channel.Driver.Read() is { } value)
+            {
+                hasChanged |= channel.Store(value, MonotonicClock.Now + SampleLifetime) && channel.Wiring.Line != Line.BusVoltage;
+            }
+            else if (channel.Wiring.Line.IsOutput && withOutputs)
+            {
+                // A contactor that could not be opened any more must be known before it has to be.
+                channel.Store(0, SystemCalls.IsWritable(channel.Driver.Path) ? Deadline.Never : TimeSpan.Zero);
+            }
+        }
+
+        if (hasChanged)
+        {
+            _inputChanged();
+        }
+    }
+
+    private sealed class Channel(WiredLine wiring, ILineDriver driver)
+    {
+        private double _value;
+        private long _freshUntilTicks;
+
+        public WiredLine Wiring => wiring;
+
+        public ILineDriver Driver => driver;
+
+        public double? ValueAt(TimeSpan now) => now.Ticks < Volatile.Read(ref _freshUntilTicks) ? Volatile.Read(ref _value) : null;
+
+        /// <summary>True if the value is new.</summary>
+        public bool Store(double value, TimeSpan freshUntil)
+        {
+            bool isNew = Interlocked.Exchange(ref _value, value) != value;
+            Volatile.Write(ref _freshUntilTicks, freshUntil.Ticks);
+            return isNew;
+        }
+    }
+}
