@@ -50,6 +50,10 @@ internal struct Timers
 {
     public const int Count = (int)Wait.AutoClose3 + 1;
 
+    /// <summary>The waits whose running out is an event. The others just end, which lets the exhaustive check treat that as a move of its own.</summary>
+    public static readonly uint Eventful =
+        Bit(Wait.PrechargeVoltage) | Bit(Wait.PrechargeLimit) | Bit(Wait.Recovery) | Bit(Wait.WindDown) | Bit(Wait.HighDisagrees) | Bit(Wait.LowDisagrees);
+
     private Deadlines _deadlines;
 
     /// <summary>One bit for each <see cref="Wait"/>.</summary>
@@ -103,7 +107,7 @@ internal struct Timers
         }
     }
 
-    /// <summary>Stops the waits whose time has come, and returns their bits.</summary>
+    /// <summary>Stops the waits whose time has come, and returns the bits of the <see cref="Eventful"/> ones.</summary>
     public uint Expire(TimeSpan now)
     {
         uint expired = 0;
@@ -114,7 +118,7 @@ internal struct Timers
         }
 
         Running &= ~expired;
-        return expired;
+        return expired & Eventful;
     }
 
     [InlineArray(Count)]

@@ -1,0 +1,118 @@
+namespace Bci.Tests;
+
+/// <summary>Finds every state that the real switchgear can reach under one policy, and tries everything in each.</summary>
+internal sealed class Walk
+{
+    public static readonly Command?[] Commands = [null, .. Enum.GetValues<Command>()];
+    public static readonly TimeSpan Now = TimeSpan.FromHours(1);
+
+    private static readonly bool[] Both = [false, true];
+    private static readonly Situation[] WhileOpen = [.. Situations([SocLevel.Marginal], [RecoveryProgress.Undecided])];
+    private static readonly Situation[] WhileLive = [.. Situations(Enum.GetValues<SocLevel>(), [RecoveryProgress.Undecided])];
+    private static readonly Situation[] WhileRecovering = [.. Situations(Enum.GetValues<SocLevel>(), Enum.GetValues<RecoveryProgress>())];
+
+    private readonly Queue<long> _unvisited = [];
+    private readonly Switchgear _switchgear;
+
+    public Walk(SwitchingPolicy policy)
+    {
+        _switchgear = new Switchgear(default, policy);
+        Reach(default(Holds).AtStart(Notes.None));
+        while (_unvisited.TryDequeue(out long key))
+        {
+            TryEverything(key);
+            TryWhatNeedsNoStep(StateKey.ToMemory(key, Now));
+        }
+    }
+
+    public SwitchingPolicy Policy => _switchgear.Policy;
+
+    public HashSet<long> Reached { get; } = [];
+
+    public long Moves { get; private set; }
+
+    /// <summary>Whether the DC bus is charged, and whether it is live. A bus that cannot be read is not charged.</summary>
+    public static (bool? IsCharged, bool? IsLive)[] Buses { get => field ??= [(null, null), (false, null), (false, false), (false, true), (true, false), (true, true)]; }
+
+    public static SwitchingMemory Restarted(in SwitchingMemory memory, bool afterBoot) => (afterBoot ? default : Holds.Of(memory)).AtStart(memory.Notes);
+
+    private static IEnumerable<Situation> Situations(SocLevel[] levels, RecoveryProgress[] progresses) =>
+        from alarm in Both
+        from undervoltage in Both
+        from missing in Both
+        from unready in Both
+        from offHeld in Both
+        from stopping in Both
+        from high in Both
+        from low in Both
+        from bus in Buses
+        from soc in levels
+        from recovery in progresses
+        select new Situation
+        {
+            HasAlarm = alarm,
+            HasUndervoltage = undervoltage,
+            IsBatteryMissing = missing,
+            Obstacle = unready ? Refusal.NotReady : Refusal.None,
+            IsOffHeld = offHeld,
+            IsStopping = stopping,
+            IsHighClosed = high,
+            IsLowClosed = low,
+            IsBusCharged = bus.IsCharged,
+            IsBusLive = bus.IsLive,
+            Soc = soc,
+            Recovery = recovery,
+        };
+
+    private void TryEverything(long key)
+    {
+        SwitchingMemory memory = StateKey.ToMemory(key, Now);
+        Situation[] situations = memory.State == BankState.UndervoltageRecovery ? WhileRecovering : memory.State.IsLive ? WhileLive : WhileOpen;
+        uint eventful = memory.Timers.Running & Timers.Eventful;
+        uint due = 0;
+        do
+        {
+            memory = StateKey.ToMemory(key, Now, due);
+            foreach (Command? command in Commands)
+            {
+                foreach (ref readonly Situation situation in situations.AsSpan())
+                {
+                    Move.Make(_switchgear, memory, situation, command, Now);
+                    Reach(_switchgear.Memory);
+                }
+            }
+
+            Moves += Commands.Length * situations.Length;
+
+            // The next subset.
+            due = (due - eventful) & eventful;
+        }
+        while (due != 0);
+    }
+
+    /// <summary>A wait ends, a contactor's fault is latched, or the process restarts.</summary>
+    private void TryWhatNeedsNoStep(SwitchingMemory memory)
+    {
+        foreach (Wait wait in StateKey.Waits(memory.Timers.Running & ~Timers.Eventful))
+        {
+            SwitchingMemory later = memory;
+            later.Timers.Stop(wait);
+            Reach(later);
+        }
+
+        Reach(memory with { Notes = memory.Notes | Notes.HighWelded });
+        foreach (SwitchingMemory restarted in Both.Select(afterBoot => Restarted(memory, afterBoot)))
+        {
+            Reach(restarted.Contactors == Contactors.None ? restarted : throw new BrokenRuleException(6, "a process starts with a contactor closed"));
+        }
+    }
+
+    private void Reach(in SwitchingMemory memory)
+    {
+        long key = StateKey.Of(memory);
+        if (Reached.Add(key))
+        {
+            _unvisited.Enqueue(key);
+        }
+    }
+}
