@@ -122,6 +122,13 @@ internal sealed class Controller : IFaultSource
         return isAllowed;
     }
 
+    /// <summary>After a pause, and before the frames that have piled up: they are old, and must not hide that the bank went unwatched. It closes nothing.</summary>
+    public void CatchUp(TimeSpan now)
+    {
+        _now = now;
+        Look();
+    }
+
     /// <summary>Does what is due, and returns when it next needs a step.</summary>
     public TimeSpan Step(TimeSpan now)
     {
@@ -209,6 +216,7 @@ internal sealed class Controller : IFaultSource
         ResetInput = _lines.ReadSwitch(Line.ResetInput, _now),
         IsHighClosed = _lines.ReadSwitch(Line.MainHighFeedback, _now),
         IsLowClosed = _lines.ReadSwitch(Line.MainLowFeedback, _now),
+        IsPrechargePending = !_contactors.IsPrecharging(_now),
         MeasuresBusVoltage = _lines.IsWired(Line.BusVoltage),
         BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now),
         IsStopping = _isStopping,

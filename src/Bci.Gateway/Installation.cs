@@ -28,9 +28,20 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
 
     public IEnumerable<SettingConflict> Check(Settings settings)
     {
-        IEnumerable<SettingConflict> conflicts = SettingRules.Check(settings, IsWired(Line.BusVoltage), Batteries?.Count);
-        return ListedSeries is { } series && series != settings[SettingTable.Series]
-            ? conflicts.Append(new SettingConflict($"bank.series must be {series}, the length of the strings in bank.strings.", SettingTable.Series))
-            : conflicts;
+        foreach (SettingConflict conflict in SettingRules.Check(settings, IsWired(Line.BusVoltage), Batteries?.Count))
+        {
+            yield return conflict;
+        }
+
+        if (ListedSeries is { } series && series != settings[SettingTable.Series])
+        {
+            yield return new($"bank.series must be {series}, the length of the strings in bank.strings.", SettingTable.Series);
+        }
+
+        int count = (int)(settings[SettingTable.Series] * settings[SettingTable.Parallel]);
+        if (DriverContext.LeastMissingAfterSeconds(count, MasterBitsPerSecond) is var least && settings[SettingTable.MissingAfter] < least)
+        {
+            yield return new($"bank.missing_after_s must be at least {least}, since the bus cannot poll {count} batteries any faster.", SettingTable.MissingAfter);
+        }
     }
 }

@@ -76,6 +76,9 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
 
     public bool SendsPdos { get; set; }
 
+    /// <summary>Whether its profile has a temperature, so that having none is a fault.</summary>
+    public bool OwesTemperature { get; init; }
+
     /// <summary>When the battery goes missing unless more is heard.</summary>
     public TimeSpan MissingAt
     {

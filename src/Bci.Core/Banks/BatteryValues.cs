@@ -23,6 +23,7 @@ internal readonly record struct BatteryValues
         CellVoltageMax = battery.CellVoltageMax.At(now);
         TemperatureMin = Extreme(battery.Temperature.At(now), battery.CellTemperatureMin.At(now), lowest: true);
         TemperatureMax = Extreme(battery.Temperature.At(now), battery.CellTemperatureMax.At(now), lowest: false);
+        LacksTemperature = battery is { OwesTemperature: true, IsVerified: true } && TemperatureMin is null;
         LifetimeCharge = battery.LifetimeCharge.At(now);
         Cycles = battery.Cycles.At(now);
         CellCount = battery.CellCount;
@@ -45,6 +46,8 @@ internal readonly record struct BatteryValues
     public bool IsPresent { get; init; }
 
     public bool SendsPdos { get; init; }
+
+    public bool LacksTemperature { get; init; }
 
     public uint? SerialNumber { get; init; }
 

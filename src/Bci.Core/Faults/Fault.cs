@@ -37,4 +37,5 @@ internal enum Fault
     StringCurrentMismatch,
     SocLow,
     BusDown,
+    TemperatureUnknown,
 }

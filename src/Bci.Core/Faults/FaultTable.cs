@@ -63,6 +63,7 @@ internal static class FaultTable
         new(StringCurrentMismatch, null, 2, 0, Subject.Node, "The batteries in the string of battery {0} carry different currents. Check the layout against the wiring."),
         new(SocLow, null, 3, 0, Subject.Bank, "The state of charge is near or below the switch-off level. Charge the bank."),
         new(BusDown, null, 4, 0, Subject.Part, "The {0} bus is not working. {1}"),
+        new(TemperatureUnknown, null, 5, 0, Subject.Node, "Battery {0} gives no temperature, so the bank is not charged. Have the battery checked."),
     ];
 
     public static FaultRow Of(Fault fault) => Rows[(int)fault];

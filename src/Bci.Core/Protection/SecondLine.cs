@@ -35,6 +35,10 @@ internal sealed class SecondLine(IEnumerable<ActiveFault> latched)
         BankValues totals = bank.Values;
         foreach (ref readonly BatteryValues battery in bank.Batteries)
         {
+            // The battery may be frozen for all we know.
+            warnings.RaiseIf(battery.LacksTemperature, Fault.TemperatureUnknown, battery.NodeId);
+            Stopped |= battery.LacksTemperature ? Flow.Charge : Flow.None;
+
             Watch[] watches = _watchesByNode[battery.NodeId] ??= new Watch[_rules.Length];
             for (int i = 0; i < _rules.Length; i++)
             {

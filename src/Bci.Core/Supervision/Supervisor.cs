@@ -12,6 +12,7 @@ internal sealed class Supervisor
     private readonly Switchgear _switchgear;
     private readonly SecondLine _secondLine;
     private readonly RecoveryBudget _recovery = new();
+    private readonly ResistorHeat _resistor = new();
     private readonly Button _on = new(), _off = new(), _precharge = new(), _reset = new();
 
     private Counters _counters;
@@ -115,7 +116,8 @@ internal sealed class Supervisor
     private Situation Assess(in Surroundings surroundings, TimeSpan now)
     {
         // With the values that held until now.
-        double ampereHours = (Bank.Values.Current?.Amperes ?? 0) * (now - _now).TotalHours;
+        TimeSpan elapsed = now - _now;
+        double ampereHours = (Bank.Values.Current?.Amperes ?? 0) * elapsed.TotalHours;
         _counters.CountFlow(ampereHours, Bank.Values);
         _recovery.Count(_switchgear.Memory.Timers.DeadlineOf(Wait.Recovery), ampereHours);
         _now = now;
@@ -134,15 +136,20 @@ internal sealed class Supervisor
         }
 
         Voltage? acrossMainHigh = Bank.Values.Voltage - surroundings.BusVoltage;
+        bool? isBusCharged = surroundings.MeasuresBusVoltage ? acrossMainHigh is { } across && Math.Abs(across.Volts) < Settings[SettingTable.PrechargeMaxDelta] : null;
+        _resistor.Count(isLoaded: State == BankState.Precharge && isBusCharged == false, elapsed, _switchgear.Policy.PrechargeTimeout);
         return new Situation
         {
             HasAlarm = hasAlarm,
             HasUndervoltage = hasUndervoltage,
             IsBatteryMissing = Alarms.Has(Fault.BatteryMissing),
-            Obstacle = surroundings.Obstacle != Refusal.None ? surroundings.Obstacle : UnreadyNode is null ? Refusal.None : Refusal.NotReady,
+            Obstacle = surroundings.Obstacle != Refusal.None ? surroundings.Obstacle
+                : UnreadyNode is not null ? Refusal.NotReady
+                : _resistor.IsHot && !State.IsLive ? Refusal.ResistorHot : Refusal.None,
             IsOffHeld = _off.IsHeld,
             IsStopping = surroundings.IsStopping,
-            IsBusCharged = surroundings.MeasuresBusVoltage ? acrossMainHigh is { } across && Math.Abs(across.Volts) < Settings[SettingTable.PrechargeMaxDelta] : null,
+            IsBusCharged = isBusCharged,
+            IsPrechargePending = surroundings.IsPrechargePending,
             IsBusLive = surroundings.BusVoltage is { } bus ? bus > LiveBusVoltage : null,
             IsHighClosed = surroundings.IsHighClosed,
             IsLowClosed = surroundings.IsLowClosed,

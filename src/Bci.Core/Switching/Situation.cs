@@ -28,6 +28,9 @@ internal readonly record struct Situation
 
     public bool? IsLowClosed { get; init; }
 
+    /// <summary>Main low and pre-charge have been decided on, but are not known to be energised yet.</summary>
+    public bool IsPrechargePending { get; init; }
+
     public SocLevel Soc { get; init; }
 
     public RecoveryProgress Recovery { get; init; }

@@ -164,7 +164,9 @@ internal sealed class Switchgear
     private Refusal OpenOnRequest(Reason reason)
     {
         _memory.Timers.Stop(Wait.Reconnect);
-        Start(Wait.OffPrevails, TimeSpan.FromTicks(1));
+
+        // A held input prevails by itself. Starting this wait at each of its steps would ask for the next step at once, for ever.
+        KeepRunning(Wait.OffPrevails, reason == Reason.Command || IsRunning(Wait.OffPrevails), TimeSpan.FromTicks(1));
         Rest(reason);
         return Refusal.None;
     }
@@ -181,7 +183,8 @@ internal sealed class Switchgear
             return refusal;
         }
 
-        _memory.Clear(Notes.HeldOff | Notes.HeldEmpty | Notes.ShutdownDue);
+        // Pre-charge alone is not the ON that these holds wait for.
+        _memory.Clear(hold ? Notes.None : Notes.HeldOff | Notes.HeldEmpty | Notes.ShutdownDue);
         if (State != BankState.Precharge)
         {
             BeginPrecharge(Reason.Command);
@@ -225,14 +228,21 @@ internal sealed class Switchgear
         _memory.Set(Notes.Recovering, _situation.HasUndervoltage);
         _memory.Clear(Notes.AutoOnDue | Notes.RecoveryTryDue | Notes.BusWasDead);
         _memory.Timers.Stop(Wait.LowDelay, Wait.Reconnect, Wait.StayAwake);
-        Start(Wait.PrechargeDwell, _situation.IsBusCharged is null ? Policy.PrechargeDuration : SwitchingTimes.ShortestPrecharge);
+        StartDwell();
         Start(Wait.PrechargeLimit, SwitchingTimes.LongestPrecharge);
         KeepRunning(Wait.PrechargeVoltage, _situation.IsBusCharged == false, Policy.PrechargeTimeout);
         Fire(Trigger.Close, reason);
     }
 
+    private void StartDwell() => Start(Wait.PrechargeDwell, _situation.IsBusCharged is null ? Policy.PrechargeDuration : SwitchingTimes.ShortestPrecharge);
+
     private void Precharge()
     {
+        if (_situation.IsPrechargePending)
+        {
+            StartDwell();
+        }
+
         // Also while held: a bus that collapses later heats the resistor just the same.
         KeepRunning(Wait.PrechargeVoltage, _situation.IsBusCharged == false, Policy.PrechargeTimeout);
         bool hasSucceeded = !IsRunning(Wait.PrechargeDwell) && _situation is { IsBusCharged: not false, IsLowClosed: not false, IsHighClosed: not true };

@@ -9,6 +9,7 @@ internal struct Surroundings
     public bool? ResetInput;
     public bool? IsHighClosed;
     public bool? IsLowClosed;
+    public bool IsPrechargePending;
     public bool MeasuresBusVoltage;
     public Voltage? BusVoltage;
 

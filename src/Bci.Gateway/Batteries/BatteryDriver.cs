@@ -21,7 +21,7 @@ internal sealed class BatteryDriver
     public BatteryDriver(int nodeId, DriverContext context, double phase, TimeSpan now)
     {
         _context = context;
-        Battery = new Battery(nodeId, context.Profile.MeasuresCurrent, expectedBy: now + context.MissingAfter);
+        Battery = new Battery(nodeId, context.Profile.MeasuresCurrent, expectedBy: now + context.MissingAfter) { OwesTemperature = context.Profile.Has(Quantity.Temperature) };
         _alarms = new BatteryAlarms(Battery, context);
         _required = new Polls(this, context, Urgency.Supervision, context.Profile.Objects.Where(source => !source.Quantity.IsOptional), now + (5 * phase * context.PollPeriod));
         _optional = new Polls(this, context, Urgency.Optional, context.Profile.Objects.Where(source => source.Quantity.IsOptional), now);
@@ -90,7 +90,7 @@ internal sealed class BatteryDriver
     public void Verify(TimeSpan now)
     {
         bool wasVerified = Battery.IsVerified;
-        Battery.IsVerified = _isPresent && _serial.IsSettled && _required.HasTriedAll;
+        Battery.IsVerified = _isPresent && _serial.IsSettled && _required.HasTriedAllNeeded && _optional.HasTriedAllNeeded;
         if (Battery.IsVerified != wasVerified)
         {
             _context.Alert();
@@ -113,7 +113,7 @@ internal sealed class BatteryDriver
 
     private void GetToKnow(TimeSpan now)
     {
-        Battery.IsVerified = false;
+        (Battery.IsVerified, Battery.AllowsCharging, Battery.ChargeLimit) = (false, default, default);
         _required.Refresh(now);
         _optional.Restart(now);
         _serial.Restart(now);

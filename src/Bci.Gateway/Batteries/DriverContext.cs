@@ -3,6 +3,9 @@ namespace Bci.Gateway;
 /// <summary>What the drivers of one bus share.</summary>
 internal sealed class DriverContext(BatteryProfile profile, IFrameSink bus, int bitsPerSecond, Action somethingUrgent)
 {
+    // One lost answer must leave time for another.
+    private const double PeriodsUntilMissing = 2.5;
+
     // A little under a second, so that jitter cannot stretch a refresh beyond one.
     private static readonly TimeSpan UsualPeriod = TimeSpan.FromMilliseconds(960);
 
@@ -23,13 +26,21 @@ internal sealed class DriverContext(BatteryProfile profile, IFrameSink bus, int 
 
     private TimeSpan OptionalLifetime { get; set; }
 
+    /// <summary>The least bank.missing_after_s at which batteries without PDOs can still be polled in time.</summary>
+    public static double LeastMissingAfterSeconds(int batteryCount, int bitsPerSecond)
+    {
+        const double ReadsInPeriod = 4.4;
+        const double UsableShare = 0.7;
+        double periodSeconds = batteryCount * ReadsInPeriod * BusBudget.ExchangeBits / (UsableShare * bitsPerSecond);
+        return Math.Ceiling(Math.Min(periodSeconds, UsualPeriod.TotalSeconds) * PeriodsUntilMissing * 10) / 10;
+    }
+
     public void Apply(Settings settings, int batteryCount)
     {
         MissingAfter = settings.Seconds(SettingTable.MissingAfter);
         NominalVoltage = settings.Volts(SettingTable.NominalVoltage);
 
-        // One lost answer must leave time for another.
-        PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / 2.5);
+        PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / PeriodsUntilMissing);
         PdoInhibitTime = Deadline.Earliest(PollPeriod, TimeSpan.FromSeconds(batteryCount * BusBudget.ExchangeBits / (0.15 * bitsPerSecond)));
 
         // The more batteries there are, the less of the bus is left for each one's optional objects.

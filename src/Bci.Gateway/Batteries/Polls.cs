@@ -9,26 +9,27 @@ internal sealed class Polls : SdoTask
     private readonly DriverContext _context;
     private readonly Point[] _points;
     private readonly TimeSpan _phase;
+    private readonly Urgency _usualUrgency;
     private Point _asked;
     private TimeSpan _askedAt;
 
     public Polls(BatteryDriver driver, DriverContext context, Urgency urgency, IEnumerable<ProfileObject> objects, TimeSpan phase)
         : base(driver.Battery.NodeId, urgency)
     {
-        (_driver, _context, _phase) = (driver, context, phase);
+        (_driver, _context, _phase, _usualUrgency) = (driver, context, phase, urgency);
 
         // Of those that are due together, the first goes first.
-        _points = [.. objects.OrderBy(source => source.Quantity != Quantity.Alarms).Select(source => new Point(source))];
+        _points = [.. objects.OrderBy(source => source.Quantity != Quantity.Alarms).ThenBy(source => !source.Quantity.IsNeededToClose).Select(source => new Point(source))];
         _asked = _points.FirstOrDefault()!;
     }
 
-    public bool HasTriedAll
+    public bool HasTriedAllNeeded
     {
         get
         {
             foreach (Point point in _points)
             {
-                if (!point.WasTried)
+                if (!point.WasTried && point.Source.Quantity.IsNeededToClose)
                 {
                     return false;
                 }
@@ -108,6 +109,7 @@ internal sealed class Polls : SdoTask
         bool isSilent = sdo.Result is SdoAbortCode.Timeout or SdoAbortCode.ChannelBusy;
         _asked.Silences = isSilent ? Math.Min(_asked.Silences + 1, TriesInARow) : 0;
         _asked.WasTried |= _asked.Silences is 0 or TriesInARow;
+        _asked.HasAnswered |= sdo.Succeeded;
         if (sdo.Succeeded && sdo.Data.Length > 0 || sdo.Result == SdoAbortCode.NoData)
         {
             _driver.Take(quantity, sdo.Succeeded ? Decode(sdo) : null, _askedAt, now);
@@ -140,9 +142,9 @@ internal sealed class Polls : SdoTask
         {
             _asked.DueAt = Deadline.Earliest(_asked.DueAt, now);
         }
-        else if (!quantity.IsVital)
+        else if (!quantity.IsVital && !_asked.HasAnswered)
         {
-            // Each silence blocks the battery's only channel, and the vital objects need it.
+            // Some batteries are silent about what they lack. Each silence blocks their only channel, which the vital objects need.
             _asked.DueAt = Deadline.Latest(_asked.DueAt, now + (_context.PollPeriod * (quantity.IsOptional ? 60 : 5)));
         }
     }
@@ -169,6 +171,7 @@ internal sealed class Polls : SdoTask
 
     private void FindNext()
     {
+        Urgency = _usualUrgency == Urgency.Optional && !HasTriedAllNeeded ? Urgency.SetUp : _usualUrgency;
         DueAt = Deadline.Never;
         foreach (Point point in _points)
         {
@@ -185,5 +188,7 @@ internal sealed class Polls : SdoTask
         public int Silences { get; set; }
 
         public bool WasTried { get; set; }
+
+        public bool HasAnswered { get; set; }
     }
 }

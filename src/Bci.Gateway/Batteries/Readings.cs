@@ -26,8 +26,10 @@ internal static class Readings
             case Quantity.ChargeRequest: battery.ChargeRequest = new(limit, freshUntil); break;
             case Quantity.Temperature: battery.Temperature = temperature; break;
             case Quantity.Soc: battery.Soc = new(StateOfCharge.FromPercent(number), freshUntil); break;
-            case Quantity.AllowsCharging: battery.AllowsCharging = new(number != 0, freshUntil); break;
-            case Quantity.ChargeLimit: battery.ChargeLimit = new(limit, freshUntil); break;
+
+            // These two can only restrict, so they hold until the battery says otherwise.
+            case Quantity.AllowsCharging: battery.AllowsCharging = new(number != 0, Deadline.Never); break;
+            case Quantity.ChargeLimit: battery.ChargeLimit = new(limit, Deadline.Never); break;
             case Quantity.Capacity: battery.Capacity = number >= 0.001 ? Charge.FromAmpereHours(number) : null; break;
             case Quantity.MaxChargeCurrent: battery.MaxChargeCurrent = limit; break;
             case Quantity.CellCount: battery.CellCount = (long)number; break;

@@ -4,9 +4,13 @@ namespace Bci.Gateway;
 internal sealed class ContactorOutputs(IoLines lines)
 {
     private const Contactors Live = Contactors.MainHigh | Contactors.Precharge;
+    private const Contactors Precharging = Contactors.MainLow | Contactors.Precharge;
 
     private Contactors _commanded;
     private TimeSpan _lastLiveAt = TimeSpan.MinValue;
+
+    /// <summary>Whether main low and pre-charge have been written, and confirmed where a module switches them.</summary>
+    public bool IsPrecharging(TimeSpan now) => (_commanded & Precharging) == Precharging && lines.IsConfirmed(Line.MainLow, now) && lines.IsConfirmed(Line.Precharge, now);
 
     /// <summary>Opens at once what has to open. It closes nothing, so a step that ends in OFF never pulses a coil.</summary>
     public void Open(Contactors wanted, TimeSpan now)
@@ -30,7 +34,8 @@ internal sealed class ContactorOutputs(IoLines lines)
 
     public void Close(Contactors wanted, TimeSpan now)
     {
-        const Contactors Precharging = Contactors.MainLow | Contactors.Precharge;
+        // A pre-charge that was given up within its step leaves main low wanted for its delay. That is no reason to close it.
+        wanted = (wanted & Live) == 0 ? wanted & _commanded : wanted;
         Contactors closing = wanted & ~_commanded;
         if ((closing & Contactors.MainHigh) != 0 && (_commanded & Precharging) != Precharging)
         {

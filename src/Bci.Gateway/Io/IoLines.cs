@@ -41,6 +41,9 @@ internal sealed class IoLines
     /// <summary>Whether every module has confirmed its outputs, or cannot.</summary>
     public bool IsSettled(TimeSpan now) => Array.TrueForAll(_modules, module => module.IsSettled(now));
 
+    public bool IsConfirmed(Line output, TimeSpan now) =>
+        _byLine[(int)output] is not { Wiring.At: ModuleLine at, Module: { } module } || module.IsConfirmedHigh(at.Channel, now);
+
     public bool? ReadSwitch(Line line, TimeSpan now) => Sample(line, now) is { } level ? level != 0 != _byLine[(int)line]!.Wiring.IsActiveLow : null;
 
     public Voltage? ReadVoltage(Line line, TimeSpan now) =>

@@ -11,6 +11,8 @@ internal sealed class IoModule : SdoScript
     public const int HeartbeatMs = 250;
     public const int DropOutputsAfterMs = 1400;
 
+    private const int ErrorBehaviour = 0x1029;
+    private const int StopOnError = 2;
     private const int DigitalInputs = 0x6000;
     private const int DigitalOutputs = 0x6200;
     private const int OutputErrorMode = 0x6206;
@@ -34,7 +36,9 @@ internal sealed class IoModule : SdoScript
         : base(nodeId, Urgency.Outputs)
     {
         (_bus, _changed, _masterNodeId, _startingUntil) = (bus, changed, masterNodeId, now + StartingTime);
-        (Timeout, Tries) = (TimeSpan.FromMilliseconds(150), 1);
+
+        // Short enough for one lost frame to stay within the tolerance of a contactor's feedback.
+        (Timeout, Tries) = (TimeSpan.FromMilliseconds(50), 1);
         _groups = [.. lines.Select(line => AddressOf(line.Line.IsOutput, line.Line == Line.BusVoltage, ((ModuleLine)line.At).Channel)).Distinct().Select(address => new Group(address))];
         Run(Operate(now), now);
     }
@@ -59,6 +63,8 @@ internal sealed class IoModule : SdoScript
     public double? Read(int channel, bool isAnalogue, TimeSpan now) =>
         !IsHealthy(now) ? null : isAnalogue ? (short)Find(false, true, channel).Value : (Find(false, false, channel).Value >> (channel % 8)) & 1;
 
+    public bool IsConfirmedHigh(int output, TimeSpan now) => IsHealthy(now) && Find(true, false, output) is var group && (group.Value & group.Wanted & (1 << (output % 8))) != 0;
+
     public bool TrySet(int channel, bool level, TimeSpan now)
     {
         if (!IsHealthy(now))
@@ -79,7 +85,7 @@ internal sealed class IoModule : SdoScript
         {
             if (group.IsOutput && group.Wanted != group.Value)
             {
-                _bus.Send(CanFrame.Data(CobId.SdoRequest + NodeId, 8, SdoFrame.ExpeditedData(SdoFrame.DownloadRequest, group.Address, 1, (uint)group.Wanted)));
+                _bus.Send(CanFrame.Data(CobId.SdoRequest + NodeId, 8, SdoFrame.ExpeditedData(SdoFrame.DownloadRequest, group.Address, 1, group.Send())));
             }
         }
     }
@@ -95,7 +101,7 @@ internal sealed class IoModule : SdoScript
     }
 
     protected override ulong ValueToWrite(in Transfer transfer) =>
-        transfer.Address.Index == DigitalOutputs ? (uint)(Find(transfer.Address).Sent = Find(transfer.Address).Wanted) : transfer.Value;
+        transfer.Address.Index == DigitalOutputs ? Find(transfer.Address).Send() : transfer.Value;
 
     private static ObjectAddress AddressOf(bool isOutput, bool isAnalogue, int channel) =>
         isAnalogue ? ObjectAddress.At(AnalogueInputs, channel + 1) : ObjectAddress.At(isOutput ? DigitalOutputs : DigitalInputs, (channel / 8) + 1);
@@ -134,6 +140,11 @@ internal sealed class IoModule : SdoScript
             foreach ((Transfer transfer, bool mayBeAbsent) in SetUp())
             {
                 yield return transfer with { NotBefore = now };
+                if (!WasAnswered)
+                {
+                    yield return transfer;
+                }
+
                 if (!(isSetUp = Succeeded || (mayBeAbsent && Result is SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex)))
                 {
                     break;
@@ -164,7 +175,7 @@ internal sealed class IoModule : SdoScript
             if (group.IsOutput && group.Wanted != group.Value && Succeeded)
             {
                 yield return Write(group.Address.Index, group.Address.Sub, 0, 1);
-                group.Value = Succeeded ? group.Sent : group.Value;
+                (group.Value, group.Unconfirmed) = Succeeded ? (group.Sent, 0) : (group.Value, group.Unconfirmed);
                 if (WasAnswered && !Succeeded)
                 {
                     Fail(Now);
@@ -178,6 +189,9 @@ internal sealed class IoModule : SdoScript
 
     private IEnumerable<(Transfer Transfer, bool MayBeAbsent)> SetUp()
     {
+        // A module that has stopped itself answers no SDO. On the bus, this follows any of our old writes that were stuck in a queue.
+        _bus.Send(NmtFrame.Command(NmtCommand.EnterPreOperational, NodeId));
+
         // CiA 401 makes zero the error value of a module that has no objects to say otherwise.
         foreach (int sub in _groups.Where(group => group.IsOutput).Select(group => group.Address.Sub))
         {
@@ -186,6 +200,8 @@ internal sealed class IoModule : SdoScript
             yield return (Write(OutputErrorMode, sub, 0xFF, 1), true);
         }
 
+        // Once it has dropped its outputs it must be deaf to those old writes, or a mended cable would close main high.
+        yield return (Write(ErrorBehaviour, 1, StopOnError, 1), true);
         yield return (Write(0x1016, 1, (uint)((_masterNodeId << 16) | DropOutputsAfterMs), 4), !_groups.Any(group => group.IsOutput));
         _bus.Send(NmtFrame.Command(NmtCommand.Start, NodeId));
         foreach (Group group in _groups)
@@ -200,8 +216,8 @@ internal sealed class IoModule : SdoScript
     {
         int value = (ushort)Value & (group.Address.Index == AnalogueInputs ? 0xFFFF : 0xFF);
         int changed = value ^ group.Value;
-        int toldTo = group.Value ^ group.Wanted;
-        (group.Value, group.AskedAt) = (value, Now);
+        int toldTo = (group.Value ^ group.Wanted) | group.Unconfirmed;
+        (group.Value, group.AskedAt, group.Unconfirmed) = (value, Now, 0);
         if (changed != 0 && group.Address.Index == DigitalInputs)
         {
             _changed();
@@ -222,10 +238,19 @@ internal sealed class IoModule : SdoScript
 
         public int Wanted { get; set; }
 
-        public int Sent { get; set; }
+        public int Sent { get; private set; }
+
+        /// <summary>The outputs that a write without an answer may have changed.</summary>
+        public int Unconfirmed { get; set; }
 
         public TimeSpan AskedAt { get; set; }
 
         public TimeSpan DueAt { get; set; }
+
+        public uint Send()
+        {
+            Unconfirmed |= Value ^ Wanted;
+            return (uint)(Sent = Wanted);
+        }
     }
 }

@@ -37,6 +37,9 @@ internal static class Quantities
         /// <summary>It is refreshed only as the bus load allows.</summary>
         public bool IsOptional => quantity > Quantity.Soc;
 
+        /// <summary>Protection rests on it, so nothing closes before it has been asked for once.</summary>
+        public bool IsNeededToClose => quantity is <= Quantity.Capacity or (>= Quantity.CellVoltageMin and <= Quantity.CellTemperatureMax);
+
         public bool BelongsInPdo => quantity <= Quantity.AllowsCharging;
 
         /// <summary>How many poll periods lie between two readings.</summary>

@@ -11,6 +11,7 @@ internal sealed class ServedPort : IBusService
     private readonly bool[] _isAnnounced = new bool[FaultTable.Rows.Length];
     private uint _announcedAlarmBits;
     private int? _lostPlc;
+    private int? _lostBeforeReset;
 
     public ServedPort(Controller controller, Source source, int nodeId, IFrameSink sink, IBackOffice office, bool hasIoModules)
     {
@@ -44,6 +45,7 @@ internal sealed class ServedPort : IBusService
 
     public void Receive(in CanFrame frame, TimeSpan now)
     {
+        _lostBeforeReset = NmtFrame.StateIn(frame) is not null && CobId.Node(frame) == _lostBeforeReset ? null : _lostBeforeReset;
         _settings.ForgetAbandoned(now);
         _node.Receive(frame, now);
     }
@@ -51,9 +53,10 @@ internal sealed class ServedPort : IBusService
     public TimeSpan Step(TimeSpan now)
     {
         TimeSpan next = _node.Step(now);
-        if (_node.Heartbeats.LostNode != _lostPlc)
+        int? lost = _node.Heartbeats.LostNode ?? (_lostBeforeReset == _controller.Supervisor.Settings[SettingTable.PlcNodeId] ? _lostBeforeReset : null);
+        if (lost != _lostPlc)
         {
-            _lostPlc = _node.Heartbeats.LostNode;
+            _lostPlc = lost;
             _controller.NoteChange();
         }
 
@@ -96,6 +99,8 @@ internal sealed class ServedPort : IBusService
 
     private void Preset()
     {
+        // An NMT reset starts the watch afresh, but must not end an alarm, and so let Auto-On close.
+        _lostBeforeReset = _lostPlc;
         _settings.Discard();
         WatchPlc();
         if (_hasIoModules)

@@ -109,10 +109,9 @@ internal sealed class ControlThread : IDisposable
                 controller.Stop();
             }
 
-            // After a pause, the frames that have piled up are old. They must not hide that the batteries went unwatched.
             if (now - LongPause > next)
             {
-                controller.Step(now);
+                controller.CatchUp(now);
             }
 
             Listen(controller);

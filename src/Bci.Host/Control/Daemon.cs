@@ -11,11 +11,12 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
     /// <summary>Where HTTP is served.</summary>
     public Uri Url { get; private set; } = null!;
 
-    /// <exception cref="IOException">Another daemon has the state directory or the HTTP port.</exception>
+    /// <exception cref="IOException">Another daemon has the state directory, the contactors or the HTTP port.</exception>
     public static async Task RunAsync(DaemonConfiguration configuration, ILogger log, Action<Daemon> started, CancellationToken stop)
     {
         // First of all: a second daemon must not open the contactors of the first.
-        using IDisposable? directoryLock = StateDirectory.Lock(configuration.StateDirectory);
+        using IDisposable? directoryLock = Exclusion.OfStateDirectory(configuration.StateDirectory);
+        using IDisposable? contactorLock = Exclusion.OfMainHigh(configuration.Installation);
         var frames = new FrameRing();
         using var control = new ControlThread(configuration, frames);
         var recorder = new FlightRecorder(Path.Combine(configuration.StateDirectory, "recordings"), frames, TimeProvider.System, log);

@@ -43,6 +43,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.Scanning => "A scan is running. Try again in a moment.",
         Refusal.Opening => "The bank is opening. Try again in a moment.",
         Refusal.Busy => "The controller is storing a new layout, or stopping. Try again in a moment.",
+        Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
         Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
         _ => throw new ArgumentOutOfRangeException(nameof(verdict)),
     };

@@ -71,7 +71,19 @@ internal sealed class Database : IDisposable
         using SqliteDataReader rows = command.ExecuteReader();
         while (rows.Read())
         {
-            yield return read(rows);
+            yield return ReadRow();
+        }
+
+        T ReadRow()
+        {
+            try
+            {
+                return read(rows);
+            }
+            catch (Exception failure) when (failure is ArgumentException or InvalidOperationException or InvalidCastException or OverflowException)
+            {
+                throw new InvalidDataException("A row holds a value that it cannot have.");
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 namespace Bci.Host;
 
-/// <summary>The file and GPIO lines. The control thread writes outputs itself; inputs, which can be slow, are sampled on a thread of their own.</summary>
+/// <summary>The file and GPIO lines. The control thread writes outputs itself; inputs, which can be slow, are sampled by other threads.</summary>
 internal sealed class LocalLines : ILocalLines, IDisposable
 {
     private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(10);
@@ -13,7 +13,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
     private readonly Channel[] _channels;
     private readonly Action _inputChanged;
     private readonly ManualResetEventSlim _closing = new(initialState: false, spinCount: 0);
-    private readonly Thread _sampler;
+    private readonly Thread[] _samplers;
 
     /// <summary>Opens the contactors, which a killed process may have left closed, and starts sampling.</summary>
     public LocalLines(IReadOnlyList<WiredLine> wiring, Action inputChanged)
@@ -25,9 +25,9 @@ internal sealed class LocalLines : ILocalLines, IDisposable
 
         Set(Line.PowerHold, active: true);
         OpenContactors();
-        Sample(withOutputs: true);
-        _sampler = new Thread(KeepSampling) { IsBackground = true, Name = "inputs" };
-        _sampler.Start();
+
+        // A converter that hangs must not make the OFF input stale.
+        _samplers = [.. _channels.GroupBy(channel => (channel.Wiring.Line.IsOutput, channel.Wiring.Line == Line.BusVoltage)).Select(group => StartSampling([.. group]))];
     }
 
     public bool TryWrite(Line line, bool level) => _byLine[(int)line]!.Driver.TryWrite(level);
@@ -47,7 +47,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
     public void Dispose()
     {
         _closing.Set();
-        if (_sampler.Join(SampleLifetime))
+        if (_samplers.All(sampler => sampler.Join(SampleLifetime)))
         {
             Array.ForEach(_channels, channel => channel.Driver.Dispose());
             _closing.Dispose();
@@ -58,25 +58,32 @@ internal sealed class LocalLines : ILocalLines, IDisposable
 
     private void Set(Line line, bool active) => _byLine[(int)line]?.Driver.TryWrite(_byLine[(int)line]!.Wiring.LevelFor(active));
 
-    private void KeepSampling()
+    private Thread StartSampling(Channel[] channels)
     {
-        TimeSpan interval = _channels.All(channel => channel.Wiring.Line.IsOutput) ? OutputCheckInterval : SamplingInterval;
-        for (long round = 0; !_closing.Wait(interval); round++)
+        TimeSpan interval = channels[0].Wiring.Line.IsOutput ? OutputCheckInterval : SamplingInterval;
+        var sampler = new Thread(() =>
         {
-            Sample(withOutputs: round % (long)(OutputCheckInterval / interval) == 0);
-        }
+            while (!_closing.Wait(interval))
+            {
+                Sample(channels);
+            }
+        });
+        (sampler.IsBackground, sampler.Name) = (true, "lines");
+        Sample(channels);
+        sampler.Start();
+        return sampler;
     }
 
-    private void Sample(bool withOutputs)
+    private void Sample(Channel[] channels)
     {
         bool hasChanged = false;
-        foreach (Channel channel in _channels)
+        foreach (Channel channel in channels)
         {
             if (!channel.Wiring.Line.IsOutput && channel.Driver.Read() is { } value)
             {
                 hasChanged |= channel.Store(value, MonotonicClock.Now + SampleLifetime) && channel.Wiring.Line != Line.BusVoltage;
             }
-            else if (channel.Wiring.Line.IsOutput && withOutputs)
+            else if (channel.Wiring.Line.IsOutput)
             {
                 // A contactor that could not be opened any more must be known before it has to be.
                 channel.Store(0, SystemCalls.IsWritable(channel.Driver.Path) ? Deadline.Never : TimeSpan.Zero);

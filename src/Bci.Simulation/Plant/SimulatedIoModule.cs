@@ -42,6 +42,7 @@ internal sealed class SimulatedIoModule
     [
         StandardObjects.Variable(0x1000, "Device type", DataType.Unsigned32, ObjectAccess.ReadOnly, 0x0007_0191),
         StandardObjects.Element(0x1016, 1, "Consumer heartbeat time", "Master", DataType.Unsigned32, ObjectAccess.ReadWrite),
+        StandardObjects.Element(0x1029, 1, "Error behaviour", "Communication error", DataType.Unsigned8, ObjectAccess.ReadWrite, 0),
         .. StandardObjects.Identity(new Identity(0, 0x401, 1, 1)),
         StandardObjects.Element(0x6401, 1, "Analogue inputs", "Input 1", DataType.Integer16, ObjectAccess.ReadOnly),
         .. Enumerable.Range(1, 2).SelectMany(sub => (EdsEntry[])
@@ -67,6 +68,11 @@ internal sealed class SimulatedIoModule
         {
             ulong affected = _objects[0x6206, sub].Raw;
             _objects[0x6200, sub].Set((_objects[0x6200, sub].Raw & ~affected) | (_objects[0x6207, sub].Raw & affected));
+        }
+
+        if (isMasterLost && !_hasDropped)
+        {
+            Node.Receive(NmtFrame.Command(_objects[0x1029, 1].Raw == 2 ? NmtCommand.Stop : NmtCommand.EnterPreOperational, Node.NodeId), now);
         }
 
         _hasDropped = isMasterLost;

@@ -10,7 +10,7 @@ public class SeededSimulationTests
         (int first, int count, int minutes) = (Number("BCI_FIRST_SEED", 1), Number("BCI_SEEDS", 60), Number("BCI_SEED_MINUTES", 2));
         ConcurrentBag<BankState> seen = [];
         ConcurrentDictionary<int, Exception> failures = [];
-        Parallel.For(first, first + count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, (seed, loop) =>
+        Parallel.ForEach(Partitioner.Create(Enumerable.Range(first, count), EnumerablePartitionerOptions.NoBuffering), new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, (seed, loop) =>
         {
             try
             {

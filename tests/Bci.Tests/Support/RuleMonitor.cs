@@ -21,6 +21,7 @@ internal sealed class RuleMonitor
     private TimeSpan _offPressedAt = TimeSpan.MaxValue;
     private TimeSpan _onAcceptedAt;
     private TimeSpan _offAcceptedAt;
+    private int _hastySteps;
     private bool _isHeldOff;
     private bool _heardEmergency;
     private bool _mayReconnect;
@@ -69,7 +70,7 @@ internal sealed class RuleMonitor
     {
         if (happened is { Kind: EventKind.CommandAccepted, Command: Command.On or Command.Precharge })
         {
-            (_onAcceptedAt, _isHeldOff) = (Now, false);
+            (_onAcceptedAt, _isHeldOff) = (Now, _isHeldOff && happened.Command != Command.On);
         }
         else if (happened is { Kind: EventKind.CommandAccepted, Command: Command.Off or Command.Reset })
         {
@@ -78,6 +79,7 @@ internal sealed class RuleMonitor
         else if (happened.Kind == EventKind.StateChanged)
         {
             _mayReconnect |= _state.IsConnected && Supervisor.Alarms.Has(Fault.BatteryMissing);
+            _liveUntil = _state.IsLive ? Now : _liveUntil;
             (_state, _stateSince) = (happened.State, Now);
             StatesSeen.Add(_state);
         }
@@ -88,7 +90,8 @@ internal sealed class RuleMonitor
         if (_controller != _rig.Controller)
         {
             Require(6, Supervisor.Contactors == Contactors.None, "a new process has a contactor closed");
-            Require(6, _rig.IoModule is not null || !(_rig.Lines[Line.MainHigh] || _rig.Lines[Line.MainLow] || _rig.Lines[Line.Precharge]), "a new process has left a line closed");
+            Require(6, _rig.IoModule is not null || !Enum.GetValues<Line>().Except(_rig.Lines.Broken).Any(line => line.IsContactor && _rig.Lines[line]),
+                "a new process has left a line closed that it can write");
             (_controller, _before, _state, _mayReconnect, _steppedAt) = (_rig.Controller, Contactors.None, Supervisor.State, false, Now);
             _offPressedAt = TimeSpan.MaxValue;
         }
@@ -99,6 +102,8 @@ internal sealed class RuleMonitor
         CheckValues();
         Require(9, _state != BankState.Precharge || Now - _stateSince <= TimeSpan.FromSeconds(60) + Slack, "pre-charge has lasted more than 60 s");
         Require(9, Supervisor.NextLook - Now <= TimeSpan.FromSeconds(1), "the next look has no near deadline");
+        _hastySteps = Now - _steppedAt < TimeSpan.FromMicroseconds(50) ? _hastySteps + 1 : 0;
+        Require(9, _hastySteps < 1000, "the controller spins");
         (_before, _steppedAt) = (contactors, Now);
     }
 
@@ -166,8 +171,11 @@ internal sealed class RuleMonitor
         Require(8, limits.DischargeVoltage.Volts > 1 && limits.ChargeVoltage > limits.DischargeVoltage, "a voltage limit is not plausible");
     }
 
-    private void CheckLine(Line line, bool level) =>
+    private void CheckLine(Line line, bool level)
+    {
         Require(1, line != Line.MainHigh || !level || (_rig.Lines[Line.MainLow] && _rig.Lines[Line.Precharge]), "main high's line closes without pre-charge");
+        Require(4, !line.IsContactor || !level || _state.IsLive || _rig.IoModule is not null, "a line closes on an open bank");
+    }
 
     private void CheckPublished(CanFrame frame, TimeSpan now) =>
         Require(8, frame.Id != 0x381 || frame.Length != 3 || frame.UInt16At(0) == 0 || now - _connectedUntil < TimeSpan.FromSeconds(2), "an open bank asks for charge on J2");

@@ -91,6 +91,7 @@ public class ExhaustiveTests
             IsStopping = random.Next(50) == 0,
             IsHighClosed = random.Next(10) == 0 ? random.Next(2) == 0 : null,
             IsLowClosed = random.Next(10) == 0 ? random.Next(2) == 0 : null,
+            IsPrechargePending = random.Next(5) == 0,
             IsBusCharged = isCharged,
             IsBusLive = isLive,
             Soc = (SocLevel)random.Next(3),

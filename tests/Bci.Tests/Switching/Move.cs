@@ -60,11 +60,12 @@ internal ref struct Move
         Require(3, _command == Command.Reset || (_before.Notes & ~_after.Notes & Notes.Latches) == 0, "a latch ends without Reset");
 
         bool isToldOff = _command == Command.Off || _situation.IsOffHeld;
+        bool endsHolds = IsToldOn && _command == Command.On;
         bool isToldToOpen = isToldOff || _command == Command.Reset;
-        Require(5, !isToldToOpen || (!isLive && Runs(Wait.OffPrevails) && !Runs(Wait.Reconnect)), "OFF or Reset does not open");
-        Require(5, _after.HasAny(Notes.HeldOff) || (!isToldOff && (!_before.HasAny(Notes.HeldOff) || IsToldOn)), "a person's OFF is forgotten");
+        Require(5, !isToldToOpen || (!isLive && (Runs(Wait.OffPrevails) || _command is not (Command.Off or Command.Reset)) && !Runs(Wait.Reconnect)), "OFF or Reset does not open");
+        Require(5, _after.HasAny(Notes.HeldOff) || (!isToldOff && (!_before.HasAny(Notes.HeldOff) || endsHolds)), "a person's OFF is forgotten");
         Require(5, _after.HasAny(Notes.HeldEmpty) || isLive || !_situation.HasUndervoltage, "an undervoltage is forgotten");
-        Require(5, _after.HasAny(Notes.HeldEmpty) || !_before.HasAny(Notes.HeldEmpty) || IsToldOn || _before.State == BankState.UndervoltageRecovery, "an empty bank is forgotten");
+        Require(5, _after.HasAny(Notes.HeldEmpty) || !_before.HasAny(Notes.HeldEmpty) || endsHolds || _before.State == BankState.UndervoltageRecovery, "an empty bank is forgotten");
         Require(5, !Runs(Wait.Reconnect) || Ran(Wait.Reconnect) || (_before.State.IsConnected && _situation.IsBatteryMissing), "reconnecting is armed without a missing battery");
 
         Require(6, !isLive || !_situation.IsStopping, "the process would end with the bank live");
@@ -80,7 +81,7 @@ internal ref struct Move
         if ((closing & Contactors.MainHigh) != 0)
         {
             Require(1, was == (Contactors.MainLow | Contactors.Precharge) && !Ran(Wait.PrechargeDwell), "main high closes before pre-charge has had its time");
-            Require(1, _situation is { IsBusCharged: not false, IsLowClosed: not false }, "main high closes although pre-charge has not succeeded");
+            Require(1, _situation is { IsBusCharged: not false, IsLowClosed: not false, IsPrechargePending: false }, "main high closes although pre-charge has not succeeded");
             Require(5, !_before.HasAny(Notes.HoldingPrecharge) || _command == Command.On, "a held pre-charge goes on without ON");
             return;
         }

@@ -9,6 +9,7 @@ internal sealed class Walk
     private static readonly bool[] Both = [false, true];
     private static readonly Situation[] WhileOpen = [.. Situations([SocLevel.Marginal], [RecoveryProgress.Undecided])];
     private static readonly Situation[] WhileLive = [.. Situations(Enum.GetValues<SocLevel>(), [RecoveryProgress.Undecided])];
+    private static readonly Situation[] WhilePrecharging = [.. WhileLive, .. WhileLive.Select(situation => situation with { IsPrechargePending = true })];
     private static readonly Situation[] WhileRecovering = [.. Situations(Enum.GetValues<SocLevel>(), Enum.GetValues<RecoveryProgress>())];
 
     private readonly Queue<long> _unvisited = [];
@@ -67,7 +68,12 @@ internal sealed class Walk
     private void TryEverything(long key)
     {
         SwitchingMemory memory = StateKey.ToMemory(key, Now);
-        Situation[] situations = memory.State == BankState.UndervoltageRecovery ? WhileRecovering : memory.State.IsLive ? WhileLive : WhileOpen;
+        Situation[] situations = memory.State switch
+        {
+            BankState.Precharge => WhilePrecharging,
+            BankState.UndervoltageRecovery => WhileRecovering,
+            _ => memory.State.IsLive ? WhileLive : WhileOpen,
+        };
         uint eventful = memory.Timers.Running & Timers.Eventful;
         uint due = 0;
         do
