@@ -12,6 +12,7 @@ internal sealed class BatteryDriver
     private readonly SerialCheck _serial;
     private readonly PdoSetUp _pdos;
     private bool _isPresent;
+    private bool _isHushed;
     private TimeSpan _presentUntil;
 
     /// <param name="nodeId">The battery.</param>
@@ -130,17 +131,23 @@ internal sealed class BatteryDriver
     {
         if (state == NmtState.BootUp)
         {
+            _isHushed = false;
             _required.Restart(now);
             if (_isPresent)
             {
                 GetToKnow(now);
             }
         }
-        else if (state == NmtState.Stopped || (state == NmtState.PreOperational && !_pdos.IsRunning && !_pdos.IsInUse))
+        else if (state == NmtState.Stopped)
+        {
+            // Not started before it is set up: the default PDOs of a hundred batteries would fill the bus.
+            _context.Bus.Send(NmtFrame.Command(_pdos.IsInUse ? NmtCommand.Start : NmtCommand.EnterPreOperational, Battery.NodeId));
+        }
+        else if (state == NmtState.PreOperational && _isPresent && !_pdos.IsRunning && !_pdos.IsInUse)
         {
             _context.Bus.Send(NmtFrame.Command(NmtCommand.Start, Battery.NodeId));
         }
-        else if (state == NmtState.PreOperational && !_pdos.IsRunning && now > _pdos.StartedNodeAt + SettlingAfterStart)
+        else if (state == NmtState.PreOperational && _isPresent && !_pdos.IsRunning && now > _pdos.StartedNodeAt + SettlingAfterStart)
         {
             SetUpPdos(now);
         }
@@ -159,6 +166,13 @@ internal sealed class BatteryDriver
     {
         if (_pdos.LayoutOf(frame) is not { } layout)
         {
+            // A battery that has started itself sends PDOs that we cannot read yet, and that crowd out the set-up which ends them.
+            if (!_isHushed && CobId.Function(frame) == CobId.FirstTransmitPdo && (!_isPresent || _pdos.IsRunning))
+            {
+                _isHushed = true;
+                _context.Bus.Send(NmtFrame.Command(NmtCommand.EnterPreOperational, Battery.NodeId));
+            }
+
             return true;
         }
 

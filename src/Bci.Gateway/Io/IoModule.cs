@@ -4,6 +4,7 @@ namespace Bci.Gateway;
 /// <remarks>
 /// An output that the module has dropped must never be written high again: that would close main high without pre-charge.
 /// So outputs are read back before they are written, and any doubt is a fault, after which the module starts from all zeros.
+/// They are written by the profile's default PDO where there is one, since a module that has rebooted meanwhile ignores that.
 /// </remarks>
 internal sealed class IoModule : SdoScript
 {
@@ -13,6 +14,7 @@ internal sealed class IoModule : SdoScript
 
     private const int ErrorBehaviour = 0x1029;
     private const int StopOnError = 2;
+    private const int MostIgnoredWrites = 30;
     private const int DigitalInputs = 0x6000;
     private const int DigitalOutputs = 0x6200;
     private const int OutputErrorMode = 0x6206;
@@ -29,6 +31,7 @@ internal sealed class IoModule : SdoScript
     private readonly int _masterNodeId;
     private readonly Group[] _groups;
     private bool _hasFailed;
+    private int _pdoBytes;
     private TimeSpan _startingUntil;
     private TimeSpan _readySince = Deadline.Never;
 
@@ -172,7 +175,11 @@ internal sealed class IoModule : SdoScript
                 yield break;
             }
 
-            if (group.IsOutput && group.Wanted != group.Value && Succeeded)
+            if (group.IsOutput && group.Wanted != group.Value && Succeeded && group.Address.Sub <= _pdoBytes)
+            {
+                SendPdo();
+            }
+            else if (group.IsOutput && group.Wanted != group.Value && Succeeded)
             {
                 yield return Write(group.Address.Index, group.Address.Sub, 0, 1);
                 (group.Value, group.Unconfirmed) = Succeeded ? (group.Sent, 0) : (group.Value, group.Unconfirmed);
@@ -185,6 +192,36 @@ internal sealed class IoModule : SdoScript
 
             group.DueAt = group.IsOutput && group.Wanted != group.Value && (Succeeded || !WasAnswered) ? Now : group.DueAt;
         }
+    }
+
+    private void SendPdo()
+    {
+        ulong payload = 0;
+        foreach (Group group in _groups)
+        {
+            payload |= group.IsOutput && group.Address.Sub <= _pdoBytes ? (ulong)group.Send() << ((group.Address.Sub - 1) * 8) : 0;
+        }
+
+        _bus.Send(CanFrame.Data(CobId.FirstReceivePdo + NodeId, _pdoBytes, payload));
+    }
+
+    /// <summary>Whether the first receive PDO is as CiA 401 has it by default: on, unsynchronised, and the outputs in their order.</summary>
+    private IEnumerable<Transfer> FindPdo()
+    {
+        const int Mapping = Pdo.FirstReceiveIndex + Pdo.MappingOffset;
+        yield return Read(Pdo.FirstReceiveIndex, 1);
+        bool isDefault = Succeeded && (Value & 0xBFFF_FFFF) == (uint)(CobId.FirstReceivePdo + NodeId);
+        yield return Read(Pdo.FirstReceiveIndex, 2);
+        isDefault &= Succeeded && (byte)Value >= Pdo.FirstEventType;
+        yield return Read(Mapping);
+        int count = Succeeded && (byte)Value <= 8 ? (byte)Value : 0;
+        for (int sub = 1; sub <= count; sub++)
+        {
+            yield return Read(Mapping, sub);
+            isDefault &= Succeeded && Value == new PdoMapping(ObjectAddress.At(DigitalOutputs, sub), 8).Raw;
+        }
+
+        _pdoBytes = isDefault ? count : 0;
     }
 
     private IEnumerable<(Transfer Transfer, bool MayBeAbsent)> SetUp()
@@ -203,27 +240,33 @@ internal sealed class IoModule : SdoScript
         // Once it has dropped its outputs it must be deaf to those old writes, or a mended cable would close main high.
         yield return (Write(ErrorBehaviour, 1, StopOnError, 1), true);
         yield return (Write(0x1016, 1, (uint)((_masterNodeId << 16) | DropOutputsAfterMs), 4), !_groups.Any(group => group.IsOutput));
+        foreach (Transfer transfer in FindPdo())
+        {
+            yield return (transfer, true);
+        }
+
         _bus.Send(NmtFrame.Command(NmtCommand.Start, NodeId));
         foreach (Group group in _groups)
         {
             yield return (Read(group.Address.Index, group.Address.Sub), false);
-            (group.Value, group.AskedAt, group.DueAt) = ((ushort)Value, Now, Now);
+            (group.Value, group.AskedAt, group.DueAt, group.Unconfirmed, group.IgnoredWrites) = ((ushort)Value, Now, Now, 0, 0);
         }
     }
 
-    /// <summary>False when an output has changed that we did not tell to.</summary>
+    /// <summary>False when an output has changed that we did not tell to, or keeps failing to follow.</summary>
     private bool Take(Group group)
     {
         int value = (ushort)Value & (group.Address.Index == AnalogueInputs ? 0xFFFF : 0xFF);
         int changed = value ^ group.Value;
         int toldTo = (group.Value ^ group.Wanted) | group.Unconfirmed;
-        (group.Value, group.AskedAt, group.Unconfirmed) = (value, Now, 0);
+        group.IgnoredWrites = group.Unconfirmed != 0 && value != group.Sent ? group.IgnoredWrites + 1 : 0;
+        (group.Value, group.AskedAt, group.Unconfirmed) = (value, Now, group.IgnoredWrites > 0 ? group.Unconfirmed & ~changed : 0);
         if (changed != 0 && group.Address.Index == DigitalInputs)
         {
             _changed();
         }
 
-        return !group.IsOutput || (changed & ~toldTo) == 0;
+        return !group.IsOutput || ((changed & ~toldTo) == 0 && group.IgnoredWrites < MostIgnoredWrites);
     }
 
     /// <summary>Eight digital channels, or one analogue one.</summary>
@@ -242,6 +285,8 @@ internal sealed class IoModule : SdoScript
 
         /// <summary>The outputs that a write without an answer may have changed.</summary>
         public int Unconfirmed { get; set; }
+
+        public int IgnoredWrites { get; set; }
 
         public TimeSpan AskedAt { get; set; }
 

@@ -7,9 +7,9 @@ internal sealed class SimulatedIoModule
     private readonly Actor _actor;
     private bool _hasDropped;
 
-    public SimulatedIoModule(VirtualClock clock, SimulatedBus bus, int nodeId)
+    public SimulatedIoModule(VirtualClock clock, SimulatedBus bus, int nodeId, bool hasPdo = true)
     {
-        _objects = new ObjectDictionary(Describe(), nodeId);
+        _objects = new ObjectDictionary(Describe().Concat(hasPdo ? StandardObjects.Pdo(transmit: false, 0, StandardObjects.UsualPdoParameters, [0x6200_0108, 0x6200_0208]) : []), nodeId);
         Cable = bus.Attach(Receive);
         Node = new LocalNode(_objects, nodeId, Cable);
         _actor = clock.Add(Step);

@@ -23,6 +23,8 @@ internal sealed record RigOptions
     /// <summary>Whether the lines are on a CANopen I/O module, each on the channel of its own number.</summary>
     public bool UsesIoModule { get; init; }
 
+    public bool IoModuleHasPdo { get; init; } = true;
+
     public IReadOnlyDictionary<Setting, double> Settings { get; init; } = new Dictionary<Setting, double>();
 
     public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(100);
@@ -44,7 +46,7 @@ internal sealed class Rig
         MasterBus = new SimulatedBus(Clock);
         SlaveBus = new SimulatedBus(Clock);
         Bank = new SimulatedBank(Clock, MasterBus, options.Series, options.Parallel, options.Batteries);
-        IoModule = options.UsesIoModule ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId) : null;
+        IoModule = options.UsesIoModule ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId, options.IoModuleHasPdo) : null;
         Lines = new RigLines(Clock, Bank, IoModule, NoteChange);
         BatteryProfile profile = options.Profile ?? ProfileReader.FindBuiltIn(options.Batteries.IsPlainCia418 ? "cia418" : "super-b")!;
         Installation = new Installation(profile, [.. ((Line[])[Line.MainHigh, Line.MainLow, Line.Precharge]).Union(options.Lines).Select(Lines.Wire)])

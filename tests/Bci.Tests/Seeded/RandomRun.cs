@@ -68,8 +68,8 @@ internal sealed class RandomRun
         Assert.True(_rig.Circuit.MainHigh.IsClosed(_rig.Now));
 
         _rig.Controller.Stop();
-        _bench.Run(0.5);
-        if (!_rig.Controller.HasStopped || _rig.Lines[Line.MainHigh] || _rig.Lines[Line.MainLow] || _rig.Lines[Line.Precharge])
+        _bench.Until(() => _rig.Controller.HasStopped, 0.5);
+        if (_rig.Lines[Line.MainHigh] || _rig.Lines[Line.MainLow] || _rig.Lines[Line.Precharge])
         {
             throw new BrokenRuleException(6, "the process would end with a contactor closed");
         }

@@ -85,14 +85,6 @@ internal sealed class Bench
         return Run(1.5);
     }
 
-    public void Press(Line input)
-    {
-        Lines[input] = true;
-        Run(0.1);
-        Lines[input] = false;
-        Run(0.1);
-    }
-
     public Bench Restart(bool afterBoot = false)
     {
         Rig.Kill();
