@@ -148,16 +148,17 @@ internal sealed class EdsObjectReader(IniFile ini, EdsWarnings warnings)
             return default;
         }
 
-        EdsValue? low = EdsValue.Parse(section["LowLimit"], type, warnings);
-        EdsValue? high = EdsValue.Parse(section["HighLimit"], type, warnings);
+        (EdsValue? low, EdsValue? high) = (Limit("LowLimit"), Limit("HighLimit"));
         if (low is not null && high is not null && type.IsInteger && type.ToInteger(low.Raw) > type.ToInteger(high.Raw))
         {
             warnings.Add(section.Line, "LowLimit is above HighLimit, so both are left out.");
             return default;
         }
 
+        return (low, high);
+
         // A limit that follows the node id cannot be checked without one.
-        return (low is { AddsNodeId: true } ? null : low, high is { AddsNodeId: true } ? null : high);
+        EdsValue? Limit(string key) => EdsValue.Parse(section[key], type, warnings) is { AddsNodeId: false } limit && limit.Fits(type) ? limit : null;
     }
 
     private ObjectAccess ReadAccess(IniValue? value, IniSection section, DataType type)

@@ -25,6 +25,12 @@ internal sealed record EdsValue(byte[] Bytes, bool AddsNodeId = false)
             _ when type.IsInteger => ParseInteger(value, type, warnings),
             _ => ParseBytes(value.Bare),
         };
+        if (parsed is null && type == DataType.OctetString)
+        {
+            warnings.Add(value.Line, $"{EdsWarnings.Quote(value.Text)} is not hexadecimal, and is taken as text.");
+            return new EdsValue(type.EncodeText(value.Text));
+        }
+
         if (parsed is null)
         {
             warnings.Add(value.Line, $"{EdsWarnings.Quote(value.Text)} is not a value of type {type}, and is left out.");
@@ -35,7 +41,10 @@ internal sealed record EdsValue(byte[] Bytes, bool AddsNodeId = false)
 
     public byte[] ToBytes(int nodeId) => AddsNodeId ? LittleEndian.ToBytes(Raw + (ulong)nodeId, Bytes.Length) : Bytes;
 
-    public object Decode(DataType type, int nodeId) => type.Decode(ToBytes(nodeId));
+    public object Decode(DataType type, int nodeId) => (Fits(type) ? type : DataType.Integer64).Decode(ToBytes(nodeId));
+
+    /// <summary>False for a number that is kept as written although its type is too narrow for it.</summary>
+    public bool Fits(DataType type) => !type.IsInteger || Bytes.Length == type.SizeBytes;
 
     private static EdsValue? ParseInteger(IniValue value, DataType type, EdsWarnings warnings)
     {
@@ -44,11 +53,23 @@ internal sealed record EdsValue(byte[] Bytes, bool AddsNodeId = false)
             return null;
         }
 
-        // Signed values are often written as their bit pattern (0x8000), and "all ones" as -1.
+        // Signed values are often written as their bit pattern (0x8000, or 0xFFFF8000), and "all ones" as -1.
         Int128 allOnes = LittleEndian.Mask(type.SizeBytes * 8);
+        if (type.IsSigned && number > allOnes && number <= uint.MaxValue && (int)number < 0 && (int)number >= type.MinValue)
+        {
+            return Of(type, (int)number);
+        }
+
         if (number > allOnes || number < -(allOnes / 2) - 1)
         {
-            return null;
+            if (type.SizeBytes == 8 || number > long.MaxValue || number < long.MinValue)
+            {
+                return null;
+            }
+
+            // Usually it is the type that is wrong, as where a PDO mapping is given that of the mapped object.
+            warnings.Add(value.Line, $"{EdsWarnings.Quote(value.Text)} does not fit {type}. It is kept as written, but is no limit, and a device would hold only its low bits.");
+            return Of(DataType.Integer64, (long)number, addsNodeId);
         }
 
         bool isBitPattern = type.IsSigned && value.Bare.Contains("0x", StringComparison.OrdinalIgnoreCase);

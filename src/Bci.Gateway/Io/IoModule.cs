@@ -61,12 +61,12 @@ internal sealed class IoModule : SdoScript
         return now >= _readySince;
     }
 
-    public bool IsSettled(TimeSpan now) => !IsHealthy(now) || Array.TrueForAll(_groups, group => !group.IsOutput || group.Value == group.Wanted);
+    public bool IsSettled(TimeSpan now) => !IsHealthy(now) || Array.TrueForAll(_groups, group => !group.NeedsWrite);
 
     public double? Read(int channel, bool isAnalogue, TimeSpan now) =>
         !IsHealthy(now) ? null : isAnalogue ? (short)Find(false, true, channel).Value : (Find(false, false, channel).Value >> (channel % 8)) & 1;
 
-    public bool IsConfirmedHigh(int output, TimeSpan now) => IsHealthy(now) && Find(true, false, output) is var group && (group.Value & group.Wanted & (1 << (output % 8))) != 0;
+    public bool IsConfirmedHigh(int output, TimeSpan now) => IsHealthy(now) && Find(true, false, output) is var group && (group.Value & group.Wanted & ~group.Unconfirmed & (1 << (output % 8))) != 0;
 
     public bool TrySet(int channel, bool level, TimeSpan now)
     {
@@ -86,7 +86,7 @@ internal sealed class IoModule : SdoScript
     {
         foreach (Group group in _groups)
         {
-            if (group.IsOutput && group.Wanted != group.Value)
+            if (group.NeedsWrite)
             {
                 _bus.Send(CanFrame.Data(CobId.SdoRequest + NodeId, 8, SdoFrame.ExpeditedData(SdoFrame.DownloadRequest, group.Address, 1, group.Send())));
             }
@@ -140,7 +140,7 @@ internal sealed class IoModule : SdoScript
     {
         for (bool isSetUp = false; !isSetUp; now = Now + RetryAfter)
         {
-            foreach ((Transfer transfer, bool mayBeAbsent) in SetUp())
+            foreach ((Transfer transfer, bool mayBeAbsent, Transfer? expected) in SetUp())
             {
                 yield return transfer with { NotBefore = now };
                 if (!WasAnswered)
@@ -148,7 +148,8 @@ internal sealed class IoModule : SdoScript
                     yield return transfer;
                 }
 
-                if (!(isSetUp = Succeeded || (mayBeAbsent && Result is SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex)))
+                bool isAsWritten = expected is not { } written || (Value & LittleEndian.Mask(written.SizeBytes * 8)) == written.Value;
+                if (!(isSetUp = (Succeeded && isAsWritten) || (mayBeAbsent && Result is SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex)))
                 {
                     break;
                 }
@@ -175,11 +176,11 @@ internal sealed class IoModule : SdoScript
                 yield break;
             }
 
-            if (group.IsOutput && group.Wanted != group.Value && Succeeded && group.Address.Sub <= _pdoBytes)
+            if (group.NeedsWrite && Succeeded && group.Address.Sub <= _pdoBytes)
             {
                 SendPdo();
             }
-            else if (group.IsOutput && group.Wanted != group.Value && Succeeded)
+            else if (group.NeedsWrite && Succeeded)
             {
                 yield return Write(group.Address.Index, group.Address.Sub, 0, 1);
                 (group.Value, group.Unconfirmed) = Succeeded ? (group.Sent, 0) : (group.Value, group.Unconfirmed);
@@ -190,7 +191,7 @@ internal sealed class IoModule : SdoScript
                 }
             }
 
-            group.DueAt = group.IsOutput && group.Wanted != group.Value && (Succeeded || !WasAnswered) ? Now : group.DueAt;
+            group.DueAt = group.NeedsWrite && (Succeeded || !WasAnswered) ? Now : group.DueAt;
         }
     }
 
@@ -224,31 +225,42 @@ internal sealed class IoModule : SdoScript
         _pdoBytes = isDefault ? count : 0;
     }
 
-    private IEnumerable<(Transfer Transfer, bool MayBeAbsent)> SetUp()
+    /// <summary>What makes the module safe without us. CiA 401 makes zero the error value of one that has no objects to say otherwise.</summary>
+    private IEnumerable<SetUpStep> Precautions()
+    {
+        foreach (int sub in _groups.Where(group => group.IsOutput).Select(group => group.Address.Sub))
+        {
+            yield return new(Write(DigitalOutputs, sub, 0, 1));
+            yield return new(Write(OutputErrorValue, sub, 0, 1), MayBeAbsent: true);
+            yield return new(Write(OutputErrorMode, sub, 0xFF, 1), MayBeAbsent: true);
+        }
+
+        // Once it has dropped its outputs it must be deaf to our old writes, or a mended cable would close main high.
+        yield return new(Write(ErrorBehaviour, 1, StopOnError, 1), MayBeAbsent: true);
+        yield return new(Write(0x1016, 1, (uint)((_masterNodeId << 16) | DropOutputsAfterMs), 4), MayBeAbsent: !_groups.Any(group => group.IsOutput));
+    }
+
+    private IEnumerable<SetUpStep> SetUp()
     {
         // A module that has stopped itself answers no SDO. On the bus, this follows any of our old writes that were stuck in a queue.
         _bus.Send(NmtFrame.Command(NmtCommand.EnterPreOperational, NodeId));
 
-        // CiA 401 makes zero the error value of a module that has no objects to say otherwise.
-        foreach (int sub in _groups.Where(group => group.IsOutput).Select(group => group.Address.Sub))
+        // They are read back, since a reboot in between would undo the first half unseen.
+        IEnumerable<SetUpStep> checks = Precautions().Select(step => step with { Transfer = step.Transfer with { SizeBytes = 0 }, Expected = step.Transfer });
+        foreach (SetUpStep step in Precautions().Concat(checks))
         {
-            yield return (Write(DigitalOutputs, sub, 0, 1), false);
-            yield return (Write(OutputErrorValue, sub, 0, 1), true);
-            yield return (Write(OutputErrorMode, sub, 0xFF, 1), true);
+            yield return step;
         }
 
-        // Once it has dropped its outputs it must be deaf to those old writes, or a mended cable would close main high.
-        yield return (Write(ErrorBehaviour, 1, StopOnError, 1), true);
-        yield return (Write(0x1016, 1, (uint)((_masterNodeId << 16) | DropOutputsAfterMs), 4), !_groups.Any(group => group.IsOutput));
         foreach (Transfer transfer in FindPdo())
         {
-            yield return (transfer, true);
+            yield return new(transfer, MayBeAbsent: true);
         }
 
         _bus.Send(NmtFrame.Command(NmtCommand.Start, NodeId));
         foreach (Group group in _groups)
         {
-            yield return (Read(group.Address.Index, group.Address.Sub), false);
+            yield return new(Read(group.Address.Index, group.Address.Sub));
             (group.Value, group.AskedAt, group.DueAt, group.Unconfirmed, group.IgnoredWrites) = ((ushort)Value, Now, Now, 0, 0);
         }
     }
@@ -269,6 +281,8 @@ internal sealed class IoModule : SdoScript
         return !group.IsOutput || ((changed & ~toldTo) == 0 && group.IgnoredWrites < MostIgnoredWrites);
     }
 
+    private readonly record struct SetUpStep(Transfer Transfer, bool MayBeAbsent = false, Transfer? Expected = null);
+
     /// <summary>Eight digital channels, or one analogue one.</summary>
     private sealed class Group(ObjectAddress address)
     {
@@ -287,6 +301,8 @@ internal sealed class IoModule : SdoScript
         public int Unconfirmed { get; set; }
 
         public int IgnoredWrites { get; set; }
+
+        public bool NeedsWrite => IsOutput && (Wanted != Value || Unconfirmed != 0);
 
         public TimeSpan AskedAt { get; set; }
 

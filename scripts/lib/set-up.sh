@@ -1,0 +1,39 @@
+# shellcheck shell=bash
+# What the scripts need on a fresh Debian or Ubuntu machine.
+
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1
+counterparts=tests/Bci.SystemTests/counterparts
+
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+install_packages() {
+  local package missing=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} == 0)) && return
+  as_root apt-get update -qq &&
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+set_up_for_tests() {
+  command -v dotnet >/dev/null || install_packages dotnet-sdk-10.0 || {
+    echo "Install the .NET 10 SDK first: https://dotnet.microsoft.com/download" && return 1
+  }
+  command -v npm >/dev/null || install_packages nodejs npm libnode-dev || return
+  install_packages clang zlib1g-dev g++ make shellcheck python3-flake8 python3-can python3-serial tshark \
+    can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 || return
+
+  # scripts/with-vcan fetches its kernel through apt's lists.
+  apt-cache show linux-image-amd64 >/dev/null 2>&1 || as_root apt-get update -qq || return
+
+  if ! cmp -s "$counterparts/package-lock.json" "$counterparts/node_modules/.installed"; then
+    # One dependency is compiled, against the headers that came with Node.js where there are any.
+    local prefix
+    prefix=$(dirname "$(dirname "$(readlink -f "$(command -v node)")")")
+    [[ -f $prefix/include/node/node.h ]] && export npm_config_nodedir=$prefix
+    npm --prefix "$counterparts" ci --no-audit --no-fund && cp "$counterparts/package-lock.json" "$counterparts/node_modules/.installed"
+  fi
+}

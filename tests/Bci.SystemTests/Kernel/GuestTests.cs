@@ -1,0 +1,122 @@
+namespace Bci.SystemTests.Guest;
+
+internal static class Shell
+{
+    /// <summary>Nothing here may change the network or the mounts of a real machine.</summary>
+    public static void NeedGuest() => Repository.Need(File.Exists("/job/busybox") && Directory.Exists("/sys/class/net/vcan3"), "to run under scripts/with-vcan, as KernelTests does");
+
+    public static void Run(string commands)
+    {
+        NeedGuest();
+        Task.Run(() => Child.RunAsync("/bin/sh", "-ec", commands)).Result.Succeeded();
+    }
+}
+
+public sealed class SocketCanContract : TransportContract
+{
+    public SocketCanContract() => Shell.NeedGuest();
+
+    private protected override (string, string) Addresses => ("vcan3", "socketcan:vcan3");
+
+    [Fact]
+    public void An_interface_that_goes_down_and_up_is_used_again()
+    {
+        using var pair = new Pair(Addresses);
+        Shell.Run("ip link set vcan3 down");
+        pair.First.Send(CanFrame.Parse("123#00"));
+        pair.PumpUntil(() => pair.First.Problem?.Contains("vcan3 is down") == true && pair.Second.State == BusState.Down);
+
+        Shell.Run("ip link set vcan3 up");
+        pair.PumpUntil(() => pair.First.State == BusState.Up && pair.Second.State == BusState.Up);
+        Assert.Equal(["123#01"], pair.Pass(["123#01"]));
+    }
+
+    [Fact]
+    public void Error_frames_and_overruns_are_reported()
+    {
+        using var pair = new Pair(Addresses);
+        Shell.Run("cansend vcan3 20000040#0000000000000000");
+        pair.PumpUntil(() => pair.Second.State == BusState.BusOff);
+
+        Shell.Run("cangen vcan3 -g 0 -n 6000");
+        pair.PumpUntil(() => pair.Second.Counters.Received > 0);
+        Shell.Run("cansend vcan3 123#");
+        pair.PumpUntil(() => pair.Second.Counters.Overruns > 0);
+        Assert.Equal((BusState.Up, 1, 6001), (pair.Second.State, pair.Second.Counters.Errors, pair.Second.Counters.Received + pair.Second.Counters.Overruns));
+    }
+
+    [Fact]
+    public void A_queue_of_ten_frames_on_a_slow_bus_loses_nothing()
+    {
+        Shell.Run("tc qdisc add dev vcan3 root tbf rate 32kbit burst 32 limit 160");
+        using var pair = new Pair(Addresses);
+        string[] frames = [.. Enumerable.Range(0, 200).Select(i => $"605#{i:X16}")];
+
+        Assert.Equal(frames, pair.Pass(frames));
+        Shell.Run("tc -s qdisc show dev vcan3 | grep 'dropped [1-9]'; tc qdisc del dev vcan3 root");
+    }
+
+    private protected override void Unplug() => Shell.Run("ip link del vcan3");
+
+    private protected override void PlugIn() => Task.Run(() => Child.RunAsync("/bin/sh", "-ec", "ip link add vcan3 type vcan; ip link set vcan3 up")).Result.Succeeded();
+}
+
+public class GuestTests
+{
+    [Fact]
+    public async Task Cansend_connects_the_bank_and_a_battery_alarm_opens_it()
+    {
+        Shell.NeedGuest();
+        using var bci = new Installed("master.bus = 'vcan0'\nslave.bus = 'vcan1'\nbank = { series = 2, parallel = 1, missing_after_s = 10 }");
+        using var sim = new Child(Child.Bci, "sim", "--bus", "vcan0", "--series", "2", "--parallel", "1");
+        using var writes = new Child("inotifywait", "--monitor", "--event", "close_write", "--format", "%f", bci.Folder.Path);
+        await sim.ReadLineAsync();
+        await bci.StartAsync();
+        (await bci.RunAsync("scan")).Succeeded();
+        await Eventually.GetAsync(bci.StatusAsync, status => status["batteries"].AsArray().All(battery => (bool)battery["sends_pdos"]));
+        bci.Folder.Save("mark", "");
+        await Eventually.GetAsync(writes.ReadLineAsync, name => name == "mark");
+
+        await Eventually.TrueAsync(() =>
+        {
+            Shell.Run("cansend vcan1 601#2F00310002000000");
+            return bci.Contactors != "000";
+        });
+        await bci.WatchUntilAsync("110");
+        Shell.Run("cansend vcan0 60C#2BF05F0140000000");
+        await bci.WatchUntilAsync("000");
+
+        foreach (string name in (string[])["main_low", "precharge", "main_high", "precharge", "main_high", "main_low"])
+        {
+            Assert.Equal(name, await writes.ReadLineAsync());
+        }
+
+        Assert.Contains("battery_alarm: Battery 12", (await bci.RunAsync("status")).Output);
+    }
+
+    [Theory]
+    [InlineData("cat /dev/zero > STATE/ballast || true", "rm STATE/ballast")]
+    [InlineData("mount -o remount,ro STATE", "mount -o remount,rw STATE")]
+    public async Task A_full_or_read_only_disk_keeps_the_old_settings_and_is_a_warning(string spoil, string mend)
+    {
+        using var bci = new Installed("master.bus = 'vcan0'");
+        string state = Directory.CreateDirectory(Path.Combine(bci.Folder.Path, "state")).FullName;
+        Shell.Run($"mount -t tmpfs -o size=1m tmpfs {state}");
+        await bci.StartAsync();
+        (await bci.RunAsync("settings set precharge.duration_s=4")).Succeeded();
+        bci.Process.Signal(9);
+        await bci.Process.EndAsync();
+
+        Shell.Run(spoil.Replace("STATE", state));
+        await bci.StartAsync();
+        Assert.Contains("Nothing was changed.", (await bci.RunAsync("settings set precharge.duration_s=5")).Error);
+        Assert.Matches("duration_s +4 +s +stored", (await bci.RunAsync("settings precharge")).Output);
+        Assert.Matches("Warning +storage_fault: .* cannot be written", (await bci.RunAsync("status")).Output);
+
+        Shell.Run(mend.Replace("STATE", state));
+        await Eventually.GetAsync(bci.StatusAsync, status => status["warnings"].AsArray().Count == 0);
+        bci.Process.Signal(15);
+        await bci.Process.EndAsync();
+        Shell.Run($"umount {state}");
+    }
+}

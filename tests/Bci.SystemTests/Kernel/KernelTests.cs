@@ -1,0 +1,20 @@
+using System.Text.RegularExpressions;
+
+namespace Bci.SystemTests;
+
+/// <summary>Runs the tests that need SocketCAN, or to mount a disk, in a throw-away virtual machine.</summary>
+public class KernelTests
+{
+    [Fact]
+    public async Task The_guests_tests_pass_on_a_real_kernel()
+    {
+        Child.Find("/usr/bin/qemu-system-x86_64", "QEMU, which scripts/test installs");
+        string tests = Path.Combine(AppContext.BaseDirectory, "Bci.SystemTests.dll");
+        Outcome outcome = await Child.RunAsync(Repository.PathOf("scripts/with-vcan"),
+            "env", $"BCI_PROGRAM={Child.Bci}", "DOTNET_TieredPGO=0", "dotnet", tests, "-noColor", "-namespace", "Bci.SystemTests.Guest");
+
+        Match summary = Regex.Match(outcome.Succeeded().Output, @"Total: (\d+), Errors: 0, Failed: 0, Skipped: 0, Not Run: 0");
+        Assert.True(summary.Success && int.Parse(summary.Groups[1].Value) >= 9, outcome.Output);
+        Repository.Report($"{summary.Groups[1]} more tests passed on the kernel's SocketCAN, in QEMU.");
+    }
+}

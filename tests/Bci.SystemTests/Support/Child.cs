@@ -1,0 +1,64 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+[assembly: CollectionBehavior(DisableTestParallelization = true)]
+
+namespace Bci.SystemTests;
+
+/// <summary>Another process, which ends with the test at the latest.</summary>
+internal sealed partial class Child : IDisposable
+{
+    private readonly Process _process;
+    private readonly Task<string> _error;
+
+    public Child(string program, params string[] arguments)
+    {
+        _process = Process.Start(new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = Repository.Root,
+        });
+        _error = _process.StandardError.ReadToEndAsync();
+    }
+
+    /// <summary>The program as it is shipped: compiled ahead of time.</summary>
+    public static string Bci => Find(Environment.GetEnvironmentVariable("BCI_PROGRAM"), "BCI_PROGRAM to name the published program, which scripts/test sees to");
+
+    public static string Find(string path, string what)
+    {
+        Repository.Need(Path.Exists(path), what);
+        return path;
+    }
+
+    public static async Task<Outcome> RunAsync(string program, params string[] arguments)
+    {
+        using var child = new Child(program, arguments);
+        return await child.EndAsync(TimeSpan.FromMinutes(10));
+    }
+
+    public async Task<string> ReadLineAsync() =>
+        await _process.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Patience) ?? throw new IOException($"It has ended: {await _error}");
+
+    public void WriteLine(string line) => _process.StandardInput.WriteLine(line);
+
+    public void Signal(int number) => Assert.Equal(0, Kill(_process.Id, number));
+
+    public async Task<Outcome> EndAsync(TimeSpan? patience = null)
+    {
+        string output = await _process.StandardOutput.ReadToEndAsync().WaitAsync(patience ?? Eventually.Patience);
+        await _process.WaitForExitAsync();
+        return new Outcome(_process.ExitCode, output, await _error);
+    }
+
+    public void Dispose()
+    {
+        _process.Kill(entireProcessTree: true);
+        _process.WaitForExit();
+        _process.Dispose();
+    }
+
+    [LibraryImport("libc", EntryPoint = "kill")]
+    private static partial int Kill(int processId, int signal);
+}

@@ -1,0 +1,63 @@
+using System.Text.Json.Nodes;
+
+namespace Bci.SystemTests;
+
+/// <summary>A folder with a configuration and contactor files, and the published daemon running on it.</summary>
+internal sealed class Installed : IDisposable
+{
+    private static readonly string[] ContactorNames = ["main_high", "main_low", "precharge"];
+
+    public Installed(string lines)
+    {
+        Array.ForEach(ContactorNames, name => Folder.Save(name, "0\n"));
+        Configure(lines);
+    }
+
+    public TemporaryFolder Folder { get; } = new();
+
+    public Child Process { get; private set; }
+
+    public string Url { get; private set; }
+
+    /// <summary>Main high, main low and pre-charge.</summary>
+    public string Contactors => string.Concat(ContactorNames.Select(name => File.ReadAllText(Path.Combine(Folder.Path, name)).Trim()));
+
+    public void Configure(string lines) => Folder.Save("bci.toml", $"""
+        state_dir = "state"
+        http.listen = "127.0.0.1:0"
+        {string.Join('\n', ContactorNames.Select(name => $"io.{name} = 'file:{name}'"))}
+        {lines}
+        """);
+
+    public async Task StartAsync()
+    {
+        Process?.Dispose();
+        Process = new Child(Child.Bci, "run", "--config", Path.Combine(Folder.Path, "bci.toml"));
+        Url = (await Eventually.GetAsync(Process.ReadLineAsync, line => line.Contains("Serving HTTP on"))).Split(' ')[^1];
+    }
+
+    public Task<Outcome> RunAsync(string command) => Child.RunAsync(Child.Bci, [.. command.Split(' '), "--url", Url]);
+
+    public async Task<JsonNode> StatusAsync() => (await RunAsync("status --json")).Succeeded().Json;
+
+    public Task UntilAsync(string state) => Eventually.GetAsync(StatusAsync, status => (string)status["state"] == state);
+
+    /// <summary>The patterns that the contactor files go through, until they show this one.</summary>
+    public async Task<List<string>> WatchUntilAsync(string last)
+    {
+        List<string> seen = [];
+        await Eventually.TrueAsync(() =>
+        {
+            string pattern = Contactors;
+            seen.AddRange(seen.LastOrDefault() == pattern ? [] : [pattern]);
+            return pattern == last;
+        });
+        return seen;
+    }
+
+    public void Dispose()
+    {
+        Process?.Dispose();
+        Folder.Dispose();
+    }
+}
