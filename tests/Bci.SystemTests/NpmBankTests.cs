@@ -41,7 +41,7 @@ public class NpmBankTests
         await battery.CallAsync("eds.setIdentity", new { vendorId = 0x37C, productCode = 10, revisionNumber = 1, serialNumber = 1000 + battery.Id });
         await battery.CallAsync("eds.setEmcyCobId", 0x80 + battery.Id);
         await battery.CallAsync("eds.setHeartbeatProducerTime", 1000);
-        await battery.CallAsync("eds.addSdoServerParameter", 1, 0x600 + battery.Id, 0x580 + battery.Id);
+        await battery.CallAsync("eds.addSdoServerParameter", 1, 0x580 + battery.Id, 0x600 + battery.Id);
         await battery.AddAsync(0x2004, DataType.Unsigned16, 0);
         await battery.AddAsync(0x2010, DataType.Integer32, -5000);
         await battery.AddAsync(0x6010, DataType.Integer16, 160);

@@ -38,7 +38,7 @@ public sealed class NpmLibraryTests : IAsyncLifetime
     {
         string hex = Convert.ToHexString(Blob[..length]);
         await Theirs.AddAsync(0x2100, DataType.OctetString);
-        await Theirs.CallAsync("eds.addSdoServerParameter", 9, 0x609, 0x589);
+        await Theirs.CallAsync("eds.addSdoServerParameter", 9, 0x589, 0x609);
         await Theirs.CallAsync("eds.addSdoClientParameter", 5, 0x605, 0x585);
         await Theirs.StartAsync();
 
@@ -141,7 +141,11 @@ public sealed class NpmLibraryTests : IAsyncLifetime
         await lss.SetNodeIdAsync(33);
         await lss.ReleaseAsync();
         await _npm[0].SeesAsync("id 33");
-        Assert.True(await lss.SelectAsync(new Identity(0x1234, 5, 6, 0x7654_3210)));
+
+        // Their device follows a selection, but does not answer it.
+        lss.Timeout = TimeSpan.FromSeconds(1);
+        await lss.SelectAsync(new Identity(0x1234, 5, 6, 0x7654_3210));
+        Assert.Equal(new Identity(0x1234, 5, 6, 0x7654_3210), await lss.ReadIdentityAsync());
     }
 
     [Fact]

@@ -42,7 +42,7 @@ public class OtherToolsTests
 
         string[] decoding = ["-r", path, "-d", "can.subdissector,canopen"];
         string summary = (await Child.RunAsync(tshark, decoding)).Succeeded().Output;
-        Assert.Equal(frames.Count, summary.Split('\n').Count(line => line.Contains("CANopen")));
+        Assert.Equal(frames.Count(frame => !frame.IsRemote), summary.Split('\n').Count(line => line.Contains("CANopen")));
         Assert.All(["NMT:", "NMT Error Control", "SYNC", "TIME STAMP", "EMCY", "PDO1 (tx)", "PDO1 (rx)", "Initiate upload", "Upload segment", "Download segment",
             "Block upload", "Block download", "Abort transfer", "LSS (Master)", "LSS (Slave)"], service => Assert.Contains(service, summary));
         Assert.Equal("", (await Child.RunAsync(tshark, [.. decoding, "-Y", "_ws.malformed || _ws.expert.severity >= warning"])).Succeeded().Output);

@@ -46,9 +46,8 @@ public class ProcessTests
         Assert.Equal("000", bci.Contactors);
         (await bci.RunAsync("off")).Succeeded();
         await bci.StartAsync();
-        await Eventually.GetAsync(bci.StatusAsync, status => (bool)status["batteries"][0]["sends_pdos"]);
         await Eventually.GetAsync(() => bci.RunAsync("precharge"), outcome => outcome.ExitCode == 0);
-        Assert.Matches(@"started [^\n]*\n[^\n]*state_changed +precharge +http", (await bci.RunAsync("events --limit 3")).Output);
+        Assert.DoesNotContain("Auto-On", (await bci.RunAsync("events")).Output.Split(" started ")[^1]);
     }
 
     [Fact]

@@ -1,0 +1,78 @@
+namespace Bci.Tests;
+
+/// <summary>The parts of the docs that are made from the code's own tables.</summary>
+internal static class ReferencePages
+{
+    public static readonly Dictionary<string, Func<string>> Parts = new()
+    {
+        ["settings"] = Settings,
+        ["protection"] = Protection,
+        ["alarms"] = Alarms,
+        ["objects"] = Objects,
+        ["state diagram"] = StateDiagram,
+        ["commands"] = Commands,
+        ["library sample"] = Sample,
+    };
+
+    private static Settings DefaultsOf(string profile) => new(ProfileReader.FindBuiltIn(profile).Defaults, new Dictionary<Setting, double>(), new Dictionary<Setting, double>());
+
+    private static string Table(string headings, IEnumerable<object[]> rows) =>
+        string.Join('\n', rows.Select(row => $"| {string.Join(" | ", row)} |").Prepend($"|{string.Concat(headings.Split('|').Select(_ => "---|"))}").Prepend($"| {headings} |"));
+
+    private static string Place(Setting setting) => $"{ObjectAddress.At(setting.Object >> 8, setting.Object & 0xFF)}";
+
+    private static string Settings()
+    {
+        Settings defaults = DefaultsOf("super-b");
+        return Table("Key | Accepts | Default | Object | Meaning", SettingTable.All.Where(setting => !setting.Key.StartsWith("protection.", StringComparison.Ordinal)).Select(setting => (object[])
+        [
+            $"`{setting.Key}`", setting.Expectation.Replace("a whole number from ", "").Replace("a number from ", ""),
+            setting.DefaultText ?? $"{setting.Format(defaults.Find(setting))}{(defaults.OriginOf(setting) == SettingOrigin.Profile ? " (profile)" : "")}",
+            Place(setting), setting.Help + (setting.NeedsOpenContactors ? " Only with open contactors." : ""),
+        ]));
+    }
+
+    private static string Protection()
+    {
+        Settings defaults = DefaultsOf("super-b");
+        return Table("Rule | Unit in keys | Warning | Alarm | Recovery | A warning stops | Object", SettingTable.Protection.Select(rule => (object[])
+        [
+            $"`{FaultTable.Of(rule.Rule.Fault).Code}`", $"`{rule.Rule.Unit.Suffix}`", Level(rule, rule.Warning), Level(rule, rule.Alarm), rule.Rule.RecoveryText,
+            rule.Rule.Stops == Flow.None ? "" : Names.SnakeCase(rule.Rule.Stops), Place(rule.Enabled)[..6],
+        ]));
+
+        string Level(ProtectionSettings rule, LevelSettings level) => $"{defaults[level.Value]} {rule.Rule.Unit.Symbol} for {defaults[level.Delay]} s";
+    }
+
+    private static string Alarms() => Table("Code | Alarm bit | Warning bit | EMCY | Message", FaultTable.Rows.Select(row => (object[])
+    [
+        $"`{row.Code}`{(row.Latches ? " (latched)" : "")}", row.AlarmBit, row.WarningBit, row.AlarmBit is null ? "" : $"0x{row.EmergencyCode:X4}",
+        row.Fault switch
+        {
+            Fault.BatteryMissing => "Battery N has not answered for 3 s. Check its CAN cable.",
+            Fault.StorageFault => "Says what could not be read or written.",
+            _ => string.Format(row.Message, row.Subject == Subject.Node ? "N" : "…", "…"),
+        },
+    ]));
+
+    private static string Objects() => Table("Object | Name | Type | Access | PDO | Meaning",
+        BankObjects.Rows.Select(row => (row.Description, row.Meaning)).Concat(ControllerEds.Writable).Concat(EventObjects.Descriptions)
+            .OrderBy(row => row.Description.Address.SortKey).Select(row => (object[])
+        [
+            row.Description.Address, row.Description.FullName, row.Description.Type.IsText ? "text" : $"{(row.Description.Type.IsSigned ? 'I' : 'U')}{row.Description.Type.SizeBytes * 8}",
+            AccessNames.Of(row.Description.Access), row.Description.IsPdoMappable ? "yes" : "", row.Meaning,
+        ]));
+
+    private static string StateDiagram()
+    {
+        var transitions = StateGraph.Build(() => BankState.Off, _ => { }).GetInfo().States.SelectMany(state => state.FixedTransitions.Select(transition =>
+            $"    {Names.SnakeCase((BankState)state.UnderlyingState)} --> {Names.SnakeCase((BankState)transition.DestinationState.UnderlyingState)}: {EnumWords.Of((Trigger)transition.Trigger.UnderlyingTrigger)}"));
+        return $"```mermaid\nstateDiagram-v2\n    [*] --> off\n{string.Join('\n', transitions)}\n```";
+    }
+
+    private static string Commands() => Table("Example | What the command does", CommandLine.Build().Subcommands.SelectMany(command => command.Subcommands.Prepend(command))
+        .Where(command => command.Action is not null).Select(command => command.Description.Split("\nExample: ")).Select(parts => (object[])[$"`{parts[1]}`", parts[0]]));
+
+    private static string Sample() =>
+        $"```csharp\n{string.Join('\n', File.ReadLines(Repository.PathOf("tests/Bci.Tests/CanOpen/LibrarySample.cs")).Where(line => line.Length == 0 || line.StartsWith("        ", StringComparison.Ordinal)).Select(line => line[Math.Min(8, line.Length)..])).Trim()}\n```";
+}
