@@ -49,7 +49,9 @@ internal sealed class Controller : IFaultSource
     public bool IsScanning => _master.Discovery.IsScanning;
 
     /// <summary>After <see cref="Stop"/>: the contactors are open, and whoever switches them has confirmed it.</summary>
-    public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now);
+    public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now) && !Supervisor.Heating.IsOn && _master.HaveHeatersAnswered;
+
+    public bool? IsChargerReady => _ports[^1].Charger.IsReady(_now) ?? _ports[0].Charger.IsReady(_now);
 
     /// <summary>An input has changed, so the next step must look.</summary>
     public void NoteChange() => _mustLook = true;
@@ -88,6 +90,14 @@ internal sealed class Controller : IFaultSource
     {
         _now = now;
         return Execute(command, source);
+    }
+
+    public Verdict SetHeater(HeaterControl control, Source source, TimeSpan? now = null)
+    {
+        _now = now ?? _now;
+        Verdict verdict = Supervisor.SetHeater(control, source, _now);
+        Look();
+        return verdict;
     }
 
     /// <summary>Opens the contactors for the end of the process. Unlike OFF, it does not hold Auto-On back at the next start.</summary>
@@ -142,6 +152,7 @@ internal sealed class Controller : IFaultSource
         {
             _hasLooked = false;
             _contactors.Close(Supervisor.Contactors, now);
+            _master.SwitchHeaters(Supervisor.Heating.IsOn, now);
             _signals.Write(Supervisor, _master.Discovery.IsScanning, _isStopping, now);
         }
 
@@ -160,6 +171,7 @@ internal sealed class Controller : IFaultSource
     {
         _lines.Write(Line.MainHigh, false, now);
         _lines.Write(Line.Precharge, false, now);
+        _lines.Write(Line.Heater, false, now);
         _lines.Write(withMainLow ? Line.MainLow : Line.ChargeEnable, false, now);
         _lines.FlushNow();
     }
@@ -172,6 +184,7 @@ internal sealed class Controller : IFaultSource
         for (int i = 0; i < _ports.Length; i++)
         {
             warnings.RaiseIf(_isBusDown[i], Fault.BusDown, i);
+            warnings.RaiseIf(_ports[i].Charger.IsSilent(_now), Fault.ChargerSilent, _ports[i].Charger.NodeId);
             if (_ports[i].LostPlc is { } nodeId)
             {
                 (Supervisor.Settings.Is(SettingTable.PlcLoss, "alarm") ? alarms : warnings).Raise(Fault.PlcLost, nodeId);
@@ -183,6 +196,7 @@ internal sealed class Controller : IFaultSource
     public void CopyTo(Snapshot snapshot)
     {
         snapshot.Copy(Supervisor, _master.Discovery, BusVoltage);
+        snapshot.IsChargerReady = IsChargerReady;
         snapshot.UnknownFrames = _master.UnknownFrames;
         for (int i = 0; i < _ports.Length; i++)
         {
@@ -220,6 +234,8 @@ internal sealed class Controller : IFaultSource
         MeasuresBusVoltage = _lines.IsWired(Line.BusVoltage),
         BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now),
         IsStopping = _isStopping,
+        HasHeaterLine = _lines.IsWired(Line.Heater),
+        IsChargerReady = IsChargerReady,
         Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
             : _now < _reservedUntil ? Refusal.Busy
             : _isStorageLost ? Refusal.StorageLost

@@ -38,6 +38,16 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
             yield return new($"bank.series must be {series}, the length of the strings in bank.strings.", SettingTable.Series);
         }
 
+        if (settings.Is(SettingTable.HeaterStrategy, "on_charger") && !Profile.MeasuresCurrent)
+        {
+            yield return new($"heater.strategy = \"on_charger\" needs measured current, which profile {Profile.Name} lacks.", SettingTable.HeaterStrategy);
+        }
+
+        if (settings[SettingTable.ChargerNodeId] == SlaveNodeId)
+        {
+            yield return new("charger.node_id must differ from slave.node_id.", SettingTable.ChargerNodeId);
+        }
+
         int count = (int)(settings[SettingTable.Series] * settings[SettingTable.Parallel]);
         if (DriverContext.LeastMissingAfterSeconds(count, MasterBitsPerSecond) is var least && settings[SettingTable.MissingAfter] < least)
         {

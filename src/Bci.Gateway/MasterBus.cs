@@ -9,6 +9,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
     private readonly DriverContext _context;
     private readonly BatteryDriver?[] _drivers = new BatteryDriver?[CobId.MaxNodeId + 1];
     private readonly IoModule?[] _modules = new IoModule?[CobId.MaxNodeId + 1];
+    private bool _areHeatersOn;
     private TimeSpan _now;
 
     public MasterBus(Installation installation, IFrameSink wire, Action somethingUrgent, TimeSpan now)
@@ -35,6 +36,8 @@ internal sealed class MasterBus : IBusService, IFrameSink
     /// <summary>Frames that are not CANopen's, or come from no battery or module of ours.</summary>
     public long UnknownFrames { get; private set; }
 
+    public bool HaveHeatersAnswered => !_drivers.Any(driver => driver?.Heater.IsPending == true);
+
     /// <summary>Makes these the bank's batteries. Those that were already keep what is known of them.</summary>
     public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
     {
@@ -50,10 +53,21 @@ internal sealed class MasterBus : IBusService, IFrameSink
             // Five periods make one round of the slow objects. This spreads the batteries over both.
             double phase = ((position % 5) + ((double)position / nodeIds.Count)) / 5;
             (_drivers[nodeId] = new BatteryDriver(nodeId, _context, phase, now)).Tasks.ToList().ForEach(_scheduler.Add);
+            _drivers[nodeId]!.Heater.Want(_areHeatersOn, now);
         }
 
         var layout = new Layout(nodeIds, (int)settings[SettingTable.Series], (int)settings[SettingTable.Parallel]);
         return new Bank(layout, [.. nodeIds.Select(nodeId => _drivers[nodeId]!.Battery)]);
+    }
+
+    public void SwitchHeaters(bool on, TimeSpan now)
+    {
+        foreach (BatteryDriver? driver in on == _areHeatersOn ? [] : _drivers)
+        {
+            driver?.Heater.Want(on, now);
+        }
+
+        _areHeatersOn = on;
     }
 
     public void ResetBatteriesInAlarm()

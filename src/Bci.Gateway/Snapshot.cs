@@ -21,6 +21,12 @@ internal sealed class Snapshot
 
     public bool IsScanning { get; private set; }
 
+    public bool IsHeating { get; private set; }
+
+    public HeaterControl HeaterControl { get; private set; }
+
+    public bool? IsChargerReady { get; set; }
+
     public Settings Settings { get; private set; } = null!;
 
     public Layout Layout { get; private set; } = null!;
@@ -42,6 +48,7 @@ internal sealed class Snapshot
     {
         (State, Reason, Contactors, Limits, Counters) = (supervisor.State, supervisor.Reason, supervisor.Contactors, supervisor.Limits, supervisor.Counters);
         (Settings, Layout, Bank, BusVoltage, IsScanning) = (supervisor.Settings, supervisor.Bank.Layout, supervisor.Bank.Values, busVoltage, discovery.IsScanning);
+        (IsHeating, HeaterControl) = (supervisor.Heating.IsOn, supervisor.Heating.Control);
         Replace(Batteries, supervisor.Bank.Batteries);
         Replace(Alarms, supervisor.Alarms.Standing);
         Replace(Warnings, supervisor.Warnings.Standing);

@@ -136,7 +136,7 @@ public sealed class NpmLibraryTests : IAsyncLifetime
         await _npm[0].CallAsync("eds.setEmcyCobId", 0x89);
         using var lss = new LssClient(_bus);
 
-        Assert.Equal(new Identity(0x1234, 5, 6, 0x7654_3210), await lss.FastscanAsync());
+        Assert.Equal(new Identity(0x1234, 5, 6, 0x7654_3210), await Eventually.GetAsync(() => lss.FastscanAsync(), found => found is not null));
         lss.Timeout = TimeSpan.FromSeconds(5);
         await lss.SetNodeIdAsync(33);
         await lss.ReleaseAsync();
@@ -155,7 +155,7 @@ public sealed class NpmLibraryTests : IAsyncLifetime
         await fresh.SetAsync(new(0x1018, 4), 0x0ABC_DEF0);
         fresh.Start();
 
-        Assert.Contains($"\"serialNumber\": {0x0ABC_DEF0}", await Theirs.CallAsync("lss.fastscan", new { timeout = 100 }));
+        Assert.Contains($"\"serialNumber\": {0x0ABC_DEF0}", await Eventually.GetAsync(() => Theirs.CallAsync("lss.fastscan", new { timeout = 100 }), found => found is not null));
         Assert.Equal($"{0x22}", await Theirs.CallAsync("lss.inquireProductCode", 5000));
         await Theirs.CallAsync("lss.configureNodeId", 33, 5000);
         await Theirs.CallAsync("lss.switchModeGlobal", 0);

@@ -117,7 +117,12 @@ public sealed class CanBus : IAsyncDisposable
         }
     }
 
-    internal void Attach(BusMember member) => Post(() => _members.Add(member));
+    /// <summary>Its first step comes before whatever is asked next, so that a device has booted by then.</summary>
+    internal void Attach(BusMember member) => Post(() =>
+    {
+        _members.Add(member);
+        member.Step(MonotonicClock.Now);
+    });
 
     internal void Detach(BusMember member) => Post(() => _members.Remove(member));
 

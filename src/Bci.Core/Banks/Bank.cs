@@ -8,6 +8,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     private readonly Battery[] _batteries = [.. batteries];
     private readonly BatteryValues[] _values = new BatteryValues[batteries.Count];
     private readonly TimeSpan?[] _mismatchSince = new TimeSpan?[layout.Parallel];
+    private readonly Current?[] _stringCurrents = new Current?[layout.Parallel];
     private BankValues _totals;
 
     public Layout Layout => layout;
@@ -17,6 +18,8 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
     public ref readonly BankValues Values => ref _totals;
 
+    public bool MeasuresCurrent { get; } = batteries.All(battery => battery.MeasuresCurrent);
+
     public int PresentCount { get; private set; }
 
     /// <summary>The first battery that is not yet known well enough to close on.</summary>
@@ -24,6 +27,8 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
     /// <summary>When the next battery goes missing, unless more is heard.</summary>
     public TimeSpan NextDeadline { get; private set; }
+
+    public Current? CurrentOfString(int index) => _stringCurrents[index];
 
     public void Look(Settings settings, FaultBoard alarms, FaultBoard warnings, TimeSpan now)
     {
@@ -75,10 +80,11 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         const long ToleranceMicroamperes = 2_000_000;
         const int TolerancePercent = 10;
 
-        for (int index = 0; index < layout.Parallel && layout.Series > 1; index++)
+        for (int index = 0; index < layout.Parallel; index++)
         {
             ReadOnlySpan<BatteryValues> inSeries = Batteries.Slice(index * layout.Series, layout.Series);
             Tally current = new StringTallies(inSeries).Current;
+            _stringCurrents[index] = current.Mean is { } mean ? new Current(mean) : null;
             bool disagree = current.Max - current.Min > ToleranceMicroamperes + (Math.Abs(current.Mean ?? 0) * TolerancePercent / 100);
             _mismatchSince[index] = disagree ? _mismatchSince[index] ?? now : null;
             warnings.RaiseIf(now - _mismatchSince[index] >= MismatchPatience, Fault.StringCurrentMismatch, inSeries[0].NodeId);

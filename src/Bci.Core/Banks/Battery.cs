@@ -14,6 +14,16 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
 {
     public int NodeId => nodeId;
 
+    public bool MeasuresCurrent => measuresCurrent;
+
+    public LimitTables? Tables { get; init; }
+
+    /// <summary>Whether its profile has a charge request. If not, the tables alone decide.</summary>
+    public bool SendsRequest { get; init; } = true;
+
+    /// <summary>Whether it has a heater that its driver can switch. Null until that is known.</summary>
+    public bool? HasHeater { get; set; }
+
     public Measurement<uint> AlarmBits { get; set; }
 
     public Measurement<uint> WarningBits { get; set; }

@@ -3,6 +3,8 @@ namespace Bci.Core;
 /// <summary>A battery at one moment. What is stale or absent is null, and so is every measurement of a battery that is not present.</summary>
 internal readonly record struct BatteryValues
 {
+    private static readonly TimeSpan OverdueAfter = TimeSpan.FromSeconds(1.5);
+
     public BatteryValues(Battery battery, Settings settings, TimeSpan now)
     {
         NodeId = battery.NodeId;
@@ -18,6 +20,8 @@ internal readonly record struct BatteryValues
         WarningBits = battery.WarningBits.At(now);
         Voltage = battery.Voltage.At(now);
         Current = battery.Current.At(now);
+        IsCurrentOverdue = battery.Current.FreshUntil - now < settings.Seconds(SettingTable.MissingAfter) - OverdueAfter;
+        HasHeater = battery.HasHeater;
         Soc = battery.Soc.At(now);
         CellVoltageMin = battery.CellVoltageMin.At(now);
         CellVoltageMax = battery.CellVoltageMax.At(now);
@@ -36,8 +40,15 @@ internal readonly record struct BatteryValues
         Voltage endOfCharge = settings.Volts(SettingTable.EndOfChargeVoltage);
         ChargeVoltage = battery.ChargeVoltage.At(now) is { } asked && asked > settings.Volts(SettingTable.NominalVoltage) && asked < endOfCharge ? asked : endOfCharge;
 
+        if (battery.Tables?.VoltsFor(this) * settings[SettingTable.NominalVoltage] / settings.Profile[SettingTable.NominalVoltage] is { } volts && volts < ChargeVoltage.Value.Volts)
+        {
+            ChargeVoltage = Core.Voltage.FromVolts(volts);
+        }
+
         // An unknown request counts as zero.
-        Current request = battery.AllowsCharging.At(now) == false ? default : battery.ChargeRequest.At(now) ?? default;
+        Current? byTable = battery.Tables is { CRates: not null } tables ? Core.Current.FromAmperes(tables.CRateFor(this) * Capacity.Value.AmpereHours) : null;
+        Current request = battery.AllowsCharging.At(now) == false ? default : (battery.SendsRequest ? battery.ChargeRequest.At(now) : byTable) ?? default;
+        request = Core.Current.Min(request, byTable ?? request);
         ChargeRequest = Core.Current.Min(request, battery.ChargeLimit.At(now) ?? request);
     }
 
@@ -48,6 +59,11 @@ internal readonly record struct BatteryValues
     public bool SendsPdos { get; init; }
 
     public bool LacksTemperature { get; init; }
+
+    /// <summary>Its current is not stale yet, but a reading has been missed.</summary>
+    public bool IsCurrentOverdue { get; init; }
+
+    public bool? HasHeater { get; init; }
 
     public uint? SerialNumber { get; init; }
 

@@ -14,6 +14,8 @@ internal enum EventKind
     ScanFinished,
     SettingChanged,
     EventsLost,
+    HeaterCommand,
+    HeaterSwitched,
 }
 
 /// <summary>Where a command or a change came from.</summary>
@@ -40,6 +42,8 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
     public Command Command { get; init; }
 
     public Verdict Verdict { get; init; }
+
+    public HeaterControl Heater { get; init; }
 
     /// <summary>The batteries that a scan has found.</summary>
     public int Count { get; init; }

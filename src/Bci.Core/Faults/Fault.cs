@@ -38,4 +38,12 @@ internal enum Fault
     SocLow,
     BusDown,
     TemperatureUnknown,
+    ChargerNotFollowing,
+    ChargerSilent,
+    HeaterLowSoc,
+    HeaterLowTemperature,
+    HeaterBatteryStatus,
+    HeaterHighTemperature,
+    HeaterUnavailable,
+    HeaterInvalidData,
 }

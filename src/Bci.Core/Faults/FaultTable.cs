@@ -64,6 +64,14 @@ internal static class FaultTable
         new(SocLow, null, 3, 0, Subject.Bank, "The state of charge is near or below the switch-off level. Charge the bank."),
         new(BusDown, null, 4, 0, Subject.Part, "The {0} bus is not working. {1}"),
         new(TemperatureUnknown, null, 5, 0, Subject.Node, "Battery {0} gives no temperature, so the bank is not charged. Have the battery checked."),
+        new(ChargerNotFollowing, null, 6, 0, Subject.Bank, "The bank gets more current than it asks for. Check that every charger follows the request."),
+        new(ChargerSilent, null, 6, 0, Subject.Node, "The heartbeat of charger {0} has stopped. Check its supply and its CAN cable."),
+        new(HeaterLowSoc, null, 7, 0, Subject.Bank, "The bank is cold, but too empty to heat itself. If a charger is waiting, give 'bci heater on'."),
+        new(HeaterLowTemperature, null, 8, 0, Subject.Bank, "The bank is too cold to discharge, and so to heat itself. Warm it from outside."),
+        new(HeaterBatteryStatus, null, 8, 0, Subject.Bank, "An alarm, or a battery's warning, keeps the heaters off. Deal with that first."),
+        new(HeaterHighTemperature, null, 8, 0, Subject.Bank, "A battery is too warm for the heaters to run. Check why the batteries differ so much."),
+        new(HeaterUnavailable, null, 9, 0, Subject.Node, "Battery {0} has no heater that can be switched. Wire io.heater, or name the object in the profile."),
+        new(HeaterInvalidData, null, 9, 0, Subject.Bank, "The heaters stay off until every battery has been read."),
     ];
 
     public static FaultRow Of(Fault fault) => Rows[(int)fault];

@@ -13,8 +13,10 @@ internal sealed class SecondLine(IEnumerable<ActiveFault> latched)
     /// <summary>Counts the changes of <see cref="Latched"/>.</summary>
     public int LatchVersion { get; private set; }
 
-    /// <summary>The directions that a warning stops.</summary>
+    /// <summary>The directions that a warning stops, other than for cold, which heating may deal with.</summary>
     public Flow Stopped { get; private set; }
+
+    public bool IsTooColdToCharge { get; private set; }
 
     /// <summary>A battery that is past an alarm level, while the delay runs. That delay is there to spare a connected bank, not to close on.</summary>
     public int? SuspectNode { get; private set; }
@@ -31,7 +33,7 @@ internal sealed class SecondLine(IEnumerable<ActiveFault> latched)
 
     public void Look(Bank bank, FaultBoard alarms, FaultBoard warnings, TimeSpan now)
     {
-        (Stopped, SuspectNode) = (Flow.None, null);
+        (Stopped, IsTooColdToCharge, SuspectNode) = (Flow.None, false, null);
         BankValues totals = bank.Values;
         foreach (ref readonly BatteryValues battery in bank.Batteries)
         {
@@ -85,7 +87,8 @@ internal sealed class SecondLine(IEnumerable<ActiveFault> latched)
     private void Report(Rule rule, in Watch watch, int nodeId, FaultBoard alarms, FaultBoard warnings)
     {
         var fault = new ActiveFault(rule.Definition.Fault, nodeId, (long)Math.Round(watch.Value * 1000));
-        Stopped |= rule.Definition.Stops;
+        IsTooColdToCharge |= fault.Fault == Fault.ChargeUndertemperature;
+        Stopped |= fault.Fault == Fault.ChargeUndertemperature ? Flow.None : rule.Definition.Stops;
         warnings.RaiseIf(watch.Warning.IsActive, fault.Fault, nodeId, fault.Detail);
         alarms.RaiseIf(watch.Alarm.IsActive, fault.Fault, nodeId, fault.Detail);
         if (watch.Alarm.IsActive && rule.Latches && !IsLatched(fault))

@@ -44,8 +44,22 @@ internal static class SettingRules
             yield return new("precharge.max_delta_v must be well below the bank's voltage, or a dead DC bus would count as charged.", SettingTable.PrechargeMaxDelta);
         }
 
+        bool isOnCharger = settings.Is(SettingTable.HeaterStrategy, "on_charger");
+        if (isOnCharger && !settings.IsOn(SettingTable.ChargeLoop))
+        {
+            yield return new("heater.strategy = \"on_charger\" needs charge.loop = true.", SettingTable.HeaterStrategy, SettingTable.ChargeLoop);
+        }
+
+        if (settings[SettingTable.EndOfChargeVoltage] * settings[SettingTable.FloatGain] / 100 <= settings[SettingTable.EndOfDischargeVoltage])
+        {
+            yield return new("charge.float_gain_percent must leave the float voltage above battery.end_of_discharge_v.", SettingTable.FloatGain);
+        }
+
         IEnumerable<SettingConflict?> ordering =
         [
+            MustBeBelow(settings, SettingTable.HeaterEndpoint, SettingTable.HeaterLimit),
+            MustBeBelow(settings, SettingTable.HeaterSetpoint, SettingTable.HeaterLimit),
+            isOnCharger ? MustBeBelow(settings, SettingTable.TooColdToCharge, SettingTable.HeaterEndpoint) : null,
             MustBeBelow(settings, SettingTable.EndOfDischargeVoltage, SettingTable.NominalVoltage),
             MustBeBelow(settings, SettingTable.NominalVoltage, SettingTable.EndOfChargeVoltage),
             .. SettingTable.Protection.SelectMany(rule => ((LevelSettings[])[rule.Warning, rule.Alarm]).Select(level =>

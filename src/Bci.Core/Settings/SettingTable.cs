@@ -53,10 +53,53 @@ internal static class SettingTable
     public static readonly Setting VendorId = Whole(0x3206_01, "identity.vendor_id", "", 0, uint.MaxValue, 0, "Object 0x1018:1.");
     public static readonly Setting SerialNumber = Whole(0x3206_02, "identity.serial_number", "", 0, uint.MaxValue, 0, "Objects 0x1018:4 and 0x6030.");
 
+    public static readonly Setting MinimumRequest = Whole(0x3210_01, "charge.minimum_request_ma", "mA", 0, 20_000, 850,
+        "A smaller request counts as this, unless it is zero. Set it to what a full battery can balance, and no higher.");
+
+    public static readonly Setting Ramp = Whole(0x3210_02, "charge.ramp_ma_per_s", "mA/s", 10, 1_000_000, 500, "How fast the request may rise.");
+
+    public static readonly Setting ChargeLoop = Switch(0x3210_03, "charge.loop", _ => true, "Regulate on measured current, and make up for loads. Without it, the request is the target.");
+
+    public static readonly Setting ProportionalGain = Whole(0x3210_04, "charge.proportional_gain", "", 0, 2000, 500, "In thousandths.");
+
+    public static readonly Setting IntegralGain = Whole(0x3210_05, "charge.integral_gain", "", 1, 1000, 30, "In thousandths, for each 100 ms.");
+
+    public static readonly Setting DerivativeGain = Whole(0x3210_06, "charge.derivative_gain", "", 0, 20_000, 150, "In thousandths, for a change in 100 ms.");
+
+    public static readonly Setting MostIntegralStep = Whole(0x3210_07, "charge.max_integral_step_ma", "mA", 100, 1_000_000, 5000, "The most that the integral rises in a second.");
+
     public static readonly Setting OvershootThreshold = Whole(0x3210_08, "charge.overshoot_threshold_ma", "mA", 100, 100_000, 1000,
         "By how much a battery may be over its request before that counts as overshoot.");
 
+    public static readonly Setting OvershootOffset = Whole(0x3210_09, "charge.overshoot_offset_ma", "mA", 0, 10_000, 200,
+        "A battery that asks for nothing is held at this much discharge.");
+
+    public static readonly Setting MostLoadCompensation = Whole(0x3210_0A, "charge.max_load_compensation_ma", "mA", 0, 4_000_000, 0,
+        "How far the request may go above the bank's largest charge current, for loads.");
+
+    public static readonly Setting FloatGain = Decimal(0x3210_0B, "charge.float_gain_percent", "%", 50, 100, _ => 94.4,
+        "The share of the end-of-charge voltage that is asked for once every battery is full, until SoC is down to 95 %.");
+
+    public static readonly Setting SoftStart = Switch(0x3210_0C, "charge.soft_start", _ => true, "Whether the ramp applies.");
+
+    public static readonly Setting ChargerNodeId = Whole(0x3211_01, "charger.node_id", "", 0, 127, 0,
+        "A CiA 419 charger on the slave bus, which is then started and watched, and gets the PDOs on its own identifiers. 0 is none.");
+
+    public static readonly Setting HeaterStrategy = Choice(0x3220_01, "heater.strategy", ["manual", "on_charger", "min_soc"], "When the heaters run by themselves.");
+
+    public static readonly Setting HeaterEndpoint = Decimal(0x3220_02, "heater.endpoint_c", "°C", 0, 30, _ => 10, "Where a manual run, and heating from the charger, end.");
+
+    public static readonly Setting HeaterSetpoint = Decimal(0x3220_03, "heater.setpoint_c", "°C", -20, 30, _ => 5, "What min_soc heats up to.");
+
+    public static readonly Setting HeaterMinimumSoc = Decimal(0x3220_04, "heater.min_soc_percent", "%", 0, 98, _ => 30, "min_soc stops while any battery is below this.");
+
+    public static readonly Setting HeaterHysteresis = Decimal(0x3220_05, "heater.hysteresis_k", "K", 1, 10, _ => 2, "How far the coldest cell cools before heating starts again.");
+
+    public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "°C", 10, 60, _ => 40, "No heating while the hottest cell is at this.");
+
     public static readonly IReadOnlyList<ProtectionSettings> Protection = [.. ProtectionRule.All.Select(DeclareRule)];
+
+    public static readonly Setting TooColdToCharge = Protection.Single(rule => rule.Rule.Fault == Fault.ChargeUndertemperature).Warning.Value;
 
     public static IReadOnlyList<Setting> All => Rows;
 

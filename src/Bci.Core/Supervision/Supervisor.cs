@@ -13,6 +13,7 @@ internal sealed class Supervisor
     private readonly SecondLine _secondLine;
     private readonly RecoveryBudget _recovery = new();
     private readonly ResistorHeat _resistor = new();
+    private readonly ChargeControl _charging = new();
     private readonly Button _on = new(), _off = new(), _precharge = new(), _reset = new();
 
     private Counters _counters;
@@ -21,11 +22,13 @@ internal sealed class Supervisor
     private (Notes Latches, int SecondLine) _retainedLatches;
     private Source _source;
     private TimeSpan _now;
+    private TimeSpan _regulatedAt;
 
     public Supervisor(Settings settings, Bank bank, Retained retained, Counters counters, IFaultSource outside, IEventSink events, TimeSpan now)
     {
         (Settings, Bank, Retained, _counters, _outside, _events, _now) = (settings, bank, retained, counters, outside, events, now);
         _switchgear = new Switchgear(retained.Holds.AtStart(SwitchingAlarms.ToNotes(retained.Latched)), SwitchingPolicy.From(settings)) { StateChanged = NoteState };
+        Heating = new Heating(retained.IsHeatingDisabled);
         _secondLine = new SecondLine(retained.Latched);
         _secondLine.Apply(settings);
     }
@@ -44,7 +47,9 @@ internal sealed class Supervisor
 
     public Contactors Contactors => _switchgear.Memory.Contactors;
 
-    public Limits Limits { get; private set; }
+    public Limits Limits => _charging.Limits;
+
+    public Heating Heating { get; }
 
     public Counters Counters => _counters;
 
@@ -84,7 +89,7 @@ internal sealed class Supervisor
         }
 
         _switchgear.Step(Assess(surroundings, now), now);
-        Conclude();
+        Conclude(surroundings);
     }
 
     public Verdict Execute(Command command, Source source, in Surroundings surroundings, TimeSpan now)
@@ -98,7 +103,7 @@ internal sealed class Supervisor
         _source = source;
         Refusal refusal = _switchgear.Execute(command, situation, now);
         _source = Source.Controller;
-        Conclude();
+        Conclude(surroundings);
 
         Verdict verdict = Explain(refusal);
         _events.Record(new BankEvent(now, verdict.IsAccepted ? EventKind.CommandAccepted : EventKind.CommandRefused) { Command = command, Source = source, Verdict = verdict });
@@ -108,6 +113,15 @@ internal sealed class Supervisor
             Accepted?.Invoke(command);
         }
 
+        return verdict;
+    }
+
+    /// <summary>It takes effect at the next look.</summary>
+    public Verdict SetHeater(HeaterControl control, Source source, TimeSpan now)
+    {
+        Verdict verdict = Heating.TrySet(control, now) ? default : new Verdict(Refusal.HeaterBlocked, Heating.Obstacle, Heating.Obstacle?.Subject ?? 0);
+        _events.Record(new BankEvent(now, EventKind.HeaterCommand) { Heater = control, Source = source, Verdict = verdict });
+        LastRefusal = verdict.IsAccepted ? LastRefusal : verdict;
         return verdict;
     }
 
@@ -170,13 +184,33 @@ internal sealed class Supervisor
         return pointsAbove <= 0 ? SocLevel.Low : pointsAbove >= 1 ? SocLevel.Sufficient : SocLevel.Marginal;
     }
 
-    private void Conclude()
+    private void Regulate(in Surroundings surroundings)
+    {
+        Flow allowed = !_switchgear.CarriesCurrent ? Flow.None : ~_secondLine.Stopped & (State == BankState.UndervoltageRecovery ? Flow.Charge : Flow.Charge | Flow.Discharge);
+        var context = new HeatingContext(
+            surroundings.HasHeaterLine,
+            MayRun: State != BankState.Shutdown && !surroundings.IsStopping,
+            CanBeFed: (allowed & Flow.Charge) != 0 && ChargeControl.HasLoop(Bank, Settings),
+            surroundings.IsChargerReady ?? (_charging.IsChargerThere ? true : null),
+            _charging.Drains);
+        bool wasHeating = Heating.IsOn;
+        Heating.Step(Bank, Settings, context, Alarms, Warnings, _now);
+        if (Heating.IsOn != wasHeating)
+        {
+            _events.Record(new BankEvent(_now, EventKind.HeaterSwitched) { Heater = Heating.IsOn ? HeaterControl.On : HeaterControl.Off });
+        }
+
+        allowed &= _secondLine.IsTooColdToCharge && Heating.Feeding == Feeding.No ? ~Flow.Charge : allowed;
+        _charging.Step(Bank, Settings, allowed, Heating.Feeding, Warnings, _now - _regulatedAt);
+        _regulatedAt = _now;
+    }
+
+    private void Conclude(in Surroundings surroundings)
     {
         SwitchingAlarms.Report(_switchgear.Memory, Alarms);
         Alarms.ReportChanges(_events, _now);
+        Regulate(surroundings);
         Warnings.ReportChanges(_events, _now);
-        Flow usable = State == BankState.UndervoltageRecovery ? Flow.Charge : Flow.Charge | Flow.Discharge;
-        Limits = Limits.For(Bank, Settings, _switchgear.CarriesCurrent ? usable & ~_secondLine.Stopped : Flow.None);
         _counters.CountCloses(Contactors & ~_countedContactors);
         _countedContactors = Contactors;
         Retain();
@@ -193,10 +227,10 @@ internal sealed class Supervisor
     {
         var holds = Holds.Of(_switchgear.Memory);
         (Notes Latches, int) latches = (_switchgear.Memory.Notes & Notes.Latches, _secondLine.LatchVersion);
-        if (holds != Retained.Holds || latches != _retainedLatches)
+        if (holds != Retained.Holds || latches != _retainedLatches || Heating.IsDisabled != Retained.IsHeatingDisabled)
         {
             _retainedLatches = latches;
-            Retained = new Retained([.. SwitchingAlarms.Latched(latches.Latches), .. _secondLine.Latched], holds);
+            Retained = new Retained([.. SwitchingAlarms.Latched(latches.Latches), .. _secondLine.Latched], holds, Heating.IsDisabled);
         }
     }
 

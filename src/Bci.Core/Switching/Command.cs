@@ -26,6 +26,7 @@ internal enum Refusal
     /// <summary>What was stored could not be read, and no Reset has acknowledged that.</summary>
     StorageLost = 9,
     ResistorHot = 10,
+    HeaterBlocked = 11,
 }
 
 /// <param name="Refusal">None when the command was accepted.</param>

@@ -12,6 +12,7 @@ internal enum Line
     LedYellow,
     LedGreen,
     LedRed,
+    Heater,
     OnInput,
     OffInput,
     PrechargeInput,

@@ -16,6 +16,10 @@ internal struct Surroundings
     /// <summary>Why nothing may close for now, such as a scan.</summary>
     public Refusal Obstacle;
     public bool IsStopping;
+    public bool HasHeaterLine;
+
+    /// <summary>What a CANopen charger says of itself.</summary>
+    public bool? IsChargerReady;
 }
 
 /// <summary>Whoever has faults that the supervisor cannot see for itself: of lines, buses or storage.</summary>

@@ -22,7 +22,13 @@ internal sealed class BatteryDriver
     public BatteryDriver(int nodeId, DriverContext context, double phase, TimeSpan now)
     {
         _context = context;
-        Battery = new Battery(nodeId, context.Profile.MeasuresCurrent, expectedBy: now + context.MissingAfter) { OwesTemperature = context.Profile.Has(Quantity.Temperature) };
+        Battery = new Battery(nodeId, context.Profile.MeasuresCurrent, expectedBy: now + context.MissingAfter)
+        {
+            OwesTemperature = context.Profile.Has(Quantity.Temperature),
+            SendsRequest = context.Profile.Has(Quantity.ChargeRequest),
+            Tables = context.Profile.Tables,
+        };
+        Heater = new HeaterSwitch(Battery, context);
         _alarms = new BatteryAlarms(Battery, context);
         _required = new Polls(this, context, Urgency.Supervision, context.Profile.Objects.Where(source => !source.Quantity.IsOptional), now + (5 * phase * context.PollPeriod));
         _optional = new Polls(this, context, Urgency.Optional, context.Profile.Objects.Where(source => source.Quantity.IsOptional), now);
@@ -33,7 +39,9 @@ internal sealed class BatteryDriver
 
     public Battery Battery { get; }
 
-    public IEnumerable<SdoTask> Tasks => [_required, _optional, _serial, _pdos, _alarms];
+    public HeaterSwitch Heater { get; }
+
+    public IEnumerable<SdoTask> Tasks => [_required, _optional, _serial, _pdos, _alarms, .. _context.Profile.Heater is null ? (SdoTask[])[] : [Heater]];
 
     public void Reset() => _context.Bus.Send(NmtFrame.Command(NmtCommand.ResetNode, Battery.NodeId));
 
@@ -108,6 +116,7 @@ internal sealed class BatteryDriver
             _isPresent = Battery.IsVerified = Battery.SendsPdos = false;
             _optional.Stop();
             _serial.Stop();
+            Heater.Stop(now);
             _pdos.Stop(now);
         }
     }
@@ -118,6 +127,7 @@ internal sealed class BatteryDriver
         _required.Refresh(now);
         _optional.Restart(now);
         _serial.Restart(now);
+        Heater.Restart(now);
         SetUpPdos(now);
     }
 

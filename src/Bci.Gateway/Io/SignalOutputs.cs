@@ -1,6 +1,6 @@
 namespace Bci.Gateway;
 
-/// <summary>The outputs that are not contactors: lamps, charge enable, power hold and the watchdog.</summary>
+/// <summary>The outputs that are not contactors: lamps, charge enable, the heater, power hold and the watchdog.</summary>
 internal sealed class SignalOutputs(IoLines lines, IBackOffice office)
 {
     private static readonly TimeSpan WatchdogHalfPeriod = TimeSpan.FromMilliseconds(100);
@@ -26,6 +26,7 @@ internal sealed class SignalOutputs(IoLines lines, IBackOffice office)
     {
         Leds leds = isStopping ? default : Leds.For(supervisor.State, supervisor.Alarms, isScanning, now);
         lines.Write(Line.ChargeEnable, supervisor.Limits.AllowsCharging, now);
+        lines.Write(Line.Heater, supervisor.Heating.IsOn, now);
         lines.Write(Line.LedYellow, leds.Yellow, now);
         lines.Write(Line.LedGreen, leds.Green, now);
         lines.Write(Line.LedRed, leds.Red, now);

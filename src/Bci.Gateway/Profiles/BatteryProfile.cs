@@ -15,6 +15,9 @@ internal sealed record ProfileObject(Quantity Quantity, ObjectAddress Address, D
         : null;
 }
 
+/// <summary>What switches a battery's own heater.</summary>
+internal sealed record HeaterObject(ObjectAddress Address, int SizeBytes, uint OnValue, uint OffValue);
+
 /// <summary>A kind of battery, as data.</summary>
 internal sealed record BatteryProfile(
     string Name,
@@ -26,6 +29,10 @@ internal sealed record BatteryProfile(
     IReadOnlyDictionary<Setting, double> Defaults)
 {
     public static readonly ObjectAddress ErrorRegister = new(0x1001);
+
+    public HeaterObject? Heater { get; init; }
+
+    public LimitTables? Tables { get; init; }
 
     public bool MeasuresCurrent => Has(Quantity.Current);
 

@@ -34,18 +34,47 @@ internal static class ProfileReader
             toml.Require($"defaults.{setting.Key}", setting.Expectation);
         }
 
+        (HeaterObject? heater, LimitTables? tables) = (ReadHeater(toml, eds), LimitTablesReader.Read(toml));
         toml.RefuseUnknownKeys();
         return toml.HasProblems
             ? throw toml.ToException()
-            : new BatteryProfile(Path.GetFileNameWithoutExtension(fileName), (int)(deviceType ?? 0), (uint?)vendorId, objects, names ?? [], undervoltageBits, defaults);
+            : new BatteryProfile(Path.GetFileNameWithoutExtension(fileName), (int)(deviceType ?? 0), (uint?)vendorId, objects, names ?? [], undervoltageBits, defaults)
+            {
+                Heater = heater,
+                Tables = tables,
+            };
     }
 
     private static ProfileObject? ReadObject(TomlReader toml, Quantity quantity, EdsFile? eds)
     {
         string key = $"objects.{Names.SnakeCase(quantity)}";
-        ObjectAddress? address = toml.Parsed<ObjectAddress?>($"{key}.at", text => ObjectAddress.Parse(text));
         double perUnit = quantity is Quantity.Alarms or Quantity.Warnings ? 1 : toml.NonZeroNumber($"{key}.per_unit") ?? 1;
         long? unknown = toml.Whole($"{key}.unknown", int.MinValue, uint.MaxValue);
+        return ReadPlace(toml, key, eds) is { } entry
+            ? new ProfileObject(quantity, entry.Address, entry.Type, perUnit, (ulong?)unknown & LittleEndian.Mask(entry.Type.SizeBytes * 8))
+            : null;
+    }
+
+    private static HeaterObject? ReadHeater(TomlReader toml, EdsFile? eds)
+    {
+        (long on, long off) = (toml.Whole("heater.on", 0, uint.MaxValue) ?? 1, toml.Whole("heater.off", 0, uint.MaxValue) ?? 0);
+        if (ReadPlace(toml, "heater", eds) is not { } entry)
+        {
+            return null;
+        }
+
+        toml.Require("identity.vendor_id", "0x037C. The heater's object is written only to batteries of that vendor.");
+        if (on == off || Math.Max(on, off) > entry.Type.MaxValue)
+        {
+            toml.Refuse("heater.on", $"heater.on and heater.off must differ, and be at most {entry.Type.MaxValue}.");
+        }
+
+        return new HeaterObject(entry.Address, entry.Type.SizeBytes, (uint)on, (uint)off);
+    }
+
+    private static EdsEntry? ReadPlace(TomlReader toml, string key, EdsFile? eds)
+    {
+        ObjectAddress? address = toml.Parsed<ObjectAddress?>($"{key}.at", text => ObjectAddress.Parse(text));
         if (toml.Has(key))
         {
             toml.Require($"{key}.at", "\"0x6060:0\"");
@@ -56,9 +85,9 @@ internal static class ProfileReader
             return null;
         }
 
-        if (eds.Find(address.Value)?.Type is { SizeBytes: > 0 and <= 4 } type)
+        if (eds.Find(address.Value) is { Type.SizeBytes: > 0 and <= 4 } entry)
         {
-            return new ProfileObject(quantity, address.Value, type, perUnit, (ulong?)unknown & LittleEndian.Mask(type.SizeBytes * 8));
+            return entry;
         }
 
         toml.Refuse(key, $"{key}: the EDS must describe {address} as a number of at most four bytes.");

@@ -8,6 +8,7 @@ internal sealed class ServedPort : IBusService
     private readonly (BankObject Row, DictionaryEntry Entry)[] _bankObjects;
     private readonly SettingObjects _settings;
     private readonly bool _hasIoModules;
+    private readonly bool _isSlave;
     private readonly bool[] _isAnnounced = new bool[FaultTable.Rows.Length];
     private uint _announcedAlarmBits;
     private int? _lostPlc;
@@ -15,13 +16,16 @@ internal sealed class ServedPort : IBusService
 
     public ServedPort(Controller controller, Source source, int nodeId, IFrameSink sink, IBackOffice office, bool hasIoModules)
     {
-        (_controller, _hasIoModules) = (controller, hasIoModules);
+        (_controller, _hasIoModules, _isSlave) = (controller, hasIoModules, source == Source.SlaveBus);
         var dictionary = ObjectDictionary.Serving(ControllerEds.File, nodeId);
         _node = new LocalNode(dictionary, nodeId, sink) { StartsItself = true, WasReset = _ => Preset() };
         _bankObjects = [.. BankObjects.Rows.Select(row => (row, dictionary[row.Description.Address.Index, row.Description.Address.Sub]))];
         _settings = new SettingObjects(_node, controller.Supervisor, office, source);
+        Charger = new ChargerWatch(_node, sink);
         EventObjects.Bind(_node, office);
-        dictionary[0x3100].Guard = command => Execute((Command)command, source);
+        dictionary[0x3102, 1].Reading = () => dictionary[0x3102, 1].Set((ulong)controller.Supervisor.Heating.Control);
+        dictionary[0x3102, 1].Guard = control => Enum.IsDefined((HeaterControl)control) ? AbortFor(controller.SetHeater((HeaterControl)control, source)) : SdoAbortCode.ValueNotAllowed;
+        dictionary[0x3100].Guard = command => Enum.IsDefined((Command)command) ? AbortFor(controller.Execute((Command)command, source)) : SdoAbortCode.ValueNotAllowed;
         if (hasIoModules)
         {
             dictionary[0x1017].Guard = periodMs => periodMs is >= 10 and <= IoModule.HeartbeatMs ? SdoAbortCode.None : SdoAbortCode.InternalIncompatibility;
@@ -29,6 +33,8 @@ internal sealed class ServedPort : IBusService
 
         Preset();
     }
+
+    public ChargerWatch Charger { get; }
 
     public int? LostPlc => _lostPlc;
 
@@ -41,12 +47,18 @@ internal sealed class ServedPort : IBusService
         {
             WatchPlc();
         }
+
+        if (now[SettingTable.ChargerNodeId] != before[SettingTable.ChargerNodeId])
+        {
+            WatchCharger();
+        }
     }
 
     public void Receive(in CanFrame frame, TimeSpan now)
     {
         _lostBeforeReset = NmtFrame.StateIn(frame) is not null && CobId.Node(frame) == _lostBeforeReset ? null : _lostBeforeReset;
         _settings.ForgetAbandoned(now);
+        Charger.Receive(frame, now);
         _node.Receive(frame, now);
     }
 
@@ -103,6 +115,7 @@ internal sealed class ServedPort : IBusService
         _lostBeforeReset = _lostPlc;
         _settings.Discard();
         WatchPlc();
+        WatchCharger();
         if (_hasIoModules)
         {
             _node.Dictionary[0x1017].Set(IoModule.HeartbeatMs);
@@ -122,7 +135,15 @@ internal sealed class ServedPort : IBusService
         _node.Dictionary[0x1016, 1].Write(nodeId == 0 ? 0 : (nodeId << 16) | (ulong)settings[SettingTable.PlcTimeout]);
     }
 
-    private SdoAbortCode Execute(Command command, Source source) => !Enum.IsDefined(command) ? SdoAbortCode.ValueNotAllowed : _controller.Execute(command, source).Refusal switch
+    private void WatchCharger()
+    {
+        if (_isSlave)
+        {
+            Charger.PointAt((int)_controller.Supervisor.Settings[SettingTable.ChargerNodeId]);
+        }
+    }
+
+    private static SdoAbortCode AbortFor(Verdict verdict) => verdict.Refusal switch
     {
         Refusal.None => SdoAbortCode.None,
         Refusal.OffInputHeld => SdoAbortCode.LocalControl,

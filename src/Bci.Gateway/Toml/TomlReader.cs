@@ -137,7 +137,7 @@ internal sealed class TomlReader
     public ConfigurationException ToException() =>
         new(string.Join('\n', _problems.Distinct().OrderBy(problem => problem.Line).Take(MaxProblemsShown).Select(problem => $"{_fileName}:{problem.Line}: {problem.Message}")));
 
-    private static double? AsNumber(object? value) => value switch { long whole => whole, double real => real, _ => null };
+    public static double? AsNumber(object? value) => value switch { long whole => whole, double real => real, _ => null };
 
     private static string Show(object? value) => value switch
     {

@@ -22,6 +22,7 @@ internal static class CommandLine
             OperatingCommands.Scan(),
             OperatingCommands.Events(),
             SettingsCommands.Build(),
+            HeaterCommands.Build(),
             new CliCommand("config", "Work with a configuration file.") { ConfigCommands.Check() },
             new CliCommand("sdo", "Read or write any object of any node.") { SdoCommands.Read(), SdoCommands.Write() },
             new CliCommand("eds", "Work with an EDS or DCF file.") { EdsCommands.Dump() },

@@ -47,6 +47,9 @@ internal sealed class ControllerClient : IDisposable
     public Task<Answer> CommandAsync(Core.Command command) =>
         SendAsync(HttpMethod.Post, "commands", JsonContent.Create(new CommandRequest(Names.SnakeCase(command)), ReportJson.Default.CommandRequest), ReportJson.Default.Answer);
 
+    public Task<Answer> SetHeaterAsync(string control) =>
+        SendAsync(HttpMethod.Post, "heater", JsonContent.Create(new HeaterRequest(control), ReportJson.Default.HeaterRequest), ReportJson.Default.Answer);
+
     public Task<List<EventReport>> EventsAsync(int limit, long? after) =>
         SendAsync(HttpMethod.Get, $"events?limit={limit}{(after is null ? "" : $"&after={after}")}", null, ReportJson.Default.ListEventReport);
 

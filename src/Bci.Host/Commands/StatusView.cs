@@ -10,6 +10,8 @@ internal static class StatusView
         Row("Contactors", $"main high {Position(contactors.MainHigh)}, main low {Position(contactors.MainLow)}, pre-charge {Position(contactors.Precharge)}");
         Row("Bank", $"{bank.Series}S{bank.Parallel}P, {Show(bank.VoltageV, 2)} V, {Show(bank.CurrentA, 1)} A, {Show(bank.SocPercent, 0)} %, {Range(bank.TemperatureMinC, bank.TemperatureMaxC, 1)} °C");
         Row("Limits", $"charge {bank.ChargeLimitA:0.0} A up to {bank.ChargeLimitV:0.0} V, discharge {bank.DischargeLimitA:0.0} A down to {bank.DischargeLimitV:0.0} V");
+        Row("Charging", $"target {status.Charge.TargetA:0.0} A{(status.Charge.Floating ? ", floating" : "")}{status.Charge.ChargerReady switch { true => ", charger ready", false => ", charger not ready", _ => "" }}");
+        Row("Heaters", Describe(status.Heater));
         Row("Counters", $"{counters.ChargedAh:0.0} Ah in, {counters.DischargedAh:0.0} Ah out, {counters.Cycles:0.0} cycles, trips: {counters.Trips}, closes: {counters.MainHighCloses}");
         Rows("Bus", status.Buses.Select(bus => $"{bus.Port} {bus.Address} is {bus.State}"));
         Rows("Also there", status.OtherDevices.Select(device => $"node {device.Node}, {(device.IsBattery ? "a battery" : $"device type {(device.DeviceType is { } type ? $"0x{type:X8}" : "unknown")}")}"));
@@ -30,6 +32,9 @@ internal static class StatusView
 
         void Rows(string label, IEnumerable<string> texts) => texts.ToList().ForEach(text => Row(label, text));
     }
+
+    public static string Describe(HeaterReport heater) =>
+        $"{(heater.On ? "on" : "off")}, {heater.Control switch { "on" => "in a manual run", "disabled" => "disabled", _ => $"with strategy {heater.Strategy}" }}";
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
 

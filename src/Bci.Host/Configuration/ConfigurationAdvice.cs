@@ -11,9 +11,19 @@ internal static class ConfigurationAdvice
             yield return $"Profile {profile.Name} has no measured current. The charge loop and the overcurrent rules are off, and undervoltage recovery is bounded by time alone.";
         }
 
-        if (!profile.Has(Quantity.ChargeRequest))
+        if (!profile.Has(Quantity.ChargeRequest) && profile.Tables?.CRates is null)
         {
-            yield return $"Profile {profile.Name} has no charge request, so the charge limit is always 0 A.";
+            yield return $"Profile {profile.Name} has neither a charge request nor limits.charge_c_rate, so the bank is never charged.";
+        }
+
+        if (!configuration.Settings.Is(SettingTable.HeaterStrategy, "manual") && profile.Heater is null && !installation.IsWired(Line.Heater))
+        {
+            yield return $"Profile {profile.Name} names no heater object and io.heater is not wired, so heater.strategy has nothing to switch.";
+        }
+
+        if (configuration.Settings[SettingTable.ChargerNodeId] != 0 && configuration.SlaveBus is null)
+        {
+            yield return "charger.node_id has no effect without [slave].";
         }
 
         if (!profile.Has(Quantity.Soc) && configuration.Settings.IsOn(SettingTable.SocSwitchOff))

@@ -6,6 +6,8 @@ namespace Bci.Host;
 
 internal sealed record CommandRequest(string? Command);
 
+internal sealed record HeaterRequest(string? Control);
+
 /// <summary>The answer to a command, and to any request that fails.</summary>
 /// <param name="Accepted">Whether it was carried out.</param>
 /// <param name="Reason">Why not, as a code.</param>
@@ -57,6 +59,7 @@ internal sealed record FrameReport(double? TimeS, string Channel, uint Id, strin
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, AllowDuplicateProperties = false)]
 [JsonSerializable(typeof(StatusReport))]
 [JsonSerializable(typeof(CommandRequest))]
+[JsonSerializable(typeof(HeaterRequest))]
 [JsonSerializable(typeof(Answer))]
 [JsonSerializable(typeof(List<EventReport>))]
 [JsonSerializable(typeof(List<SettingReport>))]

@@ -9,6 +9,8 @@ internal sealed record StatusReport(
     IReadOnlyList<FaultReport> Alarms,
     IReadOnlyList<FaultReport> Warnings,
     IReadOnlyList<BatteryReport> Batteries,
+    ChargeReport Charge,
+    HeaterReport Heater,
     bool Scanning,
     IReadOnlyList<DeviceReport> OtherDevices,
     IReadOnlyList<BusReport> Buses,
@@ -22,6 +24,8 @@ internal sealed record StatusReport(
         [.. snapshot.Alarms.Select(fault => FaultReport.Of(fault, wording))],
         [.. snapshot.Warnings.Select(fault => FaultReport.Of(fault, wording))],
         [.. snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, snapshot.Layout.Problem is null ? (i / snapshot.Layout.Series) + 1 : null))],
+        new ChargeReport(Math.Round(snapshot.Limits.Target.Amperes, 3), snapshot.Limits.IsFloating, snapshot.IsChargerReady),
+        new HeaterReport(snapshot.IsHeating, Names.SnakeCase(snapshot.HeaterControl), SettingTable.HeaterStrategy.Format(snapshot.Settings[SettingTable.HeaterStrategy])),
         snapshot.IsScanning,
         [.. snapshot.Devices.Where(device => !snapshot.Layout.NodeIds.Contains(device.NodeId))
             .Select(device => new DeviceReport(device.NodeId, device.DeviceType, device.VendorId, device.IsBattery))],
@@ -66,6 +70,10 @@ internal sealed record BatteryReport(
         battery.TemperatureMin?.Celsius, battery.TemperatureMax?.Celsius, battery.CellVoltageMin?.Volts, battery.CellVoltageMax?.Volts,
         battery.ChargeRequest?.Amperes, inString, battery.SerialNumber, battery.SendsPdos);
 }
+
+internal sealed record ChargeReport(double TargetA, bool Floating, bool? ChargerReady);
+
+internal sealed record HeaterReport(bool On, string Control, string Strategy);
 
 internal sealed record DeviceReport(int Node, uint? DeviceType, uint? VendorId, bool IsBattery);
 

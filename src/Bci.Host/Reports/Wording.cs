@@ -35,7 +35,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
     public string Describe(Verdict verdict) => verdict.Refusal switch
     {
         Refusal.None => "Accepted.",
-        Refusal.Alarm or Refusal.BatteryMissing => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
+        Refusal.Alarm or Refusal.BatteryMissing or Refusal.HeaterBlocked => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
         Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a moment.",
         Refusal.NotReady => "The I/O module has not been set up yet. Try again in a moment.",
         Refusal.OffInputHeld => "The wired OFF input is held. Release it first.",
@@ -59,6 +59,8 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         EventKind.AlarmRaised or EventKind.WarningRaised => (FaultTable.Of(happened.Fault.Fault).Code, NodeOf(happened.Fault), Describe(happened.Fault)),
         EventKind.AlarmCleared or EventKind.WarningCleared => (FaultTable.Of(happened.Fault.Fault).Code, NodeOf(happened.Fault),
             SubjectOf(happened.Fault) is { } subject ? $"It has ended for {(NodeOf(happened.Fault) is null ? "" : "node ")}{subject}." : "It has ended."),
+        EventKind.HeaterCommand => (Names.SnakeCase(happened.Heater), null, $"From {Describe(happened.Source)}. {Describe(happened.Verdict)}"),
+        EventKind.HeaterSwitched => (Names.SnakeCase(happened.Heater), null, $"The heaters are {Names.SnakeCase(happened.Heater)}."),
         EventKind.ScanFinished => ("scan", null, happened.Count == 0 ? "No battery was found, so the stored ones stay." : $"Batteries found: {happened.Count}."),
         EventKind.EventsLost => ("log", null, $"{happened.Count} events came faster than the disk took them."),
         _ => throw new ArgumentOutOfRangeException(nameof(happened)),

@@ -6,7 +6,7 @@ namespace Bci.Host;
 /// <summary>Joins the simulated circuit to files that are named after the controller's lines, for it to use as file: lines.</summary>
 internal sealed class FileWiring
 {
-    public static readonly Line[] WiredLines = [Line.MainHigh, Line.MainLow, Line.Precharge, Line.MainHighFeedback, Line.MainLowFeedback, Line.BusVoltage];
+    public static readonly Line[] WiredLines = [Line.MainHigh, Line.MainLow, Line.Precharge, Line.Heater, Line.MainHighFeedback, Line.MainLowFeedback, Line.BusVoltage];
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(10);
 
@@ -29,6 +29,7 @@ internal sealed class FileWiring
         _circuit.MainHigh.Drive(_files[Line.MainHigh].Read() == 1, now);
         _circuit.MainLow.Drive(_files[Line.MainLow].Read() == 1, now);
         _circuit.Precharge.Drive(_files[Line.Precharge].Read() == 1, now);
+        _circuit.SwitchHeaters(_files[Line.Heater].Read() == 1);
         Show(Line.MainHighFeedback, _circuit.MainHigh.IsClosed(now));
         Show(Line.MainLowFeedback, _circuit.MainLow.IsClosed(now));
         ShowVolts(Math.Round(_circuit.BusVolts, 1));

@@ -32,7 +32,8 @@ internal static class StateTables
             }
 
             Holds holds = database.Read("holds", StorageJson.Default.StoredHolds) is { } stored && stored.BootId == bootId ? stored.Holds : default;
-            return new StoredState(scanned, new Retained(latched, holds), database.Read("counters", StorageJson.Default.Counters), IsLost: database.ReadLoss() is not null);
+            var retained = new Retained(latched, holds, database.Read("heating_disabled", StorageJson.Default.Boolean));
+            return new StoredState(scanned, retained, database.Read("counters", StorageJson.Default.Counters), IsLost: database.ReadLoss() is not null);
         }
 
         public string? ReadLoss() => database.Read("loss", StorageJson.Default.String);
@@ -57,6 +58,7 @@ internal static class StateTables
                 database.Execute("INSERT INTO latches VALUES ($1, $2, $3)", FaultTable.Of(alarm.Fault).Code, alarm.Subject, alarm.Detail);
             }
 
+            database.Put("heating_disabled", retained.IsHeatingDisabled, StorageJson.Default.Boolean);
             database.Put("holds", new StoredHolds(bootId, retained.Holds), StorageJson.Default.StoredHolds);
         }
 

@@ -16,6 +16,7 @@ internal sealed class Api(Daemon daemon, History history)
         RouteGroupBuilder api = routes.MapGroup("/api/v1");
         api.MapGet("/status", Json(StatusAsync, ReportJson.Default.StatusReport));
         api.MapPost("/commands", Json(CommandAsync, ReportJson.Default.Answer));
+        api.MapPost("/heater", Json(HeaterAsync, ReportJson.Default.Answer));
         api.MapGet("/events", Json(EventsAsync, ReportJson.Default.ListEventReport));
         api.MapGet("/settings", Json(_ => Task.FromResult(SettingReport.Of(daemon.Office.Settings.Current)), ReportJson.Default.ListSettingReport));
         api.MapMethods("/settings", [HttpMethods.Patch], Json(ChangeSettingsAsync, ReportJson.Default.ListSettingReport));
@@ -39,6 +40,9 @@ internal sealed class Api(Daemon daemon, History history)
         }
     }
 
+    private static T OneOf<T>(string field, string? name)
+        where T : struct, Enum => Names.Parse<T>(name) ?? throw HttpFailure.BadRequest($"{field} must be one of {string.Join(", ", Enum.GetValues<T>().Select(Names.SnakeCase))}.");
+
     private static long? Whole(HttpRequest request, string name, long min, long max) => !request.Query.ContainsKey(name) ? null
         : long.TryParse(request.Query[name], out long value) && value >= min && value <= max ? value
         : throw HttpFailure.BadRequest($"{name} must be a whole number from {min} to {max}.");
@@ -49,9 +53,20 @@ internal sealed class Api(Daemon daemon, History history)
     private async Task<Answer> CommandAsync(HttpRequest request)
     {
         CommandRequest body = await ReadBodyAsync(request, ReportJson.Default.CommandRequest, """{"command": "on"}""");
-        Command command = Names.Parse<Command>(body.Command)
-            ?? throw HttpFailure.BadRequest($"command must be one of {string.Join(", ", Enum.GetValues<Command>().Select(Names.SnakeCase))}.");
-        Verdict verdict = await daemon.AfterStoringAsync(daemon.Control.AskAsync((controller, now) => controller.Execute(command, Source.Http, now)));
+        Command command = OneOf<Command>("command", body.Command);
+        return await CarryOutAsync((controller, now) => controller.Execute(command, Source.Http, now));
+    }
+
+    private async Task<Answer> HeaterAsync(HttpRequest request)
+    {
+        HeaterRequest body = await ReadBodyAsync(request, ReportJson.Default.HeaterRequest, """{"control": "on"}""");
+        HeaterControl control = OneOf<HeaterControl>("control", body.Control);
+        return await CarryOutAsync((controller, now) => controller.SetHeater(control, Source.Http, now));
+    }
+
+    private async Task<Answer> CarryOutAsync(Func<Controller, TimeSpan, Verdict> command)
+    {
+        Verdict verdict = await daemon.AfterStoringAsync(daemon.Control.AskAsync(command));
         return verdict.IsAccepted
             ? new Answer(Accepted: true, null, null, daemon.Wording.Describe(verdict))
             : throw new HttpFailure(StatusCodes.Status409Conflict, Names.SnakeCase(verdict.Refusal), daemon.Wording.Describe(verdict), verdict.NodeId is 0 ? null : verdict.NodeId);

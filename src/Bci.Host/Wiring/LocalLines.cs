@@ -40,6 +40,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
         Set(Line.MainHigh, active: false);
         Set(Line.Precharge, active: false);
         Set(Line.ChargeEnable, active: false);
+        Set(Line.Heater, active: false);
         Thread.Sleep(_byLine[(int)Line.MainLow] is null ? TimeSpan.Zero : SwitchingTimes.LowDelay);
         Set(Line.MainLow, active: false);
     }

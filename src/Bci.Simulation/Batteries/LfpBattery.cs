@@ -29,6 +29,9 @@ internal sealed class LfpBattery
 
     public bool IsHeaterOn { get; set; }
 
+    /// <summary>Charge and temperature stay as they are, whatever flows.</summary>
+    public bool HoldsItsState { get; set; }
+
     /// <summary>Into the cells, which is what the BMS measures. The heater's current does not pass its sensor.</summary>
     public double Amperes { get; private set; }
 
@@ -61,6 +64,7 @@ internal sealed class LfpBattery
     public void Advance(double terminalAmperes, double seconds)
     {
         Amperes = terminalAmperes - HeaterDraw;
+        seconds = HoldsItsState ? 0 : seconds;
         double stored = Soc >= 1 && Amperes > 0 ? Math.Max(0, Amperes - BalanceAmperes) : Amperes;
         Soc += stored * seconds / 3600 / CapacityAh;
         ChargeTakenColdAh += Celsius < 0 ? Math.Max(0, Amperes) * seconds / 3600 : 0;

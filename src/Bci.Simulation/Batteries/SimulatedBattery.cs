@@ -5,7 +5,7 @@ internal sealed class SimulatedBattery
 {
     private const ushort AlarmEmergency = 0xFF00;
 
-    private static readonly TimeSpan MeasuringInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan MeasuringInterval = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan BootTime = TimeSpan.FromMilliseconds(300);
 
     private readonly BatteryKind _kind;

@@ -12,6 +12,7 @@ internal sealed class Circuit
     private readonly (double Volts, double Siemens)[] _sources;
     private TimeSpan _lastStep;
     private bool _wasConnected;
+    private bool _isHeaterRelayOn;
 
     public Circuit(VirtualClock clock, LfpBattery[][] strings)
     {
@@ -54,6 +55,17 @@ internal sealed class Circuit
 
     /// <summary>The largest voltage across main high at any closing. This is what welds contactors.</summary>
     public double WorstClosingVolts { get; private set; }
+
+    /// <summary>A relay that switches every battery's heater. While it does not move, each battery may switch its own.</summary>
+    public void SwitchHeaters(bool on)
+    {
+        foreach (LfpBattery battery in on == _isHeaterRelayOn ? [] : _strings.SelectMany(batteries => batteries))
+        {
+            battery.IsHeaterOn = on;
+        }
+
+        _isHeaterRelayOn = on;
+    }
 
     private TimeSpan Step(TimeSpan now)
     {

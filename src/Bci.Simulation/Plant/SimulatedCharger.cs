@@ -25,7 +25,7 @@ internal sealed class SimulatedCharger
     public bool Talks { get; set; } = true;
 
     /// <summary>Whether it asks for 0x2060, which no PDO of the profile carries.</summary>
-    public bool ReadsVoltageLimit { get; set; }
+    public bool ReadsVoltageLimit { get; set; } = true;
 
     private void Receive(in CanFrame frame, TimeSpan now)
     {

@@ -61,6 +61,7 @@ internal sealed class RigLines : ILocalLines
             bool wasLive = this[Line.MainHigh] || this[Line.Precharge];
             TryWrite(Line.MainHigh, false);
             TryWrite(Line.Precharge, false);
+            TryWrite(Line.Heater, false);
             _clock.RunUntil(_clock.Now + (wasLive || this[Line.MainLow] ? SwitchingTimes.LowDelay : TimeSpan.Zero));
             TryWrite(Line.MainLow, false);
         }
@@ -96,6 +97,7 @@ internal sealed class RigLines : ILocalLines
         _levels[(int)line] = level;
         Circuit circuit = _bank.Circuit;
         (line switch { Line.MainHigh => circuit.MainHigh, Line.MainLow => circuit.MainLow, Line.Precharge => circuit.Precharge, _ => null })?.Drive(level, _clock.Now);
+        circuit.SwitchHeaters(this[Line.Heater]);
         if (line.IsContactor)
         {
             _contactsSettleAt = _clock.Now + (3 * SamplingInterval);

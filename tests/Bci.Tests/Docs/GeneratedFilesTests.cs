@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Bci.Tests;
 
-/// <summary>With BCI_UPDATE=1 these tests rewrite the files that are out of date.</summary>
+/// <summary>Run by scripts/generate, these tests rewrite the files that are out of date.</summary>
 public partial class GeneratedFilesTests
 {
     [Fact]
@@ -29,6 +29,9 @@ public partial class GeneratedFilesTests
     }
 
     [Fact]
+    public void The_plot_of_the_charge_loop_is_current() => Expect("docs/step-response.svg", StepResponsePlot.Draw());
+
+    [Fact]
     public void Every_test_that_the_safety_page_names_exists()
     {
         string sources = string.Concat(Directory.GetFiles(Repository.PathOf("tests"), "*.cs", SearchOption.AllDirectories).Select(File.ReadAllText));
@@ -46,7 +49,7 @@ public partial class GeneratedFilesTests
             File.WriteAllText(path, text);
         }
 
-        Assert.True(File.ReadAllText(path) == text, $"{path} is out of date. Run: BCI_UPDATE=1 dotnet test tests/Bci.Tests --filter GeneratedFiles");
+        Assert.True(File.ReadAllText(path) == text, $"{path} is out of date. Run scripts/generate.");
     }
 
     [GeneratedRegex(@"<!-- generated: (?<name>[a-z ]+) -->\n.*?<!-- end -->", RegexOptions.Singleline)]

@@ -27,6 +27,8 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("io.main_low = 'cia401:1:0'", "3: io.main_low is on node 1")]
     [InlineData("io.off_input = { at = 'gpio:0:5', activ = 'low' }", "3: io.off_input.activ is not a known key. The nearest is io.off_input.active.")]
     [InlineData("slave.bus = 'socketcan:can0'", "3: slave.bus is the same as master.bus.")]
+    [InlineData("heater.strategy = 'on_charger'|charge.loop = false", "3: heater.strategy = \"on_charger\" needs charge.loop = true.")]
+    [InlineData("heater.strategy = 'on_charger'|bank.profile = 'cia418'", "3: heater.strategy = \"on_charger\" needs measured current")]
     [InlineData("slave.node_id = 2", "slave.bus is missing")]
     [InlineData("http.listen = '0.0.0.0:8418'", "http.view_token is missing")]
     [InlineData("http.listen = '127.0.0.1'", "3: http.listen: '127.0.0.1' is not an IP address with a port.")]

@@ -99,6 +99,18 @@ public class DaemonTests
     }
 
     [Fact]
+    public async Task The_heaters_are_controlled_on_every_interface()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync("heater.endpoint_c = 25");
+        await Eventually.GetAsync(() => bci.RunAsync("heater on"), outcome => outcome.Output == "The heaters are on, in a manual run.\n");
+        await Eventually.TrueAsync(() => File.ReadAllText(Path.Combine(bci.Folder.Path, "heater")).Trim() == "1");
+
+        (await bci.SdoAsync("write --node 1 0x3102:1 2")).Succeeded();
+        Assert.Equal("""{"on":false,"control":"disabled","strategy":"manual"}""", (await bci.RunAsync("heater --json")).Output.Trim());
+        Assert.Equal(400, (await bci.SendAsync("POST", "heater", """{"control": "warm"}""")).Status);
+    }
+
+    [Fact]
     public async Task Other_sites_and_bad_requests_are_refused_and_change_nothing()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

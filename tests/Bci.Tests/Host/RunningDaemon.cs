@@ -22,7 +22,7 @@ internal sealed class RunningDaemon : IAsyncDisposable
             master.bus = "{{(hasBus ? Bus : $"slcan:{Folder.Path}/adapter")}}"
             http.listen = "127.0.0.1:0"
             bank = { batteries = [11], missing_after_s = 20 }
-            io = { main_high = "file:main_high", main_low = "file:main_low", precharge = "file:precharge", bus_voltage = "file:bus_voltage" }
+            io = { main_high = "file:main_high", main_low = "file:main_low", precharge = "file:precharge", heater = "file:heater", bus_voltage = "file:bus_voltage" }
             {{moreLines}}
             """);
         Running = Daemon.RunAsync(ConfigurationReader.Load(ConfigurationPath), Logger.None, _started.SetResult, _stop.Token);

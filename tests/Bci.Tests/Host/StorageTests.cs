@@ -5,7 +5,7 @@ namespace Bci.Tests;
 public sealed class StorageTests : IDisposable
 {
     private static readonly BatteryProfile Profile = ProfileReader.FindBuiltIn("super-b");
-    private static readonly Retained Welded = new([new ActiveFault(Fault.ContactorWelded)], new Holds { HeldOff = true, CoolDown = TimeSpan.FromSeconds(7) });
+    private static readonly Retained Welded = new([new ActiveFault(Fault.ContactorWelded)], new Holds { HeldOff = true, CoolDown = TimeSpan.FromSeconds(7) }, IsHeatingDisabled: true);
 
     private readonly TemporaryFolder _folder = new();
 
@@ -26,6 +26,7 @@ public sealed class StorageTests : IDisposable
 
         Assert.Equal((Welded.Holds, default), (restarted.Retained.Holds, rebooted.Retained.Holds));
         Assert.Equal(Welded.Latched, rebooted.Retained.Latched);
+        Assert.True(rebooted.Retained.IsHeatingDisabled);
         Assert.Equal([11, 12], rebooted.ScannedBatteries);
         Assert.Equal(new Counters { Trips = 3, ChargedAh = 1.5 }, rebooted.Counters);
     }

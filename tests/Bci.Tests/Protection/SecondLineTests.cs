@@ -9,9 +9,9 @@ public class SecondLineTests
     [InlineData("cell_undervoltage", 0x2022, 1, 2790, 2390, "discharge")]
     [InlineData("discharge_overtemperature", 0x6010, 0, 61 * 8, 66 * 8, "discharge")]
     [InlineData("discharge_undertemperature", 0x6010, 0, -21 * 8, -26 * 8, "discharge")]
-    [InlineData("charge_overcurrent", 0x2010, 0, 120_000, 160_000, "")]
+    [InlineData("charge_overcurrent", 0x2010, 0, 120_000, 160_000, "charge")] // By the charge loop.
     [InlineData("discharge_overcurrent", 0x2010, 0, -260_000, -330_000, "")]
-    [InlineData("charge_peak_current", 0x2010, 0, 210_000, 310_000, "")]
+    [InlineData("charge_peak_current", 0x2010, 0, 210_000, 310_000, "charge")]
     [InlineData("discharge_peak_current", 0x2010, 0, -510_000, -810_000, "")]
     [InlineData("cell_voltage_spread", 0x2022, 2, 3800, 4200, "")]
     [InlineData("temperature_spread", 0x6010, 0, 41 * 8, 61 * 8, "")]

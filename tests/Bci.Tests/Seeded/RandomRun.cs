@@ -6,6 +6,7 @@ internal sealed class RandomRun
     private readonly Random _random;
     private readonly Bench _bench;
     private readonly Rig _rig;
+    private readonly ChargePromise _promise;
     private readonly List<(TimeSpan At, Action Mend)> _mends = [];
 
     public RandomRun(int seed)
@@ -24,11 +25,18 @@ internal sealed class RandomRun
             Start = TimeSpan.FromMilliseconds(Pick([20_000, int.MaxValue - 60_000L, uint.MaxValue - 60_000L])),
         };
         _bench = new Bench(options, Switch("control.auto_on", 0.5), Switch("control.reconnect", 0.7), Switch("soc_switch_off.enabled", 0.4),
-            Switch("bank.power", lines.Contains(Line.BusVoltage) ? 0.4 : 0), Switch("protection.discharge_overtemperature.latch", 0.5), ("bank.missing_after_s", Pick([3, 3, 2, 6])));
+            Switch("bank.power", lines.Contains(Line.BusVoltage) ? 0.4 : 0), Switch("protection.discharge_overtemperature.latch", 0.5), ("bank.missing_after_s", Pick([3, 3, 2, 6])),
+            ("heater.strategy", isPlain ? Pick([0, 2]) : Pick([0, 1, 1, 2])), ("charge.ramp_ma_per_s", Pick([500, 500, 3000])));
         _rig = _bench.Rig;
         _rig.MasterBus.Observer += Digest;
         _rig.SlaveBus.Observer += Digest;
         Charger = _rig.AddCharger();
+        (Charger.Talks, Charger.Stage.Gain) = (Chance(0.5), 0.9 + (0.2 * _random.NextDouble()));
+        (Charger.Stage.TimeConstant, Charger.Stage.DeadTime) = (TimeSpan.FromSeconds(Pick([0.5, 1, 3])), TimeSpan.FromSeconds(Pick([0, 0.5, 1])));
+        _rig.Circuit.CableOhms[0] *= Pick([1, 10]);
+        _promise = new ChargePromise(_rig);
+        double request = Pick([2, 5, 15]);
+        _rig.Bank.Batteries.ToList().ForEach(battery => battery.Bms.MaxChargeAmperes = request);
         double soc = Pick([0.8, 0.8, 0.5, 0.205, 0.99]);
         _bench.WithCells(cells => cells.Soc = soc);
     }
@@ -38,15 +46,20 @@ internal sealed class RandomRun
 
     public HashSet<BankState> StatesSeen => _bench.Rules.StatesSeen;
 
+    public int Overshoots => _promise.Overshoots;
+
+    public bool HasHeated => _bench.Count(EventKind.HeaterSwitched) > 0;
+
     private SimulatedCharger Charger { get; }
 
     public RandomRun Play(TimeSpan duration)
     {
         _bench.Run(1).Give(Command.Scan);
 
-        // Some runs are calm, so that they get deep into the connected states.
+        // Some runs are calm, so that they get deep into the connected states. Others have no faults, and so get to charge.
+        bool hasFaults = Chance(0.75);
         double meanPauseSeconds = Pick([0.7, 2, 5]);
-        for (TimeSpan end = _rig.Now + duration; _rig.Now < end; Act())
+        for (TimeSpan end = _rig.Now + duration; _rig.Now < end; Act(hasFaults))
         {
             RunAndMend(_rig.Now + TimeSpan.FromSeconds(Chance(0.1) ? 0 : -Math.Log(1 - _random.NextDouble()) * meanPauseSeconds));
         }
@@ -75,13 +88,13 @@ internal sealed class RandomRun
         }
     }
 
-    private void Act()
+    private void Act(bool hasFaults)
     {
         SimulatedBattery battery = Pick([.. _rig.Bank.Batteries]);
         Contactor contactor = Pick([_rig.Circuit.MainHigh, _rig.Circuit.MainLow]);
         Line line = Pick([.. _rig.Installation.Lines]).Line;
         Port port = Pick([Port.Master, Port.Slave]);
-        Action action = _random.Next(30) switch
+        Action action = (hasFaults ? _random.Next(34) : Pick([0, 28, 28, 29, 30, 31, 32, 33])) switch
         {
             < 8 => () => Give(Command.On),
             < 11 => () => Give(Pick(Enum.GetValues<Command>())),
@@ -102,8 +115,13 @@ internal sealed class RandomRun
             26 => () => For(20, isLow => _bench.WithCells(cells => cells.Soc = isLow ? 0.15 : 0.5)),
             27 => () => _rig.IoModule?.Reboot(),
             28 => () => _rig.Circuit.LoadAmperes = _random.Next(40),
-            _ => () => Charger.Stage.IsPowered = Chance(0.6),
+            29 => () => battery.Bms.MaxChargeAmperes = Pick([0, 0.5, 2, 5, 15]),
+            30 => () => For(60, isCold => _bench.WithCells(cells => cells.Celsius = isCold ? Pick([-8, 1]) : 20)),
+            31 => () => _bench.Plc.Send($"601#2F0231010{Pick([0, 0, 1, 2])}000000"),
+            32 => () => For(20, isOut => Charger.Stage.IsPowered = !isOut),
+            _ => () => _rig.Bank.Batteries.ToList().ForEach(each => each.Bms.MaxChargeAmperes = 5),
         };
+        _promise.NoteDisturbance();
         action();
     }
 
@@ -153,6 +171,7 @@ internal sealed class RandomRun
         {
             _rig.Clock.RunUntil(due.At);
             _mends.Remove(due);
+            _promise.NoteDisturbance();
             due.Mend();
         }
 

@@ -9,12 +9,16 @@ public class SeededSimulationTests
     {
         (int first, int count, int minutes) = (Number("BCI_FIRST_SEED", 1), Number("BCI_SEEDS", 60), Number("BCI_SEED_MINUTES", 2));
         ConcurrentBag<BankState> seen = [];
+        (int overshoots, int heated) = (0, 0);
         ConcurrentDictionary<int, Exception> failures = [];
         Parallel.ForEach(Partitioner.Create(Enumerable.Range(first, count), EnumerablePartitionerOptions.NoBuffering), new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, (seed, loop) =>
         {
             try
             {
-                new RandomRun(seed).Play(TimeSpan.FromMinutes(minutes)).StatesSeen.ToList().ForEach(seen.Add);
+                RandomRun run = new RandomRun(seed).Play(TimeSpan.FromMinutes(minutes));
+                run.StatesSeen.ToList().ForEach(seen.Add);
+                Interlocked.Add(ref overshoots, run.Overshoots);
+                Interlocked.Add(ref heated, run.HasHeated ? 1 : 0);
             }
             catch (Exception failure)
             {
@@ -29,7 +33,8 @@ public class SeededSimulationTests
         Assert.True(failures.IsEmpty, string.Join("\n\n", failures.OrderBy(failure => failure.Key).Select(failure => $"scripts/soak 1 {minutes} {failure.Key} repeats this: {failure.Value}")));
         Repository.Report($"{count} seeds of {minutes} simulated minutes. Seeds that reached each state: "
             + string.Join(", ", seen.CountBy(state => state).OrderBy(state => state.Key).Select(state => $"{Names.SnakeCase(state.Key)} {state.Value}")));
-        Assert.True(count < 60 || seen.Distinct().Count() == Enum.GetValues<BankState>().Length, "The runs did not reach every state.");
+        Repository.Report($"{heated} seeds heated, and the charge promise was checked on {overshoots} overshoots.");
+        Assert.True(count < 60 || (seen.Distinct().Count() == Enum.GetValues<BankState>().Length && overshoots > 10 && heated > 5), "The runs did not reach everything.");
     }
 
     [Fact]

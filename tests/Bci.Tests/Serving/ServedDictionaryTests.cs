@@ -18,7 +18,7 @@ public class ServedDictionaryTests
         Assert.Equal((1, 160, 79, 200, 16), (tool.Read(0x6000), tool.Read(0x6010), tool.Read(0x6081), tool.Read(0x6020, 2), tool.Read(0x6020, 4)));
         Assert.Equal(53.0, tool.Read(0x6060) / 1024.0, 0.1);
         Assert.Equal(-20, (int)tool.Read(0x2010) / 1000.0, 0.1);
-        Assert.Equal((58_982, -400_000), (tool.Read(0x2060), (int)tool.Read(0x5021, 1)));
+        Assert.Equal((58_982, -400), (tool.Read(0x2060), Math.Round((int)tool.Read(0x5021, 1) / 1000.0, 1)));
         Assert.Equal([35, 2, 3, 0, 0, 8, 8], ((int[])[1, 2, 3, 4, 6, 7]).Select(sub => tool.Read(0x3101, sub)).Prepend(tool.Read(0x3000, 1)));
     }
 

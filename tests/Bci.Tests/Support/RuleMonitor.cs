@@ -168,6 +168,7 @@ internal sealed class RuleMonitor
         _connectedUntil = _state.IsConnected ? Now : _connectedUntil;
         Require(8, _state.IsConnected || (limits.Charge == Current.Zero && limits.Discharge == Current.Zero), "an open bank has a limit above 0 A");
         Require(8, _state != BankState.UndervoltageRecovery || limits.Discharge == Current.Zero, "a recovering bank may be discharged");
+        Require(3, !Supervisor.Heating.IsOn || Supervisor.Alarms.Standing.IsEmpty, "the heaters run during an alarm");
         Require(8, limits.DischargeVoltage.Volts > 1 && limits.ChargeVoltage > limits.DischargeVoltage, "a voltage limit is not plausible");
     }
 

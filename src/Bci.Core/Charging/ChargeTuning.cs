@@ -1,0 +1,22 @@
+namespace Bci.Core;
+
+/// <summary>The charge settings, in amperes and seconds.</summary>
+internal readonly record struct ChargeTuning(
+    double MinimumRequest, double RampPerSecond, double Proportional, double IntegralPerSecond, double DerivativeSeconds,
+    double MostIntegralPerSecond, double Threshold, double Offset, double MostLoadCompensation)
+{
+    // The gains are thousandths, for a step of this length.
+    private const double StepSeconds = 0.1;
+    private const double Unlimited = 1e12;
+
+    public static ChargeTuning From(Settings settings) => new(
+        settings[SettingTable.MinimumRequest] / 1000,
+        settings.IsOn(SettingTable.SoftStart) ? settings[SettingTable.Ramp] / 1000 : Unlimited,
+        settings[SettingTable.ProportionalGain] / 1000,
+        settings[SettingTable.IntegralGain] / 1000 / StepSeconds,
+        settings[SettingTable.DerivativeGain] / 1000 * StepSeconds,
+        settings[SettingTable.MostIntegralStep] / 1000,
+        settings[SettingTable.OvershootThreshold] / 1000,
+        settings[SettingTable.OvershootOffset] / 1000,
+        settings[SettingTable.MostLoadCompensation] / 1000);
+}

@@ -1,0 +1,60 @@
+namespace Bci.Gateway;
+
+/// <summary>Switches a battery's own heater through the object that its profile names.</summary>
+internal sealed class HeaterSwitch(Battery battery, DriverContext context) : SdoScript(battery.NodeId, Urgency.SetUp)
+{
+    // In case the battery forgets, or turns its heater off by itself after a while.
+    private static readonly TimeSpan RepeatInterval = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
+
+    private bool _isWanted;
+    private bool _isSent;
+
+    /// <summary>Whether the battery has yet to answer to the latest change.</summary>
+    public bool IsPending { get; private set; }
+
+    public void Restart(TimeSpan now)
+    {
+        Stop(now);
+        Run(context.Profile.Heater is { } heater ? Operate(heater) : null, now);
+    }
+
+    public void Stop(TimeSpan now)
+    {
+        (battery.HasHeater, IsPending) = (context.Profile.Heater is null ? false : null, false);
+        Run(null, now);
+    }
+
+    public void Want(bool isOn, TimeSpan now)
+    {
+        if (isOn != _isWanted && battery.HasHeater == true)
+        {
+            (DueAt, IsPending) = (now, true);
+        }
+
+        _isWanted = isOn;
+    }
+
+    protected override ulong ValueToWrite(in Transfer transfer) => (_isSent = _isWanted) ? context.Profile.Heater!.OnValue : context.Profile.Heater!.OffValue;
+
+    private IEnumerable<Transfer> Operate(HeaterObject heater)
+    {
+        // Another vendor's battery may keep something quite different at that index.
+        yield return Read(0x1018, 1);
+        while (!WasAnswered)
+        {
+            yield return Read(0x1018, 1, notBefore: Now + RetryAfter);
+        }
+
+        bool isOurs = Succeeded && Value == context.Profile.VendorId;
+        for (TimeSpan next = Now; isOurs; next = _isSent != _isWanted ? Now : Now + (Succeeded ? RepeatInterval : RetryAfter))
+        {
+            yield return Write(heater.Address.Index, heater.Address.Sub, 0, heater.SizeBytes) with { NotBefore = next };
+            IsPending &= _isSent != _isWanted;
+            battery.HasHeater = WasAnswered ? Succeeded : battery.HasHeater;
+            isOurs = Result is not (SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex);
+        }
+
+        (battery.HasHeater, IsPending) = (false, false);
+    }
+}
