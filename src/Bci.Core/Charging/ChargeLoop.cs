@@ -3,15 +3,16 @@ namespace Bci.Core;
 /// <summary>Makes the request follow the batteries' measured currents: slowly upward, and downward at once.</summary>
 internal struct ChargeLoop
 {
-    // The slowest charger that is planned for has taken off a tenth by then.
-    private const double CutPatienceSeconds = 3;
-    private const double CutProgress = 0.9;
+    // The slowest charger that is planned for shows a fifth less this long after a cut, and again at each measurement from then on.
+    private const double FirstCheckSeconds = 3;
+    private const double NextCheckSeconds = 1.2;
+    private const double ExpectedRest = 0.8;
 
     private RampedPid _pid;
     private ResponseTrial _trial;
     private double _excessCutFor;
     private double _excessAtLastCheck;
-    private double _secondsSinceCheck;
+    private double _secondsToCheck;
 
     public readonly double Request => _pid.Output;
 
@@ -51,25 +52,32 @@ internal struct ChargeLoop
 
     private void CutExcess(in Demand demand, double seconds)
     {
-        _secondsSinceCheck += seconds;
+        double growth = demand.Excess - _excessCutFor;
+        _excessCutFor = demand.Excess;
+        _secondsToCheck -= seconds;
         if (demand.IsForbiddenCharge)
         {
             _pid.LowerTo(0);
         }
-        else if (demand.Excess > _excessCutFor)
+        else if (demand.Excess == 0)
         {
-            _pid.LowerTo(Request - (demand.Excess - _excessCutFor));
+            _excessAtLastCheck = 0;
         }
-        else if (demand.Excess > 0 && _secondsSinceCheck > CutPatienceSeconds && demand.Excess > CutProgress * _excessAtLastCheck)
+        else if (_excessAtLastCheck == 0)
         {
-            _pid.LowerTo(Math.Min(Request - demand.Excess, demand.Target));
+            _pid.LowerTo(Request - growth);
+            (_excessAtLastCheck, _secondsToCheck) = (demand.Excess, FirstCheckSeconds);
         }
-
-        if (_excessAtLastCheck == 0 || demand.Excess == 0 || _secondsSinceCheck > CutPatienceSeconds)
+        else if (growth > demand.Tolerance)
         {
-            (_excessAtLastCheck, _secondsSinceCheck) = (demand.Excess, 0);
+            // The charger was still on its way up, so the part that is for the loads cannot be trusted.
+            _pid.LowerTo(Math.Min(Request - growth, demand.Target));
         }
-
-        _excessCutFor = demand.Excess;
+        else if (_secondsToCheck <= 0)
+        {
+            bool isWaning = demand.Excess < ExpectedRest * _excessAtLastCheck;
+            _pid.LowerTo(isWaning ? Request : Math.Min(Request - demand.Excess, demand.Excess < _excessAtLastCheck ? Request : demand.Target));
+            (_excessAtLastCheck, _secondsToCheck) = (demand.Excess, isWaning ? NextCheckSeconds : FirstCheckSeconds);
+        }
     }
 }
