@@ -14,6 +14,7 @@ internal sealed class Controller : IFaultSource
     private readonly SignalOutputs _signals;
     private readonly bool[] _isBusDown = new bool[2];
 
+    private readonly ControllerWatch? _above;
     private Retained _storedRetained;
     private bool _isStorageLost;
     private bool _isStopping;
@@ -27,20 +28,31 @@ internal sealed class Controller : IFaultSource
         (Installation, _office, _storedRetained, _isStorageLost, _now) = (installation, office, stored.Retained, stored.IsLost, now);
         _master = new MasterBus(installation, master, NoteChange, now);
         _master.Discovery.ScanFinished = AdoptScan;
-        _lines = new IoLines(installation.Lines, lines, _master.Modules);
+        (StartedAt, _above) = (now, installation.Mode == Mode.String ? new ControllerWatch(now) : null);
+        _lines = new IoLines([.. installation.Lines.Where(wired => _above is null || wired.Line != Line.Precharge)], lines, _master.Modules);
         _contactors = new ContactorOutputs(_lines);
         _signals = new SignalOutputs(_lines, office);
 
         // A battery that was stored under what is now our own id could never answer.
         Bank bank = _master.Supervise(installation.Batteries ?? [.. stored.ScannedBatteries.Where(id => id != installation.MasterNodeId)], settings, now);
-        Supervisor = new Supervisor(settings, bank, stored.Retained, stored.Counters, this, office, now) { Accepted = CarryOut };
+        Supervisor = new Supervisor(installation.Mode, settings, bank, stored.Retained, stored.Counters, this, office, now)
+        {
+            Accepted = CarryOut,
+            Cascade = installation.Mode == Mode.Controller ? _master.CommandStrings(office, now) : null,
+        };
         var onMaster = new ServedPort(this, Source.MasterBus, installation.MasterNodeId, _master, office, hasIoModules: _master.Modules.Length > 0);
         _ports = slave is null ? [onMaster] : [onMaster, new ServedPort(this, Source.SlaveBus, installation.SlaveNodeId, slave, office, hasIoModules: false)];
+        _above?.Bind(_ports[^1].Dictionary, this);
     }
 
     public Installation Installation { get; }
 
     public Supervisor Supervisor { get; }
+
+    public TimeSpan StartedAt { get; }
+
+    /// <summary>The time of the frame or step that is being handled.</summary>
+    public TimeSpan Now => _now;
 
     public ref readonly BankValues Values => ref Supervisor.Bank.Values;
 
@@ -100,6 +112,16 @@ internal sealed class Controller : IFaultSource
         return verdict;
     }
 
+    /// <summary>For a controller. The index is that of <see cref="Cascade.Strings"/>.</summary>
+    public Verdict RequestString(int index, bool connect, Source source, TimeSpan? now = null)
+    {
+        _now = now ?? _now;
+        Look();
+        Verdict verdict = Supervisor.RequestString(index, connect, source, _now);
+        Look();
+        return verdict;
+    }
+
     /// <summary>Opens the contactors for the end of the process. Unlike OFF, it does not hold Auto-On back at the next start.</summary>
     public void Stop() => _isStopping = _mustLook = true;
 
@@ -123,7 +145,7 @@ internal sealed class Controller : IFaultSource
         if (isAllowed)
         {
             Settings before = Supervisor.Settings;
-            Supervisor.Reconfigure(settings, _master.Supervise(Supervisor.Bank.Layout.NodeIds, settings, now));
+            Supervisor.Reconfigure(settings, _master.Supervise(Installation.Batteries ?? Supervisor.Bank.Layout.NodeIds, settings, now));
             Array.ForEach(_ports, port => port.NoteSettings(before));
         }
 
@@ -152,6 +174,7 @@ internal sealed class Controller : IFaultSource
         {
             _hasLooked = false;
             _contactors.Close(Supervisor.Contactors, now);
+            _master.OrderStrings(Supervisor.Cascade is { } cascade ? cascade.Strings : [], Supervisor.Heating.IsOn, now);
             _master.SwitchHeaters(Supervisor.Heating.IsOn, now);
             _signals.Write(Supervisor, _master.Discovery.IsScanning, _isStopping, now);
         }
@@ -179,7 +202,8 @@ internal sealed class Controller : IFaultSource
     public void Report(FaultBoard alarms, FaultBoard warnings)
     {
         _lines.Report(Supervisor.State, alarms, warnings, _now);
-        _master.ReportStrangers(warnings, _now);
+        _master.ReportStrangers(alarms, warnings, _now);
+        (Supervisor.State.IsLive ? alarms : warnings).RaiseIf(_above?.IsSilent(_now) == true, Fault.ControllerSilent);
         warnings.RaiseIf(_office.HasStorageFault || _isStorageLost, Fault.StorageFault);
         for (int i = 0; i < _ports.Length; i++)
         {
@@ -235,6 +259,7 @@ internal sealed class Controller : IFaultSource
         BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now),
         IsStopping = _isStopping,
         HasHeaterLine = _lines.IsWired(Line.Heater),
+        IsToldToHeat = _above?.IsToldToHeat(_now) == true,
         IsChargerReady = IsChargerReady,
         Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
             : _now < _reservedUntil ? Refusal.Busy

@@ -12,6 +12,8 @@ internal enum Port
 /// <summary>What is wired where. Unlike the settings, it changes only with a restart.</summary>
 internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredLine> Lines)
 {
+    public Mode Mode { get; init; }
+
     public int MasterNodeId { get; init; } = 1;
 
     public int SlaveNodeId { get; init; } = 1;
@@ -28,7 +30,7 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
 
     public IEnumerable<SettingConflict> Check(Settings settings)
     {
-        foreach (SettingConflict conflict in SettingRules.Check(settings, IsWired(Line.BusVoltage), Batteries?.Count))
+        foreach (SettingConflict conflict in SettingRules.Check(settings, Mode, IsWired(Line.BusVoltage), Batteries?.Count))
         {
             yield return conflict;
         }
@@ -48,7 +50,7 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
             yield return new("charger.node_id must differ from slave.node_id.", SettingTable.ChargerNodeId);
         }
 
-        int count = (int)(settings[SettingTable.Series] * settings[SettingTable.Parallel]);
+        int count = (int)((Mode == Mode.Controller ? 1 : settings[SettingTable.Series]) * settings[SettingTable.Parallel]);
         if (DriverContext.LeastMissingAfterSeconds(count, MasterBitsPerSecond) is var least && settings[SettingTable.MissingAfter] < least)
         {
             yield return new($"bank.missing_after_s must be at least {least}, since the bus cannot poll {count} batteries any faster.", SettingTable.MissingAfter);

@@ -9,6 +9,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
     private readonly DriverContext _context;
     private readonly BatteryDriver?[] _drivers = new BatteryDriver?[CobId.MaxNodeId + 1];
     private readonly IoModule?[] _modules = new IoModule?[CobId.MaxNodeId + 1];
+    private readonly List<StringLink> _links = [];
     private bool _areHeatersOn;
     private TimeSpan _now;
 
@@ -17,8 +18,9 @@ internal sealed class MasterBus : IBusService, IFrameSink
         (_wire, _now) = (wire, now);
         _budget = new BusBudget(installation.MasterBitsPerSecond);
         _scheduler = new SdoScheduler(this, _budget);
-        _context = new DriverContext(installation.Profile, this, installation.MasterBitsPerSecond, somethingUrgent);
-        Discovery = new Discovery(installation.Profile, _scheduler, installation.MasterNodeId);
+        BatteryProfile profile = installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
+        _context = new DriverContext(profile, this, installation.MasterBitsPerSecond, somethingUrgent);
+        Discovery = new Discovery(profile, _scheduler, installation.MasterNodeId);
         foreach (IGrouping<int, WiredLine> lines in installation.Lines.Where(line => line.At is ModuleLine).GroupBy(line => ((ModuleLine)line.At).NodeId))
         {
             _scheduler.Add(_modules[lines.Key] = new IoModule(lines.Key, lines, installation.MasterNodeId, this, somethingUrgent, now));
@@ -60,6 +62,23 @@ internal sealed class MasterBus : IBusService, IFrameSink
         return new Bank(layout, [.. nodeIds.Select(nodeId => _drivers[nodeId]!.Battery)]);
     }
 
+    /// <summary>For a controller, once: the supervised nodes are string BCIs, and get commands.</summary>
+    public Cascade CommandStrings(IEventSink events, TimeSpan now)
+    {
+        Battery[] strings = [.. _drivers.OfType<BatteryDriver>().Select(driver => driver.Battery)];
+        _links.AddRange(strings.Select(each => new StringLink(each, now)));
+        _links.ForEach(_scheduler.Add);
+        return new Cascade(strings, events, now);
+    }
+
+    public void OrderStrings(ReadOnlySpan<StringValues> strings, bool heat, TimeSpan now)
+    {
+        for (int i = 0; i < strings.Length; i++)
+        {
+            _links[i].Order(strings[i].Phase, heat, now);
+        }
+    }
+
     public void SwitchHeaters(bool on, TimeSpan now)
     {
         foreach (BatteryDriver? driver in on == _areHeatersOn ? [] : _drivers)
@@ -74,18 +93,26 @@ internal sealed class MasterBus : IBusService, IFrameSink
     {
         foreach (BatteryDriver driver in _drivers.OfType<BatteryDriver>().Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
         {
-            driver.Reset();
+            if (_links.Find(link => link.NodeId == driver.Battery.NodeId) is { } link)
+            {
+                link.Reset(_now);
+            }
+            else
+            {
+                driver.Reset();
+            }
         }
     }
 
-    public void ReportStrangers(FaultBoard warnings, TimeSpan now)
+    public void ReportStrangers(FaultBoard alarms, FaultBoard warnings, TimeSpan now)
     {
         foreach (Device device in Discovery.Devices)
         {
             if (device.IsBattery && _drivers[device.NodeId] is null)
             {
-                warnings.Raise(Fault.UnexpectedBattery, device.NodeId);
-                warnings.RaiseIf(device.NodeId == Layout.FactoryNodeId, Fault.DefaultNodeId, device.NodeId);
+                bool isMisplaced = _links.Count > 0 && !device.IsBci;
+                (isMisplaced ? alarms : warnings).Raise(isMisplaced ? Fault.BatteryOnControllerBus : Fault.UnexpectedBattery, device.NodeId);
+                warnings.RaiseIf(_links.Count == 0 && device.NodeId == Layout.FactoryNodeId, Fault.DefaultNodeId, device.NodeId);
                 Discovery.LookInto(device.NodeId, now);
             }
         }

@@ -33,6 +33,11 @@ internal sealed class Snapshot
 
     public List<BatteryValues> Batteries { get; } = new(UsualMost);
 
+    /// <summary>Empty unless this is a controller.</summary>
+    public List<StringValues> Strings { get; } = new(Cascade.MostStrings);
+
+    public bool IsRedundant { get; private set; }
+
     public List<ActiveFault> Alarms { get; } = new(UsualMost);
 
     public List<ActiveFault> Warnings { get; } = new(UsualMost);
@@ -46,10 +51,12 @@ internal sealed class Snapshot
 
     public void Copy(Supervisor supervisor, Discovery discovery, Voltage? busVoltage)
     {
-        (State, Reason, Contactors, Limits, Counters) = (supervisor.State, supervisor.Reason, supervisor.Contactors, supervisor.Limits, supervisor.Counters);
+        (State, Reason, Contactors, Limits, Counters) = (supervisor.State, supervisor.Reason, supervisor.ShownContactors, supervisor.Limits, supervisor.Counters);
         (Settings, Layout, Bank, BusVoltage, IsScanning) = (supervisor.Settings, supervisor.Bank.Layout, supervisor.Bank.Values, busVoltage, discovery.IsScanning);
         (IsHeating, HeaterControl) = (supervisor.Heating.IsOn, supervisor.Heating.Control);
         Replace(Batteries, supervisor.Bank.Batteries);
+        IsRedundant = supervisor.Cascade?.IsOperational == true;
+        Replace(Strings, supervisor.Cascade is { } cascade ? cascade.Strings : []);
         Replace(Alarms, supervisor.Alarms.Standing);
         Replace(Warnings, supervisor.Warnings.Standing);
         Replace(Devices, discovery.Devices);

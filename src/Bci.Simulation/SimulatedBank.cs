@@ -6,10 +6,11 @@ internal sealed class SimulatedBank
     public const int MostBatteries = 125;
     public const double EndOfChargeVolts = 14.4;
 
-    public SimulatedBank(VirtualClock clock, SimulatedBus bus, int series, int parallel, BatteryKind kind)
+    /// <summary>In a cascade, each bus has a whole layout of batteries, behind contactors of its own.</summary>
+    public SimulatedBank(VirtualClock clock, IReadOnlyList<SimulatedBus> buses, int series, int parallel, BatteryKind kind, bool isCascade = false)
     {
-        Batteries = [.. NodeIds(series, parallel).Select(nodeId => new SimulatedBattery(clock, bus, nodeId, serialNumber: 260_000 + (uint)nodeId, kind))];
-        Circuit = new Circuit(clock, [.. Batteries.Select(battery => battery.Cells).Chunk(series)]);
+        Batteries = [.. buses.SelectMany(bus => NodeIds(series, parallel).Select(nodeId => new SimulatedBattery(clock, bus, nodeId, serialNumber: 260_000 + (uint)nodeId, kind)))];
+        Circuit = new Circuit(clock, [.. Batteries.Select(battery => battery.Cells).Chunk(series)], branches: isCascade ? buses.Count : 0);
     }
 
     /// <summary>String by string.</summary>

@@ -13,6 +13,11 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
     public Layout Layout => layout;
 
+    /// <summary>Whether each member is a string BCI, whose faults are the <see cref="Cascade"/>'s business.</summary>
+    public bool IsOfStrings { get; init; }
+
+    public int BatteriesInSeries { get; init; } = layout.Series;
+
     /// <summary>In the order of the layout.</summary>
     public ReadOnlySpan<BatteryValues> Batteries => _values;
 
@@ -46,13 +51,16 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
             }
 
             NextDeadline = battery.MissingAt < NextDeadline ? battery.MissingAt : NextDeadline;
-            ReportCondition(battery, alarms, warnings, now);
+            if (!IsOfStrings)
+            {
+                ReportCondition(battery, alarms, warnings, now);
+            }
         }
 
         _totals = new BankValues(_values, layout, settings.Is(SettingTable.BankSoc, "average"));
         if (layout.Problem is { } problem)
         {
-            alarms.Raise(problem, detail: _batteries.Length);
+            alarms.RaiseIf(!IsOfStrings, problem, detail: _batteries.Length);
         }
         else
         {

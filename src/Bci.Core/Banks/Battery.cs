@@ -16,6 +16,11 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
 
     public bool MeasuresCurrent => measuresCurrent;
 
+    /// <summary>More than one where this is a string BCI.</summary>
+    public int BatteriesInSeries { get; set; } = 1;
+
+    public Measurement<StringStatus> StringStatus { get; set; }
+
     public LimitTables? Tables { get; init; }
 
     /// <summary>Whether its profile has a charge request. If not, the tables alone decide.</summary>

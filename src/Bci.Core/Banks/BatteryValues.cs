@@ -37,8 +37,9 @@ internal readonly record struct BatteryValues
         DischargeLimit = battery.DischargeLimit.At(now) ?? settings.Amperes(SettingTable.MaxDischargeCurrent);
 
         // A battery that wants no charge may ask for 0 V, which is no limit to pass on.
-        Voltage endOfCharge = settings.Volts(SettingTable.EndOfChargeVoltage);
-        ChargeVoltage = battery.ChargeVoltage.At(now) is { } asked && asked > settings.Volts(SettingTable.NominalVoltage) && asked < endOfCharge ? asked : endOfCharge;
+        double endOfCharge = settings[SettingTable.EndOfChargeVoltage];
+        ChargeVoltage = Core.Voltage.FromVolts(
+            battery.ChargeVoltage.At(now)?.Volts / battery.BatteriesInSeries is { } asked && asked > settings[SettingTable.NominalVoltage] && asked < endOfCharge ? asked : endOfCharge);
 
         if (battery.Tables?.VoltsFor(this) * settings[SettingTable.NominalVoltage] / settings.Profile[SettingTable.NominalVoltage] is { } volts && volts < ChargeVoltage.Value.Volts)
         {
@@ -101,6 +102,7 @@ internal readonly record struct BatteryValues
 
     public Current? DischargeLimit { get; init; }
 
+    /// <summary>For one battery, also where this is a string BCI.</summary>
     public Voltage? ChargeVoltage { get; init; }
 
     private static Temperature? Extreme(Temperature? a, Temperature? b, bool lowest) =>

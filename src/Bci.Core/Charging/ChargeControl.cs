@@ -13,7 +13,7 @@ internal enum Feeding
 }
 
 /// <summary>Works out the limits, so that no battery gets, or gives, more than it says.</summary>
-internal sealed class ChargeControl
+internal sealed class ChargeControl(Mode mode = Mode.Standalone)
 {
     private const double FloatEndsAtPercent = 95;
     private const double FullPercent = 99.5;
@@ -38,16 +38,19 @@ internal sealed class ChargeControl
     /// <summary>Changes each time that the charger has been found not to cover the loads.</summary>
     public int Drains => _loop.Drains;
 
-    public static bool HasLoop(Bank bank, Settings settings) => settings.IsOn(SettingTable.ChargeLoop) && bank.MeasuresCurrent;
+    /// <summary>A cascade has one loop, in its controller.</summary>
+    public bool HasLoop(Bank bank, Settings settings) => mode != Mode.String && settings.IsOn(SettingTable.ChargeLoop) && bank.MeasuresCurrent;
 
     public void Step(Bank bank, Settings settings, Flow allowed, Feeding feeding, FaultBoard warnings, TimeSpan elapsed)
     {
         double seconds = Math.Min(elapsed.TotalSeconds, LongestStepSeconds);
         allowed = bank.Values.Voltage is null ? Flow.None : allowed;
+        bool hasNewMembers = _layout != bank.Layout;
         LearnShares(bank, seconds);
 
         var tuning = ChargeTuning.From(settings);
         Demand demand = (allowed & Flow.Charge) != 0 ? Gather(bank, tuning, feeding) : default;
+        demand.FormerTarget = hasNewMembers ? Limits.Target.Amperes : demand.FormerTarget;
         if ((allowed & Flow.Charge) == 0)
         {
             _loop = default;
@@ -61,18 +64,19 @@ internal sealed class ChargeControl
             _loop.FollowTarget(demand, tuning, seconds);
         }
 
-        bool isOverRequest = allowed != Flow.None && bank.Values.Current?.Amperes > (GainAllowance * _loop.Request) + tuning.Threshold;
+        bool isOverRequest = mode != Mode.String && allowed != Flow.None && bank.Values.Current?.Amperes > (GainAllowance * _loop.Request) + tuning.Threshold;
         _disobedientSeconds = isOverRequest ? _disobedientSeconds + seconds : 0;
         warnings.RaiseIf(_disobedientSeconds >= DisobedientAfterSeconds, Fault.ChargerNotFollowing);
 
-        bool isFloating = bank.Values.LowestSoc?.Percent >= FullPercent || (Limits.IsFloating && !(bank.Values.Soc?.Percent <= FloatEndsAtPercent));
+        bool isFloating = mode != Mode.String && (bank.Values.LowestSoc?.Percent >= FullPercent || (Limits.IsFloating && !(bank.Values.Soc?.Percent <= FloatEndsAtPercent)));
         Limits = new Limits(
             Current.FromAmperes(_loop.Request),
             Current.FromAmperes((allowed & Flow.Discharge) != 0 ? DischargeLimit(bank) : 0),
             ChargeVoltage(bank, settings, isFloating),
-            new Voltage(settings.Volts(SettingTable.EndOfDischargeVoltage).Microvolts * bank.Layout.Series))
+            new Voltage(settings.Volts(SettingTable.EndOfDischargeVoltage).Microvolts * bank.BatteriesInSeries))
         {
             Target = Current.FromAmperes(feeding == Feeding.No ? demand.Target : 0),
+            StringRequest = Current.FromAmperes(demand.Excess > 0 ? Math.Clamp(demand.BankAmperes - demand.Excess, Math.Min(0.001, demand.Target), demand.Target) : demand.Target),
             IsFloating = isFloating,
         };
     }
@@ -85,7 +89,7 @@ internal sealed class ChargeControl
             volts = Math.Min(volts, battery.ChargeVoltage?.Volts ?? volts);
         }
 
-        return Voltage.FromVolts(volts * bank.Layout.Series);
+        return Voltage.FromVolts(volts * bank.BatteriesInSeries);
     }
 
     private void LearnShares(Bank bank, double seconds)
@@ -125,7 +129,7 @@ internal sealed class ChargeControl
             ref readonly BatteryValues battery = ref bank.Batteries[i];
             (double share, double amperes) = (_charging[i / bank.Layout.Series], battery.Current?.Amperes ?? 0);
             double request = feeding == Feeding.No && battery.ChargeRequest?.Amperes is > 0 and var asked
-                ? Math.Min(Math.Max(asked, tuning.MinimumRequest), battery.MaxChargeCurrent?.Amperes ?? 0)
+                ? Math.Min(Math.Max(asked, bank.IsOfStrings ? 0 : tuning.MinimumRequest), battery.MaxChargeCurrent?.Amperes ?? 0)
                 : 0;
             double goal = request > 0 ? request : feeding == Feeding.SeekingCharger ? tuning.Threshold / 2 : -tuning.Offset;
 

@@ -6,6 +6,9 @@ internal readonly record struct Limits(Current Charge, Current Discharge, Voltag
     /// <summary>The largest bank current that keeps every battery within its request. <see cref="Charge"/> adds the loads to it.</summary>
     public Current Target { get; init; }
 
+    /// <summary>What a string BCI asks of its controller: the target, or less while a battery has too much regardless.</summary>
+    public Current StringRequest { get; init; }
+
     public bool IsFloating { get; init; }
 
     /// <summary>Whether every battery takes charge. A charger that cannot be told a current may run only then.</summary>

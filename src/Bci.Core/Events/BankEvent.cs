@@ -16,6 +16,8 @@ internal enum EventKind
     EventsLost,
     HeaterCommand,
     HeaterSwitched,
+    StringCommand,
+    StringChanged,
 }
 
 /// <summary>Where a command or a change came from.</summary>
@@ -26,6 +28,9 @@ internal enum Source
     MasterBus,
     SlaveBus,
     Http,
+
+    /// <summary>The controller above a string BCI.</summary>
+    Cascade,
 }
 
 /// <summary>Something that happened. It holds no text, so that recording it costs the control thread next to nothing.</summary>
@@ -45,7 +50,7 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
 
     public HeaterControl Heater { get; init; }
 
-    /// <summary>The batteries that a scan has found.</summary>
+    /// <summary>The batteries that a scan has found, the events that were lost, or a string's state.</summary>
     public int Count { get; init; }
 }
 

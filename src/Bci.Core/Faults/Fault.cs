@@ -46,4 +46,11 @@ internal enum Fault
     HeaterHighTemperature,
     HeaterUnavailable,
     HeaterInvalidData,
+    StringAlarm,
+    StringMissing,
+    ControllerSilent,
+    TooFewStrings,
+    BatteryOnControllerBus,
+    NotAString,
+    StringSeriesMismatch,
 }

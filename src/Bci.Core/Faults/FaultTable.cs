@@ -34,7 +34,7 @@ internal static class FaultTable
         new(BatteryMissing, 2, null, 0x8130, Subject.Node, "Battery {0} {1}"),
         new(NotConfigured, 3, null, 0x6320, Subject.Bank, "No batteries are configured. Run 'bci scan', or list them in bank.batteries."),
         new(LayoutMismatch, 4, null, 0x6320, Subject.Bank, "{1} Correct bank.series and bank.parallel, or scan again."),
-        new(DuplicateNodeId, 5, null, 0x8150, Subject.Node, "Two batteries answer on node id {0}. Unplug one, and give the other a free id."),
+        new(DuplicateNodeId, 5, null, 0x8150, Subject.Node, "Two devices answer on node id {0}. Unplug one, and give the other a free id."),
         new(PrechargeFailed, 6, null, 0xFF01, Subject.Bank, "The DC bus did not reach the bank's voltage in time. Turn the loads off, and look for a short circuit. The resistor cools for 10 s."),
         new(ContactorWelded, 7, null, 0xFF02, Subject.Part, "Contactor {0} stays closed when told to open. Isolate the bank, replace the contactor, then give Reset.", Latches: true),
         new(ContactorStuckOpen, 8, null, 0xFF03, Subject.Part, "Contactor {0} is open when told to close. Check its coil supply and auxiliary contact, then give Reset.", Latches: true),
@@ -72,6 +72,13 @@ internal static class FaultTable
         new(HeaterHighTemperature, null, 8, 0, Subject.Bank, "A battery is too warm for the heaters to run. Check why the batteries differ so much."),
         new(HeaterUnavailable, null, 9, 0, Subject.Node, "Battery {0} has no heater that can be switched. Wire io.heater, or name the object in the profile."),
         new(HeaterInvalidData, null, 9, 0, Subject.Bank, "The heaters stay off until every battery has been read."),
+        new(StringAlarm, null, 27, 0, Subject.Node, "String {0} has an alarm{1}. Its own status says what to do."),
+        new(StringMissing, null, 28, 0, Subject.Node, "String {0} does not answer. Check its supply and its CAN cable."),
+        new(ControllerSilent, 27, 29, 0x8130, Subject.Bank, "The controller has given no orders for 3 s. Check it, its bank.batteries and the CAN cable."),
+        new(TooFewStrings, 28, null, 0xFF05, Subject.Bank, "Too few strings are connected: {1}. Connect more, or give Reset to start up again with these."),
+        new(BatteryOnControllerBus, 29, null, 0x6320, Subject.Node, "Node {0} is a battery, on the bus of a controller. Move it to the master bus of a string BCI."),
+        new(NotAString, 30, null, 0x6320, Subject.Node, "Node {0} is not a string BCI. Set its control.mode to \"string\": a controller cannot be under another."),
+        new(StringSeriesMismatch, 31, null, 0x6320, Subject.Node, "String {0} has {1} batteries in series, and not bank.series. All strings must have the same."),
     ];
 
     public static FaultRow Of(Fault fault) => Rows[(int)fault];

@@ -19,4 +19,8 @@ internal enum HeaterControl
 /// <param name="CanBeFed">Whether the bank is connected and the charge loop runs.</param>
 /// <param name="IsChargerThere">Null while that has not been found out.</param>
 /// <param name="Drains">Changes each time that the charger has been found not to cover the loads.</param>
-internal readonly record struct HeatingContext(bool IsWired, bool MayRun, bool CanBeFed, bool? IsChargerThere, int Drains);
+internal readonly record struct HeatingContext(bool IsWired, bool MayRun, bool CanBeFed, bool? IsChargerThere, int Drains)
+{
+    /// <summary>By the controller above a string BCI.</summary>
+    public bool IsToldToHeat { get; init; }
+}

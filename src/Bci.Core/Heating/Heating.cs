@@ -59,10 +59,10 @@ internal sealed class Heating(bool isDisabled)
         bool mayHeat = isAutomatic && _isCold && Obstacle is null && context.MayRun;
         bool heatsByItself = isOnCharger ? HeatFromCharger(mayHeat, context, now) : mayHeat && !_isSocLow;
         Feeding = isOnCharger ? Feeding : Feeding.No;
-        IsOn = heatsByItself || _manualRunEndsAt is not null;
+        IsOn = heatsByItself || _manualRunEndsAt is not null || (context.IsToldToHeat && context.MayRun && Obstacle is null);
 
         // Heaters that are not needed are worth a warning only if they could never work.
-        if (Obstacle is { } obstacle && (_wasManualRunBlocked || (isAutomatic && (_isCold || obstacle.Fault is Fault.HeaterUnavailable or Fault.HeaterInvalidData))))
+        if (Obstacle is { } obstacle && (_wasManualRunBlocked || context.IsToldToHeat || (isAutomatic && (_isCold || obstacle.Fault is Fault.HeaterUnavailable or Fault.HeaterInvalidData))))
         {
             warnings.Raise(obstacle.Fault, obstacle.Subject);
         }

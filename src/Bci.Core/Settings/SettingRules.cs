@@ -7,14 +7,23 @@ internal sealed record SettingConflict(string Message, params IReadOnlyList<Sett
 /// <summary>What settings must agree on, with each other and with the wiring.</summary>
 internal static class SettingRules
 {
-    public static IEnumerable<SettingConflict> Check(Settings settings, bool measuresBusVoltage, int? listedBatteries)
+    public static IEnumerable<SettingConflict> Check(Settings settings, Mode mode, bool measuresBusVoltage, int? listedBatteries)
     {
         int series = (int)settings[SettingTable.Series];
         int parallel = (int)settings[SettingTable.Parallel];
         int mostBatteries = Layout.HighestNodeId - Layout.LowestNodeId + 1;
         bool isHighVoltage = series > SettingTable.MostInSeriesAtLowVoltage;
         bool isBankPowered = settings.Is(SettingTable.BankPower, "bank");
-        if (listedBatteries is { } count && count != series * parallel)
+        if (mode == Mode.Controller)
+        {
+            if (listedBatteries != parallel || settings[SettingTable.MinimumStrings] > parallel)
+            {
+                yield return listedBatteries != parallel
+                    ? new($"bank.parallel must be {listedBatteries} on this controller, the number of strings in bank.batteries.", SettingTable.Parallel)
+                    : new($"substrings.minimum must be at most {parallel}, the number of strings.", SettingTable.MinimumStrings);
+            }
+        }
+        else if (listedBatteries is { } count && count != series * parallel)
         {
             yield return new($"bank.series × bank.parallel is {series} × {parallel}, but {count} batteries are listed (layout_mismatch). Make them agree.",
                 SettingTable.Series, SettingTable.Parallel);
@@ -45,6 +54,12 @@ internal static class SettingRules
         }
 
         bool isOnCharger = settings.Is(SettingTable.HeaterStrategy, "on_charger");
+        if (mode == Mode.String && (settings.IsOn(SettingTable.AutoOn) || isOnCharger))
+        {
+            Setting setting = isOnCharger ? SettingTable.HeaterStrategy : SettingTable.AutoOn;
+            yield return new($"{setting.Key} cannot be {setting.Format(settings[setting])} on a string BCI. Set that on its controller.", setting);
+        }
+
         if (isOnCharger && !settings.IsOn(SettingTable.ChargeLoop))
         {
             yield return new("heater.strategy = \"on_charger\" needs charge.loop = true.", SettingTable.HeaterStrategy, SettingTable.ChargeLoop);

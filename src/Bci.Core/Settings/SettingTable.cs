@@ -9,7 +9,7 @@ internal static class SettingTable
     private static readonly List<Setting> Rows = [];
 
     public static readonly Setting Series = Whole(0x3200_01, "bank.series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
-    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "", 1, 126, 1, "Strings in parallel.").OnlyWhileOpen();
+    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "", 1, 126, 1, "Strings in parallel. On a controller, string BCIs.").OnlyWhileOpen();
     public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", ["external", "bank"],
         "What powers the controller. One that the bank powers shuts down when the bank is empty.").OnlyWhileOpen();
     public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", ["lowest", "average"], "Which state of charge stands for the bank.");
@@ -96,6 +96,12 @@ internal static class SettingTable
     public static readonly Setting HeaterHysteresis = Decimal(0x3220_05, "heater.hysteresis_k", "K", 1, 10, _ => 2, "How far the coldest cell cools before heating starts again.");
 
     public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "°C", 10, 60, _ => 40, "No heating while the hottest cell is at this.");
+
+    public static readonly Setting SafeDelta = Decimal(0x3230_01, "substrings.safe_delta_v", "V", 0.001, 20, _ => 0.25,
+        "For each battery in series, how far a string may be from the local bus and still join it. At most the allowed peak current × one battery's resistance.");
+
+    public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "", 1, Cascade.MostStrings, 1,
+        "Once this many strings have been connected, fewer open the main contactors.");
 
     public static readonly IReadOnlyList<ProtectionSettings> Protection = [.. ProtectionRule.All.Select(DeclareRule)];
 

@@ -13,7 +13,7 @@ internal sealed class Supervisor
     private readonly SecondLine _secondLine;
     private readonly RecoveryBudget _recovery = new();
     private readonly ResistorHeat _resistor = new();
-    private readonly ChargeControl _charging = new();
+    private readonly ChargeControl _charging;
     private readonly Button _on = new(), _off = new(), _precharge = new(), _reset = new();
 
     private Counters _counters;
@@ -24,14 +24,20 @@ internal sealed class Supervisor
     private TimeSpan _now;
     private TimeSpan _regulatedAt;
 
-    public Supervisor(Settings settings, Bank bank, Retained retained, Counters counters, IFaultSource outside, IEventSink events, TimeSpan now)
+    public Supervisor(Mode mode, Settings settings, Bank bank, Retained retained, Counters counters, IFaultSource outside, IEventSink events, TimeSpan now)
     {
+        (Mode, _charging) = (mode, new ChargeControl(mode));
         (Settings, Bank, Retained, _counters, _outside, _events, _now) = (settings, bank, retained, counters, outside, events, now);
-        _switchgear = new Switchgear(retained.Holds.AtStart(SwitchingAlarms.ToNotes(retained.Latched)), SwitchingPolicy.From(settings)) { StateChanged = NoteState };
+        _switchgear = new Switchgear(retained.Holds.AtStart(SwitchingAlarms.ToNotes(retained.Latched)), SwitchingPolicy.From(settings, mode)) { StateChanged = NoteState };
         Heating = new Heating(retained.IsHeatingDisabled);
         _secondLine = new SecondLine(retained.Latched);
         _secondLine.Apply(settings);
     }
+
+    public Mode Mode { get; }
+
+    /// <summary>A controller's strings, of which its bank is made.</summary>
+    public Cascade? Cascade { get; init; }
 
     public Settings Settings { get; private set; }
 
@@ -46,6 +52,13 @@ internal sealed class Supervisor
     public Reason Reason => _switchgear.Reason;
 
     public Contactors Contactors => _switchgear.Memory.Contactors;
+
+    /// <summary>A string BCI goes through the same states, but has no pre-charge contactor.</summary>
+    public Contactors ShownContactors => Mode == Mode.String ? Contactors & ~Contactors.Precharge : Contactors;
+
+    public StringStatus StringStatus => new(
+        Mode, Bank.BatteriesInSeries, _switchgear.CarriesCurrent, State.IsLive || Alarms.Has(Fault.ContactorWelded),
+        mayClose: _switchgear.MayClose || State.IsLive, hasHeater: Heating.Obstacle?.Fault != Fault.HeaterUnavailable);
 
     public Limits Limits => _charging.Limits;
 
@@ -68,7 +81,7 @@ internal sealed class Supervisor
     public void Reconfigure(Settings settings, Bank bank)
     {
         (Settings, Bank) = (settings, bank);
-        _switchgear.Policy = SwitchingPolicy.From(settings);
+        _switchgear.Policy = SwitchingPolicy.From(settings, Mode);
         _secondLine.Apply(settings);
     }
 
@@ -82,7 +95,7 @@ internal sealed class Supervisor
         // In order of priority: an opening makes the step refuse a closing.
         foreach ((bool pressed, Command command) in (ReadOnlySpan<(bool, Command)>)[(reset, Command.Reset), (off, Command.Off), (precharge, Command.Precharge), (on, Command.On)])
         {
-            if (pressed)
+            if (pressed && (Mode != Mode.String || command is Command.Reset or Command.Off))
             {
                 Execute(command, Source.Input, surroundings, now);
             }
@@ -94,20 +107,21 @@ internal sealed class Supervisor
 
     public Verdict Execute(Command command, Source source, in Surroundings surroundings, TimeSpan now)
     {
-        if (command == Command.Reset)
+        bool isAllowed = TakesCommandsFrom(source) || command == Command.Scan;
+        if (command == Command.Reset && isAllowed)
         {
             _secondLine.Reset();
+            Cascade?.Reset();
         }
 
         Situation situation = Assess(surroundings, now);
         _source = source;
-        Refusal refusal = _switchgear.Execute(command, situation, now);
+        Refusal refusal = isAllowed ? _switchgear.Execute(command, situation, now) : Refusal.StringMode;
         _source = Source.Controller;
         Conclude(surroundings);
 
         Verdict verdict = Explain(refusal);
-        _events.Record(new BankEvent(now, verdict.IsAccepted ? EventKind.CommandAccepted : EventKind.CommandRefused) { Command = command, Source = source, Verdict = verdict });
-        LastRefusal = verdict.IsAccepted ? LastRefusal : verdict;
+        Record(new BankEvent(now, verdict.IsAccepted ? EventKind.CommandAccepted : EventKind.CommandRefused) { Command = command, Source = source, Verdict = verdict });
         if (verdict.IsAccepted)
         {
             Accepted?.Invoke(command);
@@ -119,10 +133,23 @@ internal sealed class Supervisor
     /// <summary>It takes effect at the next look.</summary>
     public Verdict SetHeater(HeaterControl control, Source source, TimeSpan now)
     {
-        Verdict verdict = Heating.TrySet(control, now) ? default : new Verdict(Refusal.HeaterBlocked, Heating.Obstacle, Heating.Obstacle?.Subject ?? 0);
-        _events.Record(new BankEvent(now, EventKind.HeaterCommand) { Heater = control, Source = source, Verdict = verdict });
-        LastRefusal = verdict.IsAccepted ? LastRefusal : verdict;
-        return verdict;
+        Verdict verdict = !TakesCommandsFrom(source) ? new Verdict(Refusal.StringMode)
+            : Heating.TrySet(control, now) ? default
+            : new Verdict(Refusal.HeaterBlocked, Heating.Obstacle, Heating.Obstacle?.Subject ?? 0);
+        return Record(new BankEvent(now, EventKind.HeaterCommand) { Heater = control, Source = source, Verdict = verdict });
+    }
+
+    /// <summary>It takes effect at the next look.</summary>
+    public Verdict RequestString(int index, bool connect, Source source, TimeSpan now) =>
+        Record(new BankEvent(now, EventKind.StringCommand) { Command = connect ? Command.On : Command.Off, Source = source, Verdict = Cascade!.Request(index, connect, now) });
+
+    private bool TakesCommandsFrom(Source source) => Mode != Mode.String || source is Source.Cascade or Source.Input;
+
+    private Verdict Record(in BankEvent command)
+    {
+        _events.Record(command);
+        LastRefusal = command.Verdict.IsAccepted ? LastRefusal : command.Verdict;
+        return command.Verdict;
     }
 
     private static bool IsUndervoltage(Fault fault) => fault is Fault.Undervoltage or Fault.BatteryUndervoltage or Fault.CellUndervoltage;
@@ -138,8 +165,14 @@ internal sealed class Supervisor
 
         Alarms.Wipe();
         Warnings.Wipe();
+        Cascade?.Look(Settings, State.IsLive, Alarms, Warnings, now);
+        Bank = Cascade?.Bank ?? Bank;
         Bank.Look(Settings, Alarms, Warnings, now);
-        _secondLine.Look(Bank, Alarms, Warnings, now);
+        if (Cascade is null)
+        {
+            _secondLine.Look(Bank, Alarms, Warnings, now);
+        }
+
         _outside.Report(Alarms, Warnings);
 
         (bool hasAlarm, bool hasUndervoltage) = (false, false);
@@ -150,7 +183,10 @@ internal sealed class Supervisor
         }
 
         Voltage? acrossMainHigh = Bank.Values.Voltage - surroundings.BusVoltage;
-        bool? isBusCharged = surroundings.MeasuresBusVoltage ? acrossMainHigh is { } across && Math.Abs(across.Volts) < Settings[SettingTable.PrechargeMaxDelta] : null;
+
+        // A string's controller has compared the voltages.
+        bool? isBusCharged = Mode == Mode.String ? true
+            : surroundings.MeasuresBusVoltage ? acrossMainHigh is { } across && Math.Abs(across.Volts) < Settings[SettingTable.PrechargeMaxDelta] : null;
         _resistor.Count(isLoaded: State == BankState.Precharge && isBusCharged == false, elapsed, _switchgear.Policy.PrechargeTimeout);
         return new Situation
         {
@@ -159,6 +195,8 @@ internal sealed class Supervisor
             IsBatteryMissing = Alarms.Has(Fault.BatteryMissing),
             Obstacle = surroundings.Obstacle != Refusal.None ? surroundings.Obstacle
                 : UnreadyNode is not null ? Refusal.NotReady
+                : Cascade?.Bank.Batteries.IsEmpty == true ? Refusal.NoString
+                : Mode == Mode.String && hasUndervoltage ? Refusal.Alarm
                 : _resistor.IsHot && !State.IsLive ? Refusal.ResistorHot : Refusal.None,
             IsOffHeld = _off.IsHeld,
             IsStopping = surroundings.IsStopping,
@@ -188,11 +226,12 @@ internal sealed class Supervisor
     {
         Flow allowed = !_switchgear.CarriesCurrent ? Flow.None : ~_secondLine.Stopped & (State == BankState.UndervoltageRecovery ? Flow.Charge : Flow.Charge | Flow.Discharge);
         var context = new HeatingContext(
-            surroundings.HasHeaterLine,
+            surroundings.HasHeaterLine && Cascade is null,
             MayRun: State != BankState.Shutdown && !surroundings.IsStopping,
-            CanBeFed: (allowed & Flow.Charge) != 0 && ChargeControl.HasLoop(Bank, Settings),
+            CanBeFed: (allowed & Flow.Charge) != 0 && _charging.HasLoop(Bank, Settings),
             surroundings.IsChargerReady ?? (_charging.IsChargerThere ? true : null),
-            _charging.Drains);
+            _charging.Drains)
+        { IsToldToHeat = surroundings.IsToldToHeat };
         bool wasHeating = Heating.IsOn;
         Heating.Step(Bank, Settings, context, Alarms, Warnings, _now);
         if (Heating.IsOn != wasHeating)
@@ -211,7 +250,7 @@ internal sealed class Supervisor
         Alarms.ReportChanges(_events, _now);
         Regulate(surroundings);
         Warnings.ReportChanges(_events, _now);
-        _counters.CountCloses(Contactors & ~_countedContactors);
+        _counters.CountCloses(ShownContactors & ~_countedContactors);
         _countedContactors = Contactors;
         Retain();
 

@@ -27,6 +27,13 @@ internal enum Refusal
     StorageLost = 9,
     ResistorHot = 10,
     HeaterBlocked = 11,
+
+    /// <summary>A string BCI takes commands from its controller only.</summary>
+    StringMode = 12,
+    NoString = 13,
+    StringAlarm = 14,
+    VoltageDifference = 15,
+    NoCommunication = 16,
 }
 
 /// <param name="Refusal">None when the command was accepted.</param>

@@ -32,6 +32,9 @@ internal sealed class Switchgear
     /// <summary>Whether limits above 0 A may be published.</summary>
     public bool CarriesCurrent => State.IsConnected && !IsRunning(Wait.WindDown);
 
+    /// <summary>Whether an ON would find nothing in its way.</summary>
+    public bool MayClose => WhyNotClose() == Refusal.None;
+
     /// <summary>Any alarm but undervoltage and a missing battery, which have rules of their own.</summary>
     private bool HasAlarm => _situation.HasAlarm || _memory.HasAny(Notes.Latches) || IsRunning(Wait.CoolDown);
 

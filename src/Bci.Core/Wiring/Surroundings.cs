@@ -17,6 +17,7 @@ internal struct Surroundings
     public Refusal Obstacle;
     public bool IsStopping;
     public bool HasHeaterLine;
+    public bool IsToldToHeat;
 
     /// <summary>What a CANopen charger says of itself.</summary>
     public bool? IsChargerReady;

@@ -73,6 +73,7 @@ internal sealed class BatteryDriver
     public void Take(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan now)
     {
         NoteAbsence(now);
+        bool isNews = quantity == Quantity.StringStatus && Battery.StringStatus.At(now)?.Bits != value;
         Readings.Store(Battery, quantity, value, askedAt + _context.LifetimeOf(quantity));
         if (quantity == Quantity.Alarms && value is { } bits && _alarms.OnAlarmBits((uint)(long)bits, askedAt, now))
         {
@@ -81,6 +82,11 @@ internal sealed class BatteryDriver
         else if (quantity == Quantity.Voltage)
         {
             _alarms.OnVoltage(now);
+        }
+
+        if (isNews)
+        {
+            _context.Alert();
         }
 
         if (Battery.IsPresent(now))

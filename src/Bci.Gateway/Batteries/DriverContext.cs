@@ -41,7 +41,9 @@ internal sealed class DriverContext(BatteryProfile profile, IFrameSink bus, int 
         NominalVoltage = settings.Volts(SettingTable.NominalVoltage);
 
         PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / PeriodsUntilMissing);
-        PdoInhibitTime = Deadline.Earliest(PollPeriod, TimeSpan.FromSeconds(batteryCount * BusBudget.ExchangeBits / (0.15 * bitsPerSecond)));
+
+        // A string that leaves cannot wait that long, and sends no noise.
+        PdoInhibitTime = Deadline.Earliest(profile.IsOfStrings ? TimeSpan.FromMilliseconds(50) : PollPeriod, TimeSpan.FromSeconds(batteryCount * BusBudget.ExchangeBits / (0.15 * bitsPerSecond)));
 
         // The more batteries there are, the less of the bus is left for each one's optional objects.
         OptionalLifetime = TimeSpan.FromSeconds(Math.Max(15, 2 * batteryCount));

@@ -62,7 +62,7 @@ internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(no
 
     private IEnumerable<Transfer> SetUp(PdoLayout?[] layouts)
     {
-        List<ProfileObject> wanted = [.. context.Profile.Objects.Where(source => source.Quantity.BelongsInPdo)];
+        List<ProfileObject> wanted = [.. context.Profile.Objects.Where(source => source.BelongsInPdo)];
         for (int slot = 0; slot < PredefinedPdos; slot++)
         {
             int communication = Pdo.FirstTransmitIndex + slot;

@@ -22,6 +22,7 @@ internal static class Readings
         {
             case Quantity.Voltage: battery.Voltage = voltage; break;
             case Quantity.Alarms: battery.AlarmBits = bits; break;
+            case Quantity.StringStatus: battery.StringStatus = new(new StringStatus((uint)number), freshUntil); break;
             case Quantity.Current: battery.Current = new(Current.FromAmperes(number), freshUntil); break;
             case Quantity.ChargeRequest: battery.ChargeRequest = new(limit, freshUntil); break;
             case Quantity.Temperature: battery.Temperature = temperature; break;

@@ -8,6 +8,8 @@ namespace Bci.Gateway;
 /// <param name="UnknownCode">The bits that stand for "no value".</param>
 internal sealed record ProfileObject(Quantity Quantity, ObjectAddress Address, DataType Type, double PerUnit, ulong? UnknownCode)
 {
+    public bool BelongsInPdo { get; init; } = Quantity <= Quantity.AllowsCharging;
+
     public int Bits => Type.SizeBytes * 8;
 
     public double? Decode(ulong raw) => (raw & LittleEndian.Mask(Bits)) == UnknownCode ? null
@@ -33,6 +35,8 @@ internal sealed record BatteryProfile(
     public HeaterObject? Heater { get; init; }
 
     public LimitTables? Tables { get; init; }
+
+    public bool IsOfStrings => Has(Quantity.StringStatus);
 
     public bool MeasuresCurrent => Has(Quantity.Current);
 

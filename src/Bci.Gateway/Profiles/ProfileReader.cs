@@ -25,7 +25,7 @@ internal static class ProfileReader
         EdsFile? eds = toml.Parsed("eds", name => EdsFile.Parse(readBeside(name) ?? BuiltInFile(name) ?? throw new FormatException($"there is no file '{name}' beside the profile.")));
         long? deviceType = toml.Whole("identity.device_type", 0, ushort.MaxValue);
         long? vendorId = toml.Whole("identity.vendor_id", 0, uint.MaxValue);
-        ProfileObject[] objects = [.. Enum.GetValues<Quantity>().Select(quantity => ReadObject(toml, quantity, eds)).OfType<ProfileObject>()];
+        ProfileObject[] objects = [.. Enum.GetValues<Quantity>().Except([Quantity.StringStatus]).Select(quantity => ReadObject(toml, quantity, eds)).OfType<ProfileObject>()];
         string[]? names = toml.Read("alarms.names", "a list of names in quotes", value => value is object?[] items && items.All(item => item is string) ? items.Cast<string>().ToArray() : null);
         uint undervoltageBits = (toml.WholeList("alarms.undervoltage_bits", 0, 31) ?? []).Aggregate(0u, (bits, bit) => bits | (1u << bit));
         Dictionary<Setting, double> defaults = toml.Settings("defaults.");

@@ -6,6 +6,9 @@ internal enum Quantity
 {
     Voltage,
     Alarms,
+
+    /// <summary>Of a string BCI only. It comes before the request, so that a string has left before it asks for nothing.</summary>
+    StringStatus,
     ChargeRequest,
     Current,
     Temperature,
@@ -32,15 +35,13 @@ internal static class Quantities
     extension(Quantity quantity)
     {
         /// <summary>Without it, the battery is missing.</summary>
-        public bool IsVital => quantity is Quantity.Voltage or Quantity.Alarms or Quantity.Current;
+        public bool IsVital => quantity is Quantity.Voltage or Quantity.Alarms or Quantity.StringStatus or Quantity.Current;
 
         /// <summary>It is refreshed only as the bus load allows.</summary>
         public bool IsOptional => quantity > Quantity.Soc;
 
         /// <summary>Protection rests on it, so nothing closes before it has been asked for once.</summary>
         public bool IsNeededToClose => quantity is <= Quantity.Capacity or (>= Quantity.CellVoltageMin and <= Quantity.CellTemperatureMax);
-
-        public bool BelongsInPdo => quantity <= Quantity.AllowsCharging;
 
         /// <summary>How many poll periods lie between two readings.</summary>
         public int PeriodsBetweenReads => quantity switch

@@ -7,6 +7,7 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
 
     private readonly Probe?[] _probes = new Probe?[CobId.MaxNodeId + 1];
     private readonly List<Device> _devices = [];
+    private readonly bool _isController = profile.IsOfStrings;
     private int _pendingInScan;
 
     public bool IsScanning => _pendingInScan > 0;
@@ -19,7 +20,7 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
     public void ScanAll(TimeSpan now)
     {
         _pendingInScan = 0;
-        foreach (int nodeId in Enumerable.Range(Layout.LowestNodeId, Layout.HighestNodeId - Layout.LowestNodeId + 1).Where(id => id != ownNodeId))
+        foreach (int nodeId in Enumerable.Range(1, CobId.MaxNodeId).Where(IsCandidate))
         {
             _pendingInScan++;
             ProbeOf(nodeId).Start(Urgency.Scan, now);
@@ -29,11 +30,13 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
     /// <summary>Makes sure that a node which is not one of ours gets asked now and then what it is, and whether it is still there.</summary>
     public void LookInto(int nodeId, TimeSpan now)
     {
-        if (nodeId >= Layout.LowestNodeId && nodeId != ownNodeId && ProbeOf(nodeId) is { IsRunning: false } probe && now >= probe.RestsUntil)
+        if (IsCandidate(nodeId) && ProbeOf(nodeId) is { IsRunning: false } probe && now >= probe.RestsUntil)
         {
             probe.Start(Urgency.Optional, now);
         }
     }
+
+    private bool IsCandidate(int nodeId) => nodeId != ownNodeId && nodeId >= (_isController ? 1 : Layout.LowestNodeId);
 
     private Probe ProbeOf(int nodeId)
     {
@@ -45,13 +48,13 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
         return probe;
     }
 
-    private void Conclude(Probe probe, bool isThere, uint? deviceType, uint? vendorId, TimeSpan now)
+    private void Conclude(Probe probe, bool isThere, uint? deviceType, uint? vendorId, bool isBci, TimeSpan now)
     {
         int nodeId = probe.NodeId;
         _devices.RemoveAll(device => device.NodeId == nodeId);
         if (isThere)
         {
-            var found = new Device(nodeId, deviceType, vendorId, deviceType is { } type && profile.Matches(type, vendorId));
+            var found = new Device(nodeId, deviceType, vendorId, deviceType is { } type && profile.Matches(type, vendorId)) { IsBci = isBci };
             _devices.Insert(_devices.Count(device => device.NodeId < nodeId), found);
         }
 
@@ -91,7 +94,14 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
                 yield return Read(0x1018, 1);
             }
 
-            _owner.Conclude(this, isThere, deviceType, Succeeded ? (uint)Value : null, Now);
+            uint? vendorId = Succeeded ? (uint)Value : null;
+            if (isThere && _owner._isController)
+            {
+                yield return Read(StringProfile.Status.Index, StringProfile.Status.Sub);
+            }
+
+            // A silence must not turn a BCI into a battery, which would be an alarm.
+            _owner.Conclude(this, isThere, deviceType, vendorId, isBci: _owner._isController && (Succeeded || !WasAnswered), Now);
         }
     }
 }

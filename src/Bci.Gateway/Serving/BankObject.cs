@@ -8,6 +8,9 @@ internal enum Announce
 
     /// <summary>A limit that falls cannot wait.</summary>
     OnFall,
+
+    /// <summary>When a current in milliamperes jumps, or ends.</summary>
+    OnJump,
 }
 
 /// <summary>A read-only object of the controller, and where its value comes from.</summary>
@@ -17,22 +20,33 @@ internal enum Announce
 /// <param name="Announce">When it is an event for PDOs.</param>
 internal sealed record BankObject(EdsEntry Description, string Meaning, Func<Controller, double?> Value, Announce Announce)
 {
+    private const int JumpMilliamperes = 250;
+
     // The end of the range is the "no value" code: all ones, or for a signed type the lowest number.
     private readonly long _noValue = (long)(Description.Type.IsSigned ? Description.Type.MinValue : Description.Type.MaxValue);
     private readonly long _lowest = Description.Type.IsSigned ? (long)Description.Type.MinValue + 1 : 0;
     private readonly long _highest = (long)Description.Type.MaxValue - (Description.Type.IsSigned || !Description.IsPdoMappable ? 0 : 1);
+
+    public ulong NoValueCode => (ulong)_noValue & LittleEndian.Mask(Description.Type.SizeBytes * 8);
 
     /// <summary>A value that does not fit saturates. It never wraps, and never turns into the "no value" code.</summary>
     public void Publish(DictionaryEntry entry, Controller controller)
     {
         if (Value(controller) is not { } value)
         {
-            entry.SetUnknown((ulong)_noValue & LittleEndian.Mask(entry.SizeBytes * 8));
+            entry.SetUnknown(NoValueCode);
             return;
         }
 
         long number = (long)Math.Clamp(Math.Round(value), _lowest, _highest);
-        bool isEvent = Announce == Announce.OnChange || (Announce == Announce.OnFall && Math.Abs(number) < Int128.Abs(Description.Type.ToInteger(entry.Raw)));
+        long before = (long)Description.Type.ToInteger(entry.Raw);
+        bool isEvent = Announce switch
+        {
+            Announce.OnChange => true,
+            Announce.OnFall => Math.Abs(number) < Math.Abs(before),
+            Announce.OnJump => number == 0 || Math.Abs(number - before) > JumpMilliamperes + Math.Abs(before / 100),
+            _ => false,
+        };
         entry.Set((ulong)number, isEvent);
     }
 }

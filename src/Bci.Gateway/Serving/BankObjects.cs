@@ -12,7 +12,7 @@ internal static class BankObjects
     public static readonly IReadOnlyList<BankObject> Rows =
     [
         Fixed(0x1018_01, "Identity: Vendor id", Unsigned32, "identity.vendor_id", c => c.Supervisor.Settings[SettingTable.VendorId]),
-        Fixed(0x1018_04, "Identity: Serial number", Unsigned32, "identity.serial_number", c => c.Supervisor.Settings[SettingTable.SerialNumber]),
+        Fixed(0x1018_04, "Identity: Serial number", Unsigned32, "identity.serial_number. A string BCI without one makes one up at each start", SerialNumber),
         Live(0x2004_00, "Errors", Unsigned16, "The batteries' error bits; bit 8 for any other alarm", Errors, Announce.OnChange),
         Live(0x2005_00, "Warnings", Unsigned16, "The batteries' warning bits", c => c.Values.WarningBits),
         Live(0x2010_00, "Current", Integer32, "mA, positive when charging", c => c.Values.Current?.Amperes * 1000),
@@ -24,18 +24,25 @@ internal static class BankObjects
         Live(0x2060_00, "Requested charge voltage", Unsigned32, "1/1024 V", c => c.Supervisor.Limits.ChargeVoltage.Volts * 1024),
         Live(0x3000_01, "String: State", Unsigned16, "1 alarm, 2 off or shutdown, 4 pre-charge, 15 idle, 25 charging, 35 discharging", c => CegasaState(c.Supervisor)),
         Live(0x3101_01, "Status: State", Unsigned8, "The state's number", c => (int)c.Supervisor.State, Announce.OnChange),
-        Live(0x3101_02, "Status: Contactors", Unsigned8, "Told to close: bit 0 main high, 1 main low, 2 pre-charge", c => (int)c.Supervisor.Contactors, Announce.OnChange),
+        Live(0x3101_02, "Status: Contactors", Unsigned8, "Told to close: bit 0 main high, 1 main low, 2 pre-charge", c => (int)c.Supervisor.ShownContactors, Announce.OnChange),
         Live(0x3101_03, "Status: Alarms", Unsigned32, "Alarm bits", c => c.Supervisor.Alarms.WireBits, Announce.OnChange),
         Live(0x3101_04, "Status: Warnings", Unsigned32, "Warning bits", c => c.Supervisor.Warnings.WireBits, Announce.OnChange),
         Fixed(0x3101_05, "Status: Last refusal", Unsigned8, "Why the last refused command was refused", c => (int)c.Supervisor.LastRefusal.Refusal),
-        Fixed(0x3101_06, "Status: Batteries configured", Unsigned16, "Count", c => c.Supervisor.Bank.Batteries.Length),
-        Live(0x3101_07, "Status: Batteries present", Unsigned16, "Count", c => c.Supervisor.Bank.PresentCount),
+        Fixed(0x3101_06, "Status: Batteries configured", Unsigned16, "Count", c => c.Supervisor.Cascade?.Strings.Length ?? c.Supervisor.Bank.Batteries.Length),
+        Live(0x3101_07, "Status: Batteries present", Unsigned16, "Count", c => c.Supervisor.Cascade?.PresentCount ?? c.Supervisor.Bank.PresentCount),
         Fixed(0x3101_08, "Status: Refusing battery", Unsigned8, "The node id behind the last refusal, or 0", c => c.Supervisor.LastRefusal.NodeId),
         Fixed(0x3101_09, "Status: Scanning", Unsigned8, "1 while a full scan runs", c => c.IsScanning ? 1 : 0),
         Live(0x3101_0A, "Status: DC bus voltage", Integer32, "mV, from io.bus_voltage", c => c.BusVoltage?.Volts * 1000),
         Live(0x3102_02, "Heater: Heating", Unsigned8, "1 while the heaters are on", c => c.Supervisor.Heating.IsOn ? 1 : 0, Announce.OnChange),
         Live(0x3103_01, "Charge: Target", Unsigned32, "mA: what the batteries may take together, without the loads", c => c.Supervisor.Limits.Target.Microamperes / 1000),
         Live(0x3103_02, "Charge: Floating", Unsigned8, "1 while the voltage is the float voltage", c => c.Supervisor.Limits.IsFloating ? 1 : 0),
+
+        Live(0x3304_00, "Redundancy", Unsigned8, "0 startup, 1 operational", c => c.Supervisor.Cascade is { } cascade ? cascade.IsOperational ? 1 : 0 : null, Announce.OnChange),
+        Live(0x3311_01, "As a string: Status", Unsigned16, "Bits 0 and 1 mode, 2 connected, 3 closed, 4 may close, 5 has heaters, 8 to 15 series",
+            c => c.Supervisor.StringStatus.Bits, Announce.OnChange),
+        Live(0x3311_02, "As a string: First alarm", Unsigned16, "0, or its bit number + 1 in the high byte and the battery in the low one",
+            c => c.Supervisor.Alarms.Standing is [var first, ..] ? ((FaultTable.Of(first.Fault).AlarmBit + 1) << 8) | first.Subject : 0, Announce.OnChange),
+        Live(0x3311_03, "As a string: Request", Unsigned32, "mA that it may take", c => c.Supervisor.Limits.StringRequest.Microamperes / 1000, Announce.OnJump),
 
         Fixed(0x3410_01, "Counters: Charged", Unsigned32, "0.1 Ah", c => c.Supervisor.Counters.ChargedAh * 10),
         Fixed(0x3410_02, "Counters: Discharged", Unsigned32, "0.1 Ah", c => c.Supervisor.Counters.DischargedAh * 10),
@@ -46,7 +53,7 @@ internal static class BankObjects
         Fixed(0x3410_07, "Counters: Main high closes", Unsigned32, "Count", c => c.Supervisor.Counters.MainHighCloses),
         Fixed(0x3410_08, "Counters: Main low closes", Unsigned32, "Count", c => c.Supervisor.Counters.MainLowCloses),
         Fixed(0x3410_09, "Counters: Pre-charge closes", Unsigned32, "Count", c => c.Supervisor.Counters.PrechargeCloses),
-        Live(0x5021_01, "Current limits: Discharge", Integer32, "mA, negative", c => -(c.Supervisor.Limits.Discharge.Microamperes / 1000), Announce.OnFall),
+        Live(0x5021_01, "Current limits: Discharge", Integer32, "mA, negative", c => -(c.Supervisor.Limits.Discharge.Microamperes / 1000), Announce.OnJump),
         Live(0x5021_02, "Current limits: Charge", Integer32, "mA", c => c.Supervisor.Limits.Charge.Microamperes / 1000, Announce.OnFall),
         Live(0x6000_00, "Battery status", Unsigned8, "1 when a charger may deliver what 0x6070 asks",
             c => c.Supervisor.Limits.AllowsCharging || c.Supervisor.Limits.Charge > Current.Zero ? 1 : 0, Announce.OnChange),
@@ -78,6 +85,10 @@ internal static class BankObjects
         uint? bits = controller.Installation.Profile.AlarmObject.Index == 0x2004 ? controller.Values.AlarmBits : controller.Values.AlarmBits & 0;
         return bits is null or 0 && controller.Supervisor.Alarms.WireBits != 0 ? InternalFaultBit : bits;
     }
+
+    /// <summary>Its controller needs one to tell two strings on one node id apart.</summary>
+    private static double? SerialNumber(Controller controller) => controller.Supervisor.Settings[SettingTable.SerialNumber] is var serial
+        && serial == 0 && controller.Installation.Mode == Mode.String ? (uint)controller.StartedAt.Ticks : serial;
 
     /// <summary>A charger gets one temperature, so it gets the one that is nearer to forbidding it.</summary>
     private static double? Temperature(in BankValues bank) => bank.TemperatureMin?.Celsius < CoolCelsius ? bank.TemperatureMin?.Celsius : bank.TemperatureMax?.Celsius;

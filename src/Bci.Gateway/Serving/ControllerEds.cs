@@ -66,7 +66,7 @@ internal static class ControllerEds
         .. ReceiveMappings.SelectMany((mapping, slot) => StandardObjects.Pdo(transmit: false, slot, StandardObjects.UsualPdoParameters, mapping)),
         .. TransmitMappings.SelectMany((mapping, slot) => StandardObjects.Pdo(transmit: true, slot, StandardObjects.UsualPdoParameters, mapping, PdoTimerMs)),
         .. BankObjects.Rows.Select(row => row.Description),
-        .. Writable.Concat(EventObjects.Descriptions).Select(row => row.Description),
+        .. Writable.Concat(EventObjects.Descriptions).Concat(StringObjects.Descriptions).Concat(ControllerWatch.Descriptions).Select(row => row.Description),
         .. SettingObjects.Descriptions,
     ];
 }

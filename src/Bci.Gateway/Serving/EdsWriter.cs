@@ -43,7 +43,7 @@ internal static class EdsWriter
             }
 
             EdsEntry[] elements = group.First().Address.Sub == 0 ? [.. group] : [StandardObjects.Count(group.Key, parent, group.Last().Address.Sub), .. group];
-            bool isArray = group.Key is 0x1003 or 0x1010 or 0x1011 or 0x1016 or 0x6030;
+            bool isArray = group.Key is 0x1003 or 0x1010 or 0x1011 or 0x1016 or (>= StringObjects.FirstIndex and <= StringObjects.RequestIndex) or 0x6030;
             Section($"{group.Key:X4}", $"ParameterName={parent}", $"ObjectType={(isArray ? "0x8" : "0x9")}", $"SubNumber={elements.Length}");
             Array.ForEach(elements, element => WriteEntry($"{group.Key:X4}sub{element.Address.Sub:X}", element));
         }

@@ -23,6 +23,10 @@ internal sealed class ServedPort : IBusService
         _settings = new SettingObjects(_node, controller.Supervisor, office, source);
         Charger = new ChargerWatch(_node, sink);
         EventObjects.Bind(_node, office);
+        StringObjects.Bind(dictionary, controller, source);
+
+        // Until a string binds them to its controller.
+        Array.ForEach(dictionary.Elements(StringProfile.Orders.Index), entry => entry.Guard = _ => SdoAbortCode.DeviceState);
         dictionary[0x3102, 1].Reading = () => dictionary[0x3102, 1].Set((ulong)controller.Supervisor.Heating.Control);
         dictionary[0x3102, 1].Guard = control => Enum.IsDefined((HeaterControl)control) ? AbortFor(controller.SetHeater((HeaterControl)control, source)) : SdoAbortCode.ValueNotAllowed;
         dictionary[0x3100].Guard = command => Enum.IsDefined((Command)command) ? AbortFor(controller.Execute((Command)command, source)) : SdoAbortCode.ValueNotAllowed;
@@ -33,6 +37,8 @@ internal sealed class ServedPort : IBusService
 
         Preset();
     }
+
+    public ObjectDictionary Dictionary => _node.Dictionary;
 
     public ChargerWatch Charger { get; }
 
@@ -146,7 +152,7 @@ internal sealed class ServedPort : IBusService
     private static SdoAbortCode AbortFor(Verdict verdict) => verdict.Refusal switch
     {
         Refusal.None => SdoAbortCode.None,
-        Refusal.OffInputHeld => SdoAbortCode.LocalControl,
+        Refusal.OffInputHeld or Refusal.StringMode => SdoAbortCode.LocalControl,
         _ => SdoAbortCode.DeviceState,
     };
 }

@@ -23,6 +23,7 @@ internal static class CommandLine
             OperatingCommands.Events(),
             SettingsCommands.Build(),
             HeaterCommands.Build(),
+            StringCommands.Build(),
             new CliCommand("config", "Work with a configuration file.") { ConfigCommands.Check() },
             new CliCommand("sdo", "Read or write any object of any node.") { SdoCommands.Read(), SdoCommands.Write() },
             new CliCommand("eds", "Work with an EDS or DCF file.") { EdsCommands.Dump() },

@@ -31,6 +31,7 @@ internal static class ConfigCommands
         (string Key, object? Value)[] rows =
         [
             ("state_dir", configuration.StateDirectory),
+            ("control.mode", Names.SnakeCase(installation.Mode)),
             ("master.bus", configuration.MasterBus),
             ("master.node_id", installation.MasterNodeId),
             ("master.bitrate", installation.MasterBitsPerSecond),
@@ -38,7 +39,7 @@ internal static class ConfigCommands
             ("slave.node_id", configuration.SlaveBus is null ? null : installation.SlaveNodeId),
             ("bank.profile", installation.Profile.Name),
             ("bank.strings", installation.Batteries is not { } batteries ? null
-                : $"[{string.Join(", ", batteries.Chunk((int)configuration.Settings[SettingTable.Series]).Select(ids => $"[{string.Join(", ", ids)}]"))}]"),
+                : $"[{string.Join(", ", batteries.Chunk(installation.Mode == Mode.Controller ? 1 : (int)configuration.Settings[SettingTable.Series]).Select(ids => $"[{string.Join(", ", ids)}]"))}]"),
             ("http.listen", configuration.Http.Listen),
             .. installation.Lines.Select(wired => (WiringReader.KeyOf(wired.Line),
                 (object?)$"{wired.At}, {(wired.Line == Line.BusVoltage ? $"{wired.VoltsPerUnit} V per unit" : wired.IsActiveLow ? "active low" : "active high")}")),

@@ -50,6 +50,11 @@ internal sealed class ControllerClient : IDisposable
     public Task<Answer> SetHeaterAsync(string control) =>
         SendAsync(HttpMethod.Post, "heater", JsonContent.Create(new HeaterRequest(control), ReportJson.Default.HeaterRequest), ReportJson.Default.Answer);
 
+    public Task<StringsReport> StringsAsync() => SendAsync(HttpMethod.Get, "strings", null, ReportJson.Default.StringsReport);
+
+    public Task<Answer> RequestStringAsync(int node, string verb) =>
+        SendAsync(HttpMethod.Post, $"strings/{node}", JsonContent.Create(new CommandRequest(verb), ReportJson.Default.CommandRequest), ReportJson.Default.Answer);
+
     public Task<List<EventReport>> EventsAsync(int limit, long? after) =>
         SendAsync(HttpMethod.Get, $"events?limit={limit}{(after is null ? "" : $"&after={after}")}", null, ReportJson.Default.ListEventReport);
 

@@ -18,7 +18,7 @@ internal static class DaemonCommands
     {
         var path = new Option<string>("--config") { Description = "The configuration.", HelpName = "FILE", DefaultValueFactory = _ => ConfigurationReader.DefaultPath };
         return CommandLine.Define("run", "Run the daemon.", "bci run --config bci.toml", [path], (parsed, _, stop) =>
-            SuperviseAsync(ConfigurationReader.Load(parsed.GetRequiredValue(path)), daemon =>
+            SuperviseAsync([ConfigurationReader.Load(parsed.GetRequiredValue(path))], daemon =>
             {
                 daemon.Log.Information("Serving HTTP on {Url:l}", daemon.Url);
                 ConfigurationAdvice.For(daemon.Configuration).ToList().ForEach(advice => daemon.Log.Information("{Advice:l}", advice));
@@ -35,18 +35,19 @@ internal static class DaemonCommands
         {
             SimulationOptions options = bank.Read(parsed);
             using var folder = new TemporaryFolder();
-            await using SocketcandServer buses = OfferBuses(parsed.GetValue(listen));
-            using var simulation = new LiveSimulation(options, buses.AddressOf("can0"), buses.AddressOf("can1"), folder.Path);
-            DaemonConfiguration configuration = DemoConfiguration.Write(folder.Path, options, buses, parsed.GetValue(http));
+            await using SocketcandServer buses = OfferBuses(parsed.GetValue(listen), options);
+            BusAddress[] batteries = BatteryBuses(buses, options);
+            using var simulation = new LiveSimulation(options, batteries, buses.AddressOf("can1"), folder.Path);
+            DaemonConfiguration[] configurations = DemoConfiguration.Write(folder.Path, options, buses, parsed.GetValue(http));
             using var ended = new CancellationTokenSource();
             Task simulating = simulation.RunAsync(ended.Token);
             try
             {
-                await SuperviseAsync(configuration, daemon => terminal.Line($"""
-                    A simulated {options.Series}S{options.Parallel}P bank. Ctrl-C ends it. In another terminal, try:
-                      bci status{(parsed.GetValue(http) is null ? "" : $" --url {daemon.Url}")}
-                      bci monitor --bus {configuration.SlaveBus}
-                      bci sdo write --bus {configuration.MasterBus} --node {simulation.Bank.Batteries[0].Node.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)
+                await SuperviseAsync(configurations, daemon => terminal.Line($"""
+                    {(options.Strings > 0 ? $"{options.Strings} simulated strings, each a" : "A simulated")} {options.Series}S{options.Parallel}P bank. Ctrl-C ends it. In another terminal, try:
+                      bci {(options.Strings > 0 ? "strings connect --all" : "status")}{(parsed.GetValue(http) is null ? "" : $" --url {daemon.Url}")}
+                      bci monitor --bus {buses.AddressOf("can1")}
+                      bci sdo write --bus {batteries[0]} --node {simulation.Bank.Batteries[0].Node.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)
                     """), stop);
             }
             finally
@@ -68,17 +69,19 @@ internal static class DaemonCommands
             "bci sim --bus vcan0 --io-dir /tmp/io", [master, slave, listen, wiring, .. bank.All], async (parsed, terminal, stop) =>
         {
             SimulationOptions options = bank.Read(parsed);
-            await using SocketcandServer? buses = parsed.GetValue(master) is null || parsed.GetValue(listen) is not null ? OfferBuses(parsed.GetValue(listen)) : null;
-            BusAddress batteries = parsed.GetValue(master) ?? buses!.AddressOf("can0");
+            await using SocketcandServer? buses = parsed.GetValue(master) is null || parsed.GetValue(listen) is not null ? OfferBuses(parsed.GetValue(listen), options) : null;
+            BusAddress[] batteries = parsed.GetValue(master) is not { } bus ? BatteryBuses(buses!, options)
+                : options.Strings == 0 ? [bus] : throw new UsageException("--strings needs a bus for each string, so it works only without --bus.");
             BusAddress? charger = parsed.GetValue(slave) ?? buses?.AddressOf("can1");
             using var simulation = new LiveSimulation(options, batteries, charger, parsed.GetValue(wiring));
-            terminal.Line($"Batteries {string.Join(", ", simulation.Bank.Batteries.Select(battery => battery.Node.NodeId))} are on {batteries}");
+            terminal.Line($"Batteries {string.Join(", ", SimulatedBank.NodeIds(options.Series, options.Parallel))} are on {string.Join(" and ", (object[])batteries)}");
             terminal.Line(charger is null ? "There is no charger without --slave-bus." : $"The charger is on {charger}");
             await simulation.RunAsync(stop);
         });
     }
 
-    private static async Task SuperviseAsync(DaemonConfiguration configuration, Action<Daemon> started, CancellationToken stop)
+    /// <summary>Only the first daemon logs. When one ends, all do.</summary>
+    private static async Task SuperviseAsync(DaemonConfiguration[] configurations, Action<Daemon> started, CancellationToken stop)
     {
         // Asynchronous and lossy, so that a reader of the log who stalls holds up nothing.
         Logger log = new LoggerConfiguration()
@@ -88,7 +91,11 @@ internal static class DaemonCommands
             .CreateLogger();
         try
         {
-            await Daemon.RunAsync(configuration, log, started, stop);
+            using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+            Task[] daemons = [.. configurations.Select((each, i) => i == 0 ? Daemon.RunAsync(each, log, started, ending.Token) : Daemon.RunAsync(each, Logger.None, _ => { }, ending.Token))];
+            await Task.WhenAny(daemons);
+            await ending.CancelAsync();
+            await Task.WhenAll(daemons);
         }
         finally
         {
@@ -101,15 +108,17 @@ internal static class DaemonCommands
 
     private static Option<IPEndPoint> CanListener() => EndPoint("--listen", $"Where the buses can0 and can1 are offered by socketcand. The default is {UsualCanEndPoint}, or a free port.");
 
-    private static SocketcandServer OfferBuses(IPEndPoint? endPoint)
+    private static BusAddress[] BatteryBuses(SocketcandServer buses, SimulationOptions options) => [.. options.StringNames.DefaultIfEmpty("can0").Select(buses.AddressOf)];
+
+    private static SocketcandServer OfferBuses(IPEndPoint? endPoint, SimulationOptions options)
     {
         try
         {
-            return new SocketcandServer(endPoint ?? UsualCanEndPoint, "can0", "can1");
+            return new SocketcandServer(endPoint ?? UsualCanEndPoint, ["can0", "can1", .. options.StringNames]);
         }
         catch (SocketException failure)
         {
-            return endPoint is null ? OfferBuses(new IPEndPoint(IPAddress.Loopback, 0)) : throw new IOException($"Cannot listen on {endPoint}: {failure.Message}.");
+            return endPoint is null ? OfferBuses(new IPEndPoint(IPAddress.Loopback, 0), options) : throw new IOException($"Cannot listen on {endPoint}: {failure.Message}.");
         }
     }
 
@@ -126,11 +135,14 @@ internal static class DaemonCommands
         private readonly Option<double> _load = Options.Number("--load", "The load on the connected bank, in A.", 0, 10_000, 10);
         private readonly Option<double> _charger = Options.Number("--charger", "The most that the charger gives, in A. 0 is none.", 0, 10_000, 40);
 
-        public Symbol[] All => [_series, _parallel, _profile, _pdos, _soc, _celsius, _load, _charger];
+        private readonly Option<int> _strings = Options.Whole("--strings", "String BCIs under a controller, each with --series × --parallel batteries. 0 is none.", 0, 25, 0);
+
+        public Symbol[] All => [_series, _parallel, _strings, _profile, _pdos, _soc, _celsius, _load, _charger];
 
         public SimulationOptions Read(ParseResult parsed) => parsed.GetValue(_series) * parsed.GetValue(_parallel) > SimulatedBank.MostBatteries
             ? throw new UsageException($"--series × --parallel must be at most {SimulatedBank.MostBatteries}, for one bus.")
             : new(parsed.GetValue(_series), parsed.GetValue(_parallel), new BatteryKind(Names.Parse<PdoSupport>(parsed.GetValue(_pdos))!.Value, parsed.GetValue(_profile) == "cia418"),
-                parsed.GetValue(_soc), parsed.GetValue(_celsius), parsed.GetValue(_load), parsed.GetValue(_charger));
+                parsed.GetValue(_soc), parsed.GetValue(_celsius), parsed.GetValue(_load), parsed.GetValue(_charger))
+            { Strings = parsed.GetValue(_strings) };
     }
 }

@@ -17,7 +17,12 @@ internal static class StatusView
         Rows("Also there", status.OtherDevices.Select(device => $"node {device.Node}, {(device.IsBattery ? "a battery" : $"device type {(device.DeviceType is { } type ? $"0x{type:X8}" : "unknown")}")}"));
         Rows("ALARM", status.Alarms.Select(alarm => $"{alarm.Code}: {alarm.Message}"));
         Rows("Warning", status.Warnings.Select(warning => $"{warning.Code}: {warning.Message}"));
-        if (status.Batteries.Count > 0)
+        if (status.Substrings is { } strings)
+        {
+            terminal.Line();
+            StringCommands.Print(strings, terminal);
+        }
+        else if (status.Batteries.Count > 0)
         {
             terminal.Line();
             terminal.Table([">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"], status.Batteries.Select(battery => (string[])
@@ -38,7 +43,7 @@ internal static class StatusView
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
 
-    private static string Show(double? value, int decimals) => value is { } number ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}") : "-";
+    public static string Show(double? value, int decimals) => value is { } number ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}") : "-";
 
     private static string Range(double? low, double? high, int decimals) =>
         Show(low, decimals) == Show(high, decimals) ? Show(low, decimals) : $"{Show(low, decimals)} to {Show(high, decimals)}";

@@ -16,7 +16,7 @@ internal static class ConfigurationAdvice
             yield return $"Profile {profile.Name} has neither a charge request nor limits.charge_c_rate, so the bank is never charged.";
         }
 
-        if (!configuration.Settings.Is(SettingTable.HeaterStrategy, "manual") && profile.Heater is null && !installation.IsWired(Line.Heater))
+        if (!configuration.Settings.Is(SettingTable.HeaterStrategy, "manual") && installation.Mode != Mode.Controller && profile.Heater is null && !installation.IsWired(Line.Heater))
         {
             yield return $"Profile {profile.Name} names no heater object and io.heater is not wired, so heater.strategy has nothing to switch.";
         }
@@ -31,12 +31,17 @@ internal static class ConfigurationAdvice
             yield return $"Profile {profile.Name} has no state of charge, so soc_switch_off never acts.";
         }
 
-        if (!installation.IsWired(Line.Precharge))
+        if (installation.Mode == Mode.String && installation.IsWired(Line.Precharge))
+        {
+            yield return "A string BCI ignores io.precharge.";
+        }
+
+        if (installation.Mode != Mode.String && !installation.IsWired(Line.Precharge))
         {
             yield return "io.precharge is not wired, so main high closes on a DC bus that the controller has not charged.";
         }
 
-        if (!installation.IsWired(Line.BusVoltage))
+        if (installation.Mode != Mode.String && !installation.IsWired(Line.BusVoltage))
         {
             yield return "io.bus_voltage is not wired, so pre-charge is timed, and cannot see a short circuit on the DC bus.";
         }

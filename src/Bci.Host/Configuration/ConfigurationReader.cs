@@ -38,8 +38,7 @@ internal sealed class ConfigurationReader
         string stateDirectory = Path.GetFullPath(_toml.Text("state_dir") ?? "/var/lib/bci", _folder);
         BusAddress? master = _toml.Parsed("master.bus", BusAddress.Parse);
         BusAddress? slave = ReadSlaveBus(master);
-        _toml.Choice("control.mode", "standalone");
-        Installation installation = ReadInstallation(master);
+        Installation installation = ReadInstallation(master, ReadMode());
         HttpOptions http = ReadHttp();
         var settings = new Settings(installation.Profile.Defaults, _toml.Settings(), new Dictionary<Setting, double>());
         _toml.RefuseUnknownKeys();
@@ -70,13 +69,30 @@ internal sealed class ConfigurationReader
         return slave;
     }
 
-    private Installation ReadInstallation(BusAddress? master)
+    private Mode ReadMode()
+    {
+        Mode mode = Names.Parse<Mode>(_toml.Choice("control.mode", [.. Enum.GetValues<Mode>().Select(Names.SnakeCase)])) ?? Mode.Standalone;
+        if (mode == Mode.String && !_toml.Has("slave"))
+        {
+            _toml.Refuse("control.mode", "A string BCI needs [slave], with the bus of its controller and a node_id of its own.");
+        }
+
+        if (mode == Mode.Controller && (_toml.WholeList("bank.batteries", 1, CobId.MaxNodeId)?.Length is not (>= 1 and <= Cascade.MostStrings) || _toml.Has("bank.strings")))
+        {
+            _toml.Refuse("control.mode", $"A controller needs bank.batteries, and not bank.strings, with the node ids of 1 to {Cascade.MostStrings} string BCIs.");
+        }
+
+        return mode;
+    }
+
+    private Installation ReadInstallation(BusAddress? master, Mode mode)
     {
         int masterNodeId = (int)(_toml.Whole("master.node_id", 1, CobId.MaxNodeId) ?? 1);
         int[][]? strings = _toml.Read("bank.strings", "equally long lists of node ids, such as [[11, 12], [21, 22]]", AsStrings);
-        int[]? batteries = ReadBatteries(strings, masterNodeId);
+        int[]? batteries = ReadBatteries(strings, masterNodeId, lowestNodeId: mode == Mode.Controller ? 1 : Layout.LowestNodeId);
         return new Installation(ReadProfile(), WiringReader.Read(_toml, _folder, [masterNodeId, .. batteries ?? []]))
         {
+            Mode = mode,
             MasterNodeId = masterNodeId,
             SlaveNodeId = (int)(_toml.Whole("slave.node_id", 1, CobId.MaxNodeId) ?? 1),
             MasterBitsPerSecond = (int)(_toml.Whole("master.bitrate", 10_000, 1_000_000) ?? (master as SlcanAddress)?.BitsPerSecond ?? 250_000),
@@ -89,9 +105,9 @@ internal sealed class ConfigurationReader
             && lists.All(list => list.Length > 0 && list.Length == lists[0].Length) ? lists : null;
     }
 
-    private int[]? ReadBatteries(int[][]? strings, int masterNodeId)
+    private int[]? ReadBatteries(int[][]? strings, int masterNodeId, int lowestNodeId)
     {
-        int[] listed = [.. (_toml.WholeList("bank.batteries", Layout.LowestNodeId, Layout.HighestNodeId) ?? []).Order()];
+        int[] listed = [.. (_toml.WholeList("bank.batteries", lowestNodeId, Layout.HighestNodeId) ?? []).Order()];
         (string key, int[] batteries) = strings is [_, ..] ? ("bank.strings", [.. strings.SelectMany(ids => ids)]) : ("bank.batteries", listed);
         if (listed.Length > 0 && !listed.SequenceEqual(batteries.Order()))
         {

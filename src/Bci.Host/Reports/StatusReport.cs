@@ -11,6 +11,7 @@ internal sealed record StatusReport(
     IReadOnlyList<BatteryReport> Batteries,
     ChargeReport Charge,
     HeaterReport Heater,
+    StringsReport? Substrings,
     bool Scanning,
     IReadOnlyList<DeviceReport> OtherDevices,
     IReadOnlyList<BusReport> Buses,
@@ -23,11 +24,14 @@ internal sealed record StatusReport(
         BankReport.Of(snapshot),
         [.. snapshot.Alarms.Select(fault => FaultReport.Of(fault, wording))],
         [.. snapshot.Warnings.Select(fault => FaultReport.Of(fault, wording))],
-        [.. snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, snapshot.Layout.Problem is null ? (i / snapshot.Layout.Series) + 1 : null))],
+        snapshot.Strings.Count > 0
+            ? [.. snapshot.Strings.Select((each, i) => BatteryReport.Of(each.Values, i + 1))]
+            : [.. snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, snapshot.Layout.Problem is null ? (i / snapshot.Layout.Series) + 1 : null))],
         new ChargeReport(Math.Round(snapshot.Limits.Target.Amperes, 3), snapshot.Limits.IsFloating, snapshot.IsChargerReady),
         new HeaterReport(snapshot.IsHeating, Names.SnakeCase(snapshot.HeaterControl), SettingTable.HeaterStrategy.Format(snapshot.Settings[SettingTable.HeaterStrategy])),
+        StringsReport.Of(snapshot, wording),
         snapshot.IsScanning,
-        [.. snapshot.Devices.Where(device => !snapshot.Layout.NodeIds.Contains(device.NodeId))
+        [.. snapshot.Devices.Where(device => !snapshot.Layout.NodeIds.Concat(snapshot.Strings.Select(each => each.Values.NodeId)).Contains(device.NodeId))
             .Select(device => new DeviceReport(device.NodeId, device.DeviceType, device.VendorId, device.IsBattery))],
         [.. ports.Select((port, i) => BusReport.Of((Port)i, port, snapshot))],
         snapshot.Counters);
@@ -52,7 +56,7 @@ internal sealed record BankReport(
             StatusReport.Round(bank.Voltage?.Volts), StatusReport.Round(bank.Current?.Amperes), bank.Soc?.Percent, bank.TemperatureMin?.Celsius, bank.TemperatureMax?.Celsius,
             Math.Round(limits.Charge.Amperes, 3), Math.Round(limits.Discharge.Amperes, 3), Math.Round(limits.ChargeVoltage.Volts, 3), Math.Round(limits.DischargeVoltage.Volts, 3),
             bank.CellVoltageMin?.Volts, bank.CellVoltageMax?.Volts, bank.Capacity?.AmpereHours, StatusReport.Round(snapshot.BusVoltage?.Volts),
-            snapshot.Layout.Series, snapshot.Layout.Parallel);
+            (int)snapshot.Settings[SettingTable.Series], (int)snapshot.Settings[SettingTable.Parallel]);
     }
 }
 

@@ -44,6 +44,11 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.Opening => "The bank is opening. Try again in a moment.",
         Refusal.Busy => "The controller is storing a new layout, or stopping. Try again in a moment.",
         Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
+        Refusal.StringMode => "This is a string BCI, which takes commands from its controller and its wired OFF and Reset only.",
+        Refusal.NoString => "No string is connected. Run 'bci strings connect --all' first.",
+        Refusal.StringAlarm => $"String {verdict.NodeId} has an alarm, is held off, or is not ready. See its own status.",
+        Refusal.VoltageDifference => $"The voltage of string {verdict.NodeId} is too far from that of the local bus. Charge or discharge the connected strings.",
+        Refusal.NoCommunication => $"String {verdict.NodeId}, or one that may still be on the local bus, has not answered. Check their supplies and CAN cables.",
         Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
         _ => throw new ArgumentOutOfRangeException(nameof(verdict)),
     };
@@ -61,6 +66,10 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
             SubjectOf(happened.Fault) is { } subject ? $"It has ended for {(NodeOf(happened.Fault) is null ? "" : "node ")}{subject}." : "It has ended."),
         EventKind.HeaterCommand => (Names.SnakeCase(happened.Heater), null, $"From {Describe(happened.Source)}. {Describe(happened.Verdict)}"),
         EventKind.HeaterSwitched => (Names.SnakeCase(happened.Heater), null, $"The heaters are {Names.SnakeCase(happened.Heater)}."),
+        EventKind.StringCommand => (happened.Command == Command.On ? "connect" : "disconnect", happened.Verdict.NodeId,
+            $"For string {happened.Verdict.NodeId}, from {Describe(happened.Source)}. {Describe(happened.Verdict)}"),
+        EventKind.StringChanged => (StringsReport.StateNames[happened.Count], happened.Verdict.NodeId,
+            $"String {happened.Verdict.NodeId} is {StringsReport.StateNames[happened.Count]}.{(happened.Verdict.IsAccepted ? "" : $" {Describe(happened.Verdict)}")}"),
         EventKind.ScanFinished => ("scan", null, happened.Count == 0 ? "No battery was found, so the stored ones stay." : $"Batteries found: {happened.Count}."),
         EventKind.EventsLost => ("log", null, $"{happened.Count} events came faster than the disk took them."),
         _ => throw new ArgumentOutOfRangeException(nameof(happened)),
@@ -72,6 +81,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Source.MasterBus => "the master bus",
         Source.SlaveBus => "the slave bus",
         Source.Http => "HTTP",
+        Source.Cascade => "the controller above",
         _ => "the controller",
     };
 
@@ -91,6 +101,10 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Fault.BatteryMissing => $"has not answered for {Settings()[SettingTable.MissingAfter]} s. Check its CAN cable.",
         Fault.LayoutMismatch => $"There are {fault.Detail} batteries, but the layout is {Settings()[SettingTable.Series]} in series × {Settings()[SettingTable.Parallel]} in parallel.",
         Fault.StorageFault => StorageProblem() ?? "The disk could not be written for a moment.",
+        Fault.TooFewStrings or Fault.StringSeriesMismatch => $"{fault.Detail}",
+        Fault.StringAlarm => Array.Find(FaultTable.Rows, row => row.AlarmBit == (fault.Detail >> 8) - 1) is { } row
+            ? $": {row.Code}{(row.Subject == Subject.Node ? " of battery " : " ")}{SubjectOf(new ActiveFault(row.Fault, (byte)fault.Detail))}".TrimEnd()
+            : "",
         Fault.BusDown => busProblem((Port)fault.Subject),
         _ => ProtectionRule.All.FirstOrDefault(rule => rule.Fault == fault.Fault) is { } rule ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}" : null,
     };

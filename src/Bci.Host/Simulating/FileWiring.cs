@@ -12,10 +12,11 @@ internal sealed class FileWiring
 
     private readonly Dictionary<Line, FileLineDriver> _files;
     private readonly Circuit _circuit;
+    private readonly Switches _switches;
 
-    public FileWiring(string folder, Circuit circuit)
+    public FileWiring(string folder, Circuit circuit, Switches switches)
     {
-        _circuit = circuit;
+        (_circuit, _switches) = (circuit, switches);
         Directory.CreateDirectory(folder);
         _files = WiredLines.ToDictionary(line => line, line => new FileLineDriver(Path.Combine(folder, Names.SnakeCase(line))));
         foreach (FileLineDriver file in _files.Values.Where(file => !File.Exists(file.Path)))
@@ -26,12 +27,12 @@ internal sealed class FileWiring
 
     public TimeSpan Step(TimeSpan now)
     {
-        _circuit.MainHigh.Drive(_files[Line.MainHigh].Read() == 1, now);
-        _circuit.MainLow.Drive(_files[Line.MainLow].Read() == 1, now);
-        _circuit.Precharge.Drive(_files[Line.Precharge].Read() == 1, now);
-        _circuit.SwitchHeaters(_files[Line.Heater].Read() == 1);
-        Show(Line.MainHighFeedback, _circuit.MainHigh.IsClosed(now));
-        Show(Line.MainLowFeedback, _circuit.MainLow.IsClosed(now));
+        _switches.MainHigh.Drive(_files[Line.MainHigh].Read() == 1, now);
+        _switches.MainLow.Drive(_files[Line.MainLow].Read() == 1, now);
+        _switches.Precharge.Drive(_files[Line.Precharge].Read() == 1, now);
+        _switches.SwitchHeaters(_files[Line.Heater].Read() == 1);
+        Show(Line.MainHighFeedback, _switches.MainHigh.IsClosed(now));
+        Show(Line.MainLowFeedback, _switches.MainLow.IsClosed(now));
         ShowVolts(Math.Round(_circuit.BusVolts, 1));
         return now + Interval;
     }

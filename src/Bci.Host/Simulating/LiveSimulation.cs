@@ -3,7 +3,14 @@ using Bci.Simulation;
 namespace Bci.Host;
 
 /// <summary>What is simulated.</summary>
-internal sealed record SimulationOptions(int Series, int Parallel, BatteryKind Batteries, double SocPercent, double Celsius, double LoadAmperes, double ChargerAmperes);
+internal sealed record SimulationOptions(int Series, int Parallel, BatteryKind Batteries, double SocPercent, double Celsius, double LoadAmperes, double ChargerAmperes)
+{
+    /// <summary>How many string BCIs there are, each with the whole layout. Zero is no cascade.</summary>
+    public int Strings { get; init; }
+
+    /// <summary>Of each one's bus and folder.</summary>
+    public IEnumerable<string> StringNames => Enumerable.Range(1, Strings).Select(number => $"string{number}");
+}
 
 /// <summary>Runs the simulated bank in step with the real clock, on real buses, with its contactors on files.</summary>
 internal sealed class LiveSimulation : IDisposable
@@ -13,13 +20,13 @@ internal sealed class LiveSimulation : IDisposable
     private readonly List<(CanPort Port, SimulatedBus.Tap Tap)> _bridges = [];
 
     /// <param name="options">The bank.</param>
-    /// <param name="master">Gets the batteries.</param>
+    /// <param name="masters">Get the batteries: one bus, or one for each string BCI.</param>
     /// <param name="slave">Gets the charger.</param>
     /// <param name="wiringFolder">Gets the files of the contactors. Without it, they never close.</param>
     /// <exception cref="IOException">A bus cannot be opened.</exception>
-    public LiveSimulation(SimulationOptions options, BusAddress master, BusAddress? slave, string? wiringFolder)
+    public LiveSimulation(SimulationOptions options, IEnumerable<BusAddress> masters, BusAddress? slave, string? wiringFolder)
     {
-        Bank = new SimulatedBank(_clock, Bridge(master), options.Series, options.Parallel, options.Batteries);
+        Bank = new SimulatedBank(_clock, [.. masters.Select(Bridge)], options.Series, options.Parallel, options.Batteries, isCascade: options.Strings > 0);
         Bank.Circuit.LoadAmperes = options.LoadAmperes;
         foreach (LfpBattery cells in Bank.Batteries.Select(battery => battery.Cells))
         {
@@ -34,7 +41,10 @@ internal sealed class LiveSimulation : IDisposable
 
         if (wiringFolder is not null)
         {
-            _clock.Add(new FileWiring(wiringFolder, Bank.Circuit).Step);
+            foreach ((string name, Switches switches) in options.StringNames.Zip(Bank.Circuit.Branches).Prepend(("", Bank.Circuit.Main)))
+            {
+                _clock.Add(new FileWiring(Path.Combine(wiringFolder, name), Bank.Circuit, switches).Step);
+            }
         }
     }
 

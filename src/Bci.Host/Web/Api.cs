@@ -17,6 +17,8 @@ internal sealed class Api(Daemon daemon, History history)
         api.MapGet("/status", Json(StatusAsync, ReportJson.Default.StatusReport));
         api.MapPost("/commands", Json(CommandAsync, ReportJson.Default.Answer));
         api.MapPost("/heater", Json(HeaterAsync, ReportJson.Default.Answer));
+        api.MapGet("/strings", Json(StringsAsync, ReportJson.Default.StringsReport));
+        api.MapPost("/strings/{node}", Json(RequestStringAsync, ReportJson.Default.Answer));
         api.MapGet("/events", Json(EventsAsync, ReportJson.Default.ListEventReport));
         api.MapGet("/settings", Json(_ => Task.FromResult(SettingReport.Of(daemon.Office.Settings.Current)), ReportJson.Default.ListSettingReport));
         api.MapMethods("/settings", [HttpMethods.Patch], Json(ChangeSettingsAsync, ReportJson.Default.ListSettingReport));
@@ -62,6 +64,19 @@ internal sealed class Api(Daemon daemon, History history)
         HeaterRequest body = await ReadBodyAsync(request, ReportJson.Default.HeaterRequest, """{"control": "on"}""");
         HeaterControl control = OneOf<HeaterControl>("control", body.Control);
         return await CarryOutAsync((controller, now) => controller.SetHeater(control, Source.Http, now));
+    }
+
+    private async Task<StringsReport> StringsAsync(HttpRequest request) => StringsReport.Of(await daemon.Control.TakeSnapshotAsync(), daemon.Wording)
+        ?? throw new HttpFailure(StatusCodes.Status409Conflict, "not_a_controller", "This BCI has no strings, since its control.mode is not \"controller\".");
+
+    private async Task<Answer> RequestStringAsync(HttpRequest request)
+    {
+        string? command = (await ReadBodyAsync(request, ReportJson.Default.CommandRequest, """{"command": "connect"}""")).Command;
+        List<string> nodes = [.. (await StringsAsync(request)).Strings.Select(each => $"{each.Node}")];
+        int index = nodes.IndexOf($"{request.RouteValues["node"]}");
+        return index < 0 ? throw new HttpFailure(StatusCodes.Status404NotFound, "no_such_string", $"There is no such string. The strings are {string.Join(", ", nodes)}.")
+            : command is not ("connect" or "disconnect") ? throw HttpFailure.BadRequest("command must be connect or disconnect.")
+            : await CarryOutAsync((controller, now) => controller.RequestString(index, command == "connect", Source.Http, now));
     }
 
     private async Task<Answer> CarryOutAsync(Func<Controller, TimeSpan, Verdict> command)

@@ -27,6 +27,9 @@ internal sealed class LfpBattery
 
     public double OhmsAt20Celsius { get; set; } = 0.004;
 
+    /// <summary>Added to the voltage of the curve.</summary>
+    public double ExtraVolts { get; set; }
+
     public bool IsHeaterOn { get; set; }
 
     /// <summary>Charge and temperature stay as they are, whatever flows.</summary>
@@ -57,7 +60,7 @@ internal sealed class LfpBattery
             }
 
             double along = (Soc - CurveSoc[upper - 1]) / (CurveSoc[upper] - CurveSoc[upper - 1]);
-            return Cells * double.Lerp(CurveVolts[upper - 1], CurveVolts[upper], Math.Clamp(along, 0, 1));
+            return ExtraVolts + (Cells * double.Lerp(CurveVolts[upper - 1], CurveVolts[upper], Math.Clamp(along, 0, 1)));
         }
     }
 

@@ -12,10 +12,13 @@ internal sealed class Circuit
     private readonly (double Volts, double Siemens)[] _sources;
     private TimeSpan _lastStep;
     private bool _wasConnected;
-    private bool _isHeaterRelayOn;
+    private readonly bool[] _hasJoined;
 
-    public Circuit(VirtualClock clock, LfpBattery[][] strings)
+    public Circuit(VirtualClock clock, LfpBattery[][] strings, int branches)
     {
+        Main = new Switches(branches == 0 ? [.. strings.SelectMany(batteries => batteries)] : []);
+        Branches = branches == 0 ? [] : [.. strings.Chunk(strings.Length / branches).Select(branch => new Switches([.. branch.SelectMany(batteries => batteries)]))];
+        _hasJoined = new bool[strings.Length];
         (_strings, _lastStep) = (strings, clock.Now);
         _sources = new (double, double)[strings.Length];
         CableOhms = new double[strings.Length];
@@ -23,11 +26,17 @@ internal sealed class Circuit
         clock.Add(Step);
     }
 
-    public Contactor MainHigh { get; } = new();
+    public Switches Main { get; }
 
-    public Contactor MainLow { get; } = new();
+    /// <summary>In a cascade, what each string BCI switches between its batteries and the local bus.</summary>
+    public IReadOnlyList<Switches> Branches { get; }
 
-    public Contactor Precharge { get; } = new();
+    public Contactor MainHigh => Main.MainHigh;
+
+    public Contactor MainLow => Main.MainLow;
+
+    /// <summary>Told the voltage across a branch as it joins others.</summary>
+    public Action<double>? Joining { get; set; }
 
     /// <summary>For each string. Unequal ones make the strings share unevenly.</summary>
     public double[] CableOhms { get; }
@@ -56,25 +65,14 @@ internal sealed class Circuit
     /// <summary>The largest voltage across main high at any closing. This is what welds contactors.</summary>
     public double WorstClosingVolts { get; private set; }
 
-    /// <summary>A relay that switches every battery's heater. While it does not move, each battery may switch its own.</summary>
-    public void SwitchHeaters(bool on)
-    {
-        foreach (LfpBattery battery in on == _isHeaterRelayOn ? [] : _strings.SelectMany(batteries => batteries))
-        {
-            battery.IsHeaterOn = on;
-        }
-
-        _isHeaterRelayOn = on;
-    }
-
     private TimeSpan Step(TimeSpan now)
     {
         double seconds = Math.Max((now - _lastStep).TotalSeconds, 1e-6);
         _lastStep = now;
-        (double volts, double siemens) = CombineStrings();
-        bool hasReturn = MainLow.IsClosed(now);
+        (double volts, double siemens) = CombineStrings(now);
+        bool hasReturn = MainLow.IsClosed(now) && siemens > 0;
         bool isConnected = MainHigh.IsClosed(now) & hasReturn;
-        double pathSiemens = isConnected ? 1 / ((1 / siemens) + ContactOhms) : Precharge.IsClosed(now) && hasReturn ? 1 / ((1 / siemens) + PrechargeOhms) : 0;
+        double pathSiemens = isConnected ? 1 / ((1 / siemens) + ContactOhms) : Main.Precharge.IsClosed(now) && hasReturn ? 1 / ((1 / siemens) + PrechargeOhms) : 0;
         WorstClosingVolts = isConnected && !_wasConnected ? Math.Max(WorstClosingVolts, Math.Abs(volts - BusVolts)) : WorstClosingVolts;
         _wasConnected = isConnected;
 
@@ -88,7 +86,7 @@ internal sealed class Circuit
 
         BusVolts = !isConnected && ExternalVolts is { } held ? held : inflow / total;
         BankAmperes = (BusVolts - volts) * pathSiemens;
-        BankVolts = volts + (BankAmperes / siemens);
+        BankVolts = siemens > 0 ? volts + (BankAmperes / siemens) : 0;
         for (int i = 0; i < _strings.Length; i++)
         {
             foreach (LfpBattery battery in _strings[i])
@@ -101,7 +99,7 @@ internal sealed class Circuit
     }
 
     /// <summary>The bank as one source with one resistance.</summary>
-    private (double Volts, double Siemens) CombineStrings()
+    private (double Volts, double Siemens) CombineStrings(TimeSpan now)
     {
         (double amperes, double siemens) = (0, 0);
         for (int i = 0; i < _strings.Length; i++)
@@ -112,10 +110,17 @@ internal sealed class Circuit
                 (volts, ohms) = (volts + battery.SourceVolts, ohms + battery.Ohms);
             }
 
+            bool hasJoined = Branches.Count == 0 || Branches[i * Branches.Count / _strings.Length].IsConnected(now);
+            if (hasJoined && !_hasJoined[i] && BankVolts > 0)
+            {
+                Joining?.Invoke(Math.Abs(volts - BankVolts));
+            }
+
+            (_hasJoined[i], ohms) = (hasJoined, hasJoined ? ohms : double.PositiveInfinity);
             _sources[i] = (volts, 1 / ohms);
             (amperes, siemens) = (amperes + (volts / ohms), siemens + (1 / ohms));
         }
 
-        return (amperes / siemens, siemens);
+        return (siemens > 0 ? amperes / siemens : 0, siemens);
     }
 }

@@ -6,6 +6,12 @@ namespace Bci.Simulation;
 /// <summary>What a <see cref="Rig"/> is built of.</summary>
 internal sealed record RigOptions
 {
+    public Mode Mode { get; init; }
+
+    public int MasterNodeId { get; init; } = 1;
+
+    public int SlaveNodeId { get; init; } = 1;
+
     public int Series { get; init; } = 4;
 
     public int Parallel { get; init; } = 2;
@@ -40,18 +46,23 @@ internal sealed class Rig
     private Controller? _controller;
     private TimeSpan _frozenUntil;
 
-    public Rig(RigOptions options)
+    /// <summary>It makes whichever of the parts it is not given.</summary>
+    public Rig(RigOptions options, VirtualClock? clock = null, SimulatedBus? masterBus = null, SimulatedBus? slaveBus = null, SimulatedBank? bank = null, Switches? switches = null)
     {
-        Clock = new VirtualClock(options.Start);
-        MasterBus = new SimulatedBus(Clock);
-        SlaveBus = new SimulatedBus(Clock);
-        Bank = new SimulatedBank(Clock, MasterBus, options.Series, options.Parallel, options.Batteries);
+        Clock = clock ?? new VirtualClock(options.Start);
+        MasterBus = masterBus ?? new SimulatedBus(Clock);
+        SlaveBus = slaveBus ?? new SimulatedBus(Clock);
+        Bank = bank ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries);
         IoModule = options.UsesIoModule ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId, options.IoModuleHasPdo) : null;
-        Lines = new RigLines(Clock, Bank, IoModule, NoteChange);
+        Lines = new RigLines(Clock, Circuit, switches ?? Circuit.Main, IoModule, NoteChange);
         BatteryProfile profile = options.Profile ?? ProfileReader.FindBuiltIn(options.Batteries.IsPlainCia418 ? "cia418" : "super-b")!;
         Installation = new Installation(profile, [.. ((Line[])[Line.MainHigh, Line.MainLow, Line.Precharge]).Union(options.Lines).Select(Lines.Wire)])
         {
-            Batteries = options.ListsBatteries ? [.. SimulatedBank.NodeIds(options.Series, options.Parallel)] : null,
+            Mode = options.Mode,
+            MasterNodeId = options.MasterNodeId,
+            SlaveNodeId = options.SlaveNodeId,
+            Batteries = options.Mode == Mode.Controller ? [.. Enumerable.Range(1, options.Parallel)]
+                : options.ListsBatteries ? [.. SimulatedBank.NodeIds(options.Series, options.Parallel)] : null,
         };
         var file = new Dictionary<Setting, double>(options.Settings);
         file.TryAdd(SettingTable.Series, options.Series);
@@ -105,7 +116,7 @@ internal sealed class Rig
 
     public SimulatedCharger AddCharger()
     {
-        var charger = new SimulatedCharger(Clock, SlaveBus, Installation.SlaveNodeId, SimulatedBank.EndOfChargeVolts * Supervisor.Bank.Layout.Series);
+        var charger = new SimulatedCharger(Clock, SlaveBus, Installation.SlaveNodeId, SimulatedBank.EndOfChargeVolts * Office.Settings[SettingTable.Series]);
         Circuit.Charger = charger.Stage;
         return charger;
     }

@@ -11,16 +11,17 @@ internal sealed class RigLines : ILocalLines
     private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(10);
 
     private readonly VirtualClock _clock;
-    private readonly SimulatedBank _bank;
+    private readonly Circuit _circuit;
+    private readonly Switches _switches;
     private readonly SimulatedIoModule? _module;
     private readonly Action _inputChanged;
     private readonly bool[] _levels = new bool[Lines.Count];
     private readonly Actor _sampler;
     private TimeSpan _contactsSettleAt;
 
-    public RigLines(VirtualClock clock, SimulatedBank bank, SimulatedIoModule? module, Action inputChanged)
+    public RigLines(VirtualClock clock, Circuit circuit, Switches switches, SimulatedIoModule? module, Action inputChanged)
     {
-        (_clock, _bank, _module, _inputChanged) = (clock, bank, module, inputChanged);
+        (_clock, _circuit, _switches, _module, _inputChanged) = (clock, circuit, switches, module, inputChanged);
         _sampler = clock.Add(Sample);
         module?.OutputsChanged = outputs =>
         {
@@ -79,9 +80,9 @@ internal sealed class RigLines : ILocalLines
 
     public double? Read(Line line, TimeSpan now) => Broken.Count > 0 && Broken.Contains(line) ? null : line switch
     {
-        Line.BusVoltage => Math.Round(_bank.Circuit.BusVolts / VoltsPerCount),
-        Line.MainHighFeedback => _bank.Circuit.MainHigh.IsClosed(now) ? 1 : 0,
-        Line.MainLowFeedback => _bank.Circuit.MainLow.IsClosed(now) ? 1 : 0,
+        Line.BusVoltage => Math.Round(_circuit.BusVolts / VoltsPerCount),
+        Line.MainHighFeedback => _switches.MainHigh.IsClosed(now) ? 1 : 0,
+        Line.MainLowFeedback => _switches.MainLow.IsClosed(now) ? 1 : 0,
         _ => this[line] ? 1 : 0,
     };
 
@@ -95,9 +96,8 @@ internal sealed class RigLines : ILocalLines
         }
 
         _levels[(int)line] = level;
-        Circuit circuit = _bank.Circuit;
-        (line switch { Line.MainHigh => circuit.MainHigh, Line.MainLow => circuit.MainLow, Line.Precharge => circuit.Precharge, _ => null })?.Drive(level, _clock.Now);
-        circuit.SwitchHeaters(this[Line.Heater]);
+        (line switch { Line.MainHigh => _switches.MainHigh, Line.MainLow => _switches.MainLow, Line.Precharge => _switches.Precharge, _ => null })?.Drive(level, _clock.Now);
+        _switches.SwitchHeaters(this[Line.Heater]);
         if (line.IsContactor)
         {
             _contactsSettleAt = _clock.Now + (3 * SamplingInterval);

@@ -7,8 +7,11 @@ internal sealed class Installed : IDisposable
 {
     private static readonly string[] ContactorNames = ["main_high", "main_low", "precharge"];
 
-    public Installed(string lines)
+    private readonly string _wiringFolder;
+
+    public Installed(string lines, string wiringFolder = null)
     {
+        _wiringFolder = wiringFolder ?? Folder.Path;
         Array.ForEach(ContactorNames, name => Folder.Save(name, "0\n"));
         Configure(lines);
     }
@@ -20,12 +23,12 @@ internal sealed class Installed : IDisposable
     public string Url { get; private set; }
 
     /// <summary>Main high, main low and pre-charge.</summary>
-    public string Contactors => string.Concat(ContactorNames.Select(name => File.ReadAllText(Path.Combine(Folder.Path, name)).Trim()));
+    public string Contactors => string.Concat(ContactorNames.Select(name => File.ReadAllText(Path.Combine(_wiringFolder, name)).Trim()));
 
     public void Configure(string lines) => Folder.Save("bci.toml", $"""
         state_dir = "state"
         http.listen = "127.0.0.1:0"
-        {string.Join('\n', ContactorNames.Select(name => $"io.{name} = 'file:{name}'"))}
+        {string.Join('\n', ContactorNames.Select(name => $"io.{name} = 'file:{_wiringFolder}/{name}'"))}
         {lines}
         """);
 

@@ -10,10 +10,11 @@ internal sealed class NpmPeer : IAsyncDisposable
     private readonly SocketcandServer _buses = new(new IPEndPoint(IPAddress.Loopback, 0), "can0", "can1");
     private readonly Child _node;
 
-    public NpmPeer()
+    /// <summary>With a port, the devices go on that server's buses instead.</summary>
+    public NpmPeer(int? port = null)
     {
         Child.Find(Repository.PathOf("tests/Bci.SystemTests/counterparts/node_modules/canopen"), "the npm package canopen, which scripts/test installs");
-        _node = new Child("node", "tests/Bci.SystemTests/counterparts/peer.js", $"{_buses.EndPoint.Port}");
+        _node = new Child("node", "tests/Bci.SystemTests/counterparts/peer.js", $"{port ?? _buses.EndPoint.Port}");
     }
 
     public string AddressOf(string bus) => $"{_buses.AddressOf(bus)}";

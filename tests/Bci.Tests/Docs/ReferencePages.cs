@@ -56,7 +56,8 @@ internal static class ReferencePages
     ]));
 
     private static string Objects() => Table("Object | Name | Type | Access | PDO | Meaning",
-        BankObjects.Rows.Select(row => (row.Description, row.Meaning)).Concat(ControllerEds.Writable).Concat(EventObjects.Descriptions)
+        BankObjects.Rows.Select(row => (row.Description, row.Meaning)).Concat(ControllerEds.Writable).Concat(EventObjects.Descriptions).Concat(ControllerWatch.Descriptions)
+            .Concat(StringObjects.Descriptions.Where(row => row.Description.Address.Sub == 1))
             .OrderBy(row => row.Description.Address.SortKey).Select(row => (object[])
         [
             row.Description.Address, row.Description.FullName, row.Description.Type.IsText ? "text" : $"{(row.Description.Type.IsSigned ? 'I' : 'U')}{row.Description.Type.SizeBytes * 8}",

@@ -15,7 +15,7 @@ internal sealed class RunningDaemon : IAsyncDisposable
 
     private RunningDaemon(string moreLines, bool hasBus)
     {
-        _simulation = new LiveSimulation(new SimulationOptions(1, 1, new BatteryKind(), 80, 20, 0, 0), _buses.AddressOf("can0"), null, Folder.Path);
+        _simulation = new LiveSimulation(new SimulationOptions(1, 1, new BatteryKind(), 80, 20, 0, 0), [_buses.AddressOf("can0")], null, Folder.Path);
         _simulating = _simulation.RunAsync(_stop.Token);
         ConfigurationPath = Folder.Save("bci.toml", $$"""
             state_dir = "state"

@@ -1,23 +1,21 @@
 namespace Bci.Tests;
 
 /// <summary>One random bank under random commands and faults. The seed decides everything.</summary>
-internal sealed class RandomRun
+internal sealed class RandomRun : Mishaps
 {
-    private readonly Random _random;
     private readonly Bench _bench;
     private readonly Rig _rig;
     private readonly ChargePromise _promise;
-    private readonly List<(TimeSpan At, Action Mend)> _mends = [];
 
     public RandomRun(int seed)
+        : base(seed)
     {
-        _random = new Random(seed);
         Line[] lines = [.. Enum.GetValues<Line>().Where(line => Chance(line == Line.BusVoltage ? 0.6 : 0.5))];
         bool isPlain = Chance(0.15);
         var options = new RigOptions
         {
-            Series = _random.Next(1, 5),
-            Parallel = _random.Next(1, 4),
+            Series = Random.Next(1, 5),
+            Parallel = Random.Next(1, 4),
             Batteries = new BatteryKind(Pick(Enum.GetValues<PdoSupport>()), isPlain, HasOptionalObjects: Chance(0.7), SendsEmergencies: Chance(0.7)),
             Lines = lines,
             UsesIoModule = Chance(0.12),
@@ -31,7 +29,7 @@ internal sealed class RandomRun
         _rig.MasterBus.Observer += Digest;
         _rig.SlaveBus.Observer += Digest;
         Charger = _rig.AddCharger();
-        (Charger.Talks, Charger.Stage.Gain) = (Chance(0.5), 0.9 + (0.2 * _random.NextDouble()));
+        (Charger.Talks, Charger.Stage.Gain) = (Chance(0.5), 0.9 + (0.2 * Random.NextDouble()));
         (Charger.Stage.TimeConstant, Charger.Stage.DeadTime) = (TimeSpan.FromSeconds(Pick([0.5, 1, 3])), TimeSpan.FromSeconds(Pick([0, 0.5, 1])));
         _rig.Circuit.CableOhms[0] *= Pick([1, 10]);
         _promise = new ChargePromise(_rig);
@@ -50,6 +48,8 @@ internal sealed class RandomRun
 
     public bool HasHeated => _bench.Count(EventKind.HeaterSwitched) > 0;
 
+    protected override VirtualClock Clock => _rig.Clock;
+
     private SimulatedCharger Charger { get; }
 
     public RandomRun Play(TimeSpan duration)
@@ -61,13 +61,15 @@ internal sealed class RandomRun
         double meanPauseSeconds = Pick([0.7, 2, 5]);
         for (TimeSpan end = _rig.Now + duration; _rig.Now < end; Act(hasFaults))
         {
-            RunAndMend(_rig.Now + TimeSpan.FromSeconds(Chance(0.1) ? 0 : -Math.Log(1 - _random.NextDouble()) * meanPauseSeconds));
+            Pause(meanPauseSeconds);
         }
 
-        RunAndMend(_mends.Select(mend => mend.At).Append(_rig.Now).Max());
+        MendAll();
         ShowProgress();
         return this;
     }
+
+    protected override void NoteDisturbance() => _promise.NoteDisturbance();
 
     /// <summary>Once the faults have stopped, the bank can be switched on, stays on, and opens for the end of the process.</summary>
     private void ShowProgress()
@@ -94,13 +96,13 @@ internal sealed class RandomRun
         Contactor contactor = Pick([_rig.Circuit.MainHigh, _rig.Circuit.MainLow]);
         Line line = Pick([.. _rig.Installation.Lines]).Line;
         Port port = Pick([Port.Master, Port.Slave]);
-        Action action = (hasFaults ? _random.Next(34) : Pick([0, 28, 28, 29, 30, 31, 32, 33])) switch
+        Action action = (hasFaults ? Random.Next(34) : Pick([0, 28, 28, 29, 30, 31, 32, 33])) switch
         {
             < 8 => () => Give(Command.On),
             < 11 => () => Give(Pick(Enum.GetValues<Command>())),
             11 => () => Give(Command.Reset),
             12 => () => For(1, isDown => _rig.Lines[line] = isDown, when: line is >= Line.OnInput and <= Line.ResetInput),
-            13 => () => For(4, isRaised => battery.Inject(isRaised ? (ushort)(1 << _random.Next(9)) : default)),
+            13 => () => For(4, isRaised => battery.Inject(isRaised ? (ushort)(1 << Random.Next(9)) : default)),
             14 => () => For(Pick([2, 8, 25]), isOut => battery.Cable.IsPluggedIn = !isOut),
             15 => battery.Reboot,
             16 => () => For(5, isOff => _rig.SetBusOff(port, isOff)),
@@ -114,14 +116,14 @@ internal sealed class RandomRun
             25 => () => For(15, isHot => battery.Cells.Celsius = isHot ? Pick([70, -10]) : 20),
             26 => () => For(20, isLow => _bench.WithCells(cells => cells.Soc = isLow ? 0.15 : 0.5)),
             27 => () => _rig.IoModule?.Reboot(),
-            28 => () => _rig.Circuit.LoadAmperes = _random.Next(40),
+            28 => () => _rig.Circuit.LoadAmperes = Random.Next(40),
             29 => () => battery.Bms.MaxChargeAmperes = Pick([0, 0.5, 2, 5, 15]),
             30 => () => For(60, isCold => _bench.WithCells(cells => cells.Celsius = isCold ? Pick([-8, 1]) : 20)),
             31 => () => _bench.Plc.Send($"601#2F0231010{Pick([0, 0, 1, 2])}000000"),
             32 => () => For(20, isOut => Charger.Stage.IsPowered = !isOut),
             _ => () => _rig.Bank.Batteries.ToList().ForEach(each => each.Bms.MaxChargeAmperes = 5),
         };
-        _promise.NoteDisturbance();
+        NoteDisturbance();
         action();
     }
 
@@ -153,36 +155,7 @@ internal sealed class RandomRun
         }
     });
 
-    private Func<CanFrame, Fate> Noise(double share) => _ => !Chance(share) ? default
-        : _random.Next(3) switch { 0 => new Fate(IsLost: true), 1 => new Fate(IsRepeated: true), _ => new Fate(Delay: TimeSpan.FromMilliseconds(_random.Next(600))) };
-
-    private void For(double mostSeconds, Action<bool> change, bool when = true)
-    {
-        if (when)
-        {
-            change(true);
-            _mends.Add((_rig.Now + TimeSpan.FromSeconds(_random.NextDouble() * mostSeconds), () => change(false)));
-        }
-    }
-
-    private void RunAndMend(TimeSpan end)
-    {
-        foreach ((TimeSpan At, Action Mend) due in _mends.Where(mend => mend.At <= end).OrderBy(mend => mend.At).ToArray())
-        {
-            _rig.Clock.RunUntil(due.At);
-            _mends.Remove(due);
-            _promise.NoteDisturbance();
-            due.Mend();
-        }
-
-        _rig.Clock.RunUntil(end);
-    }
-
     private void Digest(CanFrame frame, TimeSpan now) => Trace = (Trace * 0x100_0000_01B3) ^ frame.Payload ^ ((ulong)frame.RawId << 40) ^ (ulong)now.Ticks;
 
     private (string, double) Switch(string key, double chance) => (key, Chance(chance) ? 1 : 0);
-
-    private bool Chance(double share) => _random.NextDouble() < share;
-
-    private T Pick<T>(T[] choices) => choices[_random.Next(choices.Length)];
 }

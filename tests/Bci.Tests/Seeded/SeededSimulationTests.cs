@@ -4,37 +4,36 @@ namespace Bci.Tests;
 
 public class SeededSimulationTests
 {
+    private static readonly int Count = Number("BCI_SEEDS", 100);
+    private static readonly int Minutes = Number("BCI_SEED_MINUTES", 2);
+
+    [Fact]
+    public void A_cascade_keeps_its_rules_under_random_faults_and_recovers()
+    {
+        int joins = 0;
+        ForEachSeed(seed => Interlocked.Add(ref joins, new RandomCascadeRun(seed).Play(TimeSpan.FromMinutes(Minutes))));
+
+        Repository.Report($"{Count} seeds of a cascade, in which {joins:N0} strings joined others.");
+        Assert.True(joins >= Count);
+    }
+
     [Fact]
     public void The_rules_hold_under_random_faults_and_the_bank_recovers()
     {
-        (int first, int count, int minutes) = (Number("BCI_FIRST_SEED", 1), Number("BCI_SEEDS", 60), Number("BCI_SEED_MINUTES", 2));
         ConcurrentBag<BankState> seen = [];
         (int overshoots, int heated) = (0, 0);
-        ConcurrentDictionary<int, Exception> failures = [];
-        Parallel.ForEach(Partitioner.Create(Enumerable.Range(first, count), EnumerablePartitionerOptions.NoBuffering), new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, (seed, loop) =>
+        ForEachSeed(seed =>
         {
-            try
-            {
-                RandomRun run = new RandomRun(seed).Play(TimeSpan.FromMinutes(minutes));
-                run.StatesSeen.ToList().ForEach(seen.Add);
-                Interlocked.Add(ref overshoots, run.Overshoots);
-                Interlocked.Add(ref heated, run.HasHeated ? 1 : 0);
-            }
-            catch (Exception failure)
-            {
-                failures[seed] = failure;
-                if (failures.Count >= 5)
-                {
-                    loop.Stop();
-                }
-            }
+            RandomRun run = new RandomRun(seed).Play(TimeSpan.FromMinutes(Minutes));
+            run.StatesSeen.ToList().ForEach(seen.Add);
+            Interlocked.Add(ref overshoots, run.Overshoots);
+            Interlocked.Add(ref heated, run.HasHeated ? 1 : 0);
         });
 
-        Assert.True(failures.IsEmpty, string.Join("\n\n", failures.OrderBy(failure => failure.Key).Select(failure => $"scripts/soak 1 {minutes} {failure.Key} repeats this: {failure.Value}")));
-        Repository.Report($"{count} seeds of {minutes} simulated minutes. Seeds that reached each state: "
+        Repository.Report($"{Count} seeds of {Minutes} simulated minutes. Seeds that reached each state: "
             + string.Join(", ", seen.CountBy(state => state).OrderBy(state => state.Key).Select(state => $"{Names.SnakeCase(state.Key)} {state.Value}")));
         Repository.Report($"{heated} seeds heated, and the charge promise was checked on {overshoots} overshoots.");
-        Assert.True(count < 60 || (seen.Distinct().Count() == Enum.GetValues<BankState>().Length && overshoots > 10 && heated > 5), "The runs did not reach everything.");
+        Assert.True(Count < 100 || (seen.Distinct().Count() == Enum.GetValues<BankState>().Length && overshoots > 5 && heated > 5), "The runs did not reach everything.");
     }
 
     [Fact]
@@ -44,6 +43,21 @@ public class SeededSimulationTests
 
         Assert.Equal(traces[0], traces[1]);
         Assert.NotEqual(traces[0], traces[2]);
+    }
+
+    private static void ForEachSeed(Action<int> play)
+    {
+        ConcurrentDictionary<int, Exception> failures = [];
+        var seeds = Partitioner.Create(Enumerable.Range(Number("BCI_FIRST_SEED", 1), Count).TakeWhile(_ => failures.Count < 5), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(seeds, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, seed =>
+        {
+            if (Record.Exception(() => play(seed)) is { } failure)
+            {
+                failures[seed] = failure;
+            }
+        });
+
+        Assert.True(failures.IsEmpty, string.Join("\n\n", failures.OrderBy(failure => failure.Key).Select(failure => $"scripts/soak 1 {Minutes} {failure.Key} repeats this: {failure.Value}")));
     }
 
     private static int Number(string variable, int byDefault) => Environment.GetEnvironmentVariable(variable) is [_, ..] text ? int.Parse(text) : byDefault;

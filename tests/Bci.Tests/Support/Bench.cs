@@ -6,9 +6,13 @@ internal sealed class Bench
     private const int MostFramesKept = 200_000;
 
     public Bench(RigOptions options = null, params (string Key, double Value)[] settings)
+        : this(new Rig(With(options, settings)))
     {
-        options ??= new RigOptions();
-        Rig = new Rig(options with { Settings = settings.ToDictionary(setting => SettingTable.Find(setting.Key), setting => setting.Value) });
+    }
+
+    public Bench(Rig rig)
+    {
+        Rig = rig;
         Rules = new RuleMonitor(Rig);
         Plc = new Tool(Rig.Clock, Rig.SlaveBus);
         Rig.SlaveBus.Observer += (frame, now) => Keep(SlaveFrames, frame, now);
@@ -41,6 +45,9 @@ internal sealed class Bench
     public string[] Warnings => Codes(Supervisor.Warnings);
 
     public SimulatedBattery this[int nodeId] => Rig.Bank[nodeId];
+
+    public static RigOptions With(RigOptions options, (string Key, double Value)[] settings) =>
+        (options ?? new RigOptions()) with { Settings = settings.ToDictionary(setting => SettingTable.Find(setting.Key), setting => setting.Value) };
 
     public static RigOptions Wired(params Line[] lines) => new() { Lines = lines };
 

@@ -40,6 +40,8 @@ internal sealed class RuleMonitor
 
     private Supervisor Supervisor => _rig.Supervisor;
 
+    private bool IsString => _rig.Installation.Mode == Mode.String;
+
     private TimeSpan Now => _rig.Now;
 
     public void NoteBoot() => _isHeldOff = false;
@@ -63,7 +65,7 @@ internal sealed class RuleMonitor
         }
 
         _heardEmergency |= port == Port.Master && frame is { Id: > 0x80 and <= 0xFF, Length: 8, IsExtended: false } && frame[1] is not (0 or 0x81 or 0x82)
-            && Supervisor.Bank.Layout.NodeIds.Contains(nodeId);
+            && Supervisor.Mode != Mode.Controller && Supervisor.Bank.Layout.NodeIds.Contains(nodeId);
     }
 
     private void Note(BankEvent happened)
@@ -113,7 +115,7 @@ internal sealed class RuleMonitor
         if ((closing & Contactors.MainHigh) != 0)
         {
             Require(1, _before == (Contactors.MainLow | Contactors.Precharge), "main high closes without pre-charge");
-            Require(1, _rig.Installation.IsWired(Line.BusVoltage)
+            Require(1, IsString ? Supervisor.Alarms.Standing.IsEmpty : _rig.Installation.IsWired(Line.BusVoltage)
                 ? Math.Abs((_rig.Controller.BusVoltage - Supervisor.Bank.Values.Voltage)?.Volts ?? double.NaN) < settings[SettingTable.PrechargeMaxDelta]
                 : Now - _prechargeSince >= TimeSpan.FromSeconds(3), "main high closes before pre-charge has succeeded");
         }
@@ -121,7 +123,7 @@ internal sealed class RuleMonitor
         if ((closing & Contactors.Precharge) != 0)
         {
             _prechargeSince = Now;
-            bool mayCloseItself = settings.IsOn(SettingTable.AutoOn) || (settings.IsOn(SettingTable.Reconnect) && _mayReconnect);
+            bool mayCloseItself = !IsString && (settings.IsOn(SettingTable.AutoOn) || (settings.IsOn(SettingTable.Reconnect) && _mayReconnect));
             Require(5, _onAcceptedAt == Now || (mayCloseItself && !_isHeldOff), "the bank closes by itself");
             _mayReconnect = false;
         }
@@ -174,10 +176,10 @@ internal sealed class RuleMonitor
 
     private void CheckLine(Line line, bool level)
     {
-        Require(1, line != Line.MainHigh || !level || (_rig.Lines[Line.MainLow] && _rig.Lines[Line.Precharge]), "main high's line closes without pre-charge");
+        Require(1, line != Line.MainHigh || !level || (_rig.Lines[Line.MainLow] && _rig.Lines[Line.Precharge] != IsString), "main high's line closes without pre-charge");
         Require(4, !line.IsContactor || !level || _state.IsLive || _rig.IoModule is not null, "a line closes on an open bank");
     }
 
     private void CheckPublished(CanFrame frame, TimeSpan now) =>
-        Require(8, frame.Id != 0x381 || frame.Length != 3 || frame.UInt16At(0) == 0 || now - _connectedUntil < TimeSpan.FromSeconds(2), "an open bank asks for charge on J2");
+        Require(8, IsString || frame.Id != 0x381 || frame.Length != 3 || frame.UInt16At(0) == 0 || now - _connectedUntil < TimeSpan.FromSeconds(2), "an open bank asks for charge on J2");
 }

@@ -1,0 +1,99 @@
+namespace Bci.Tests;
+
+/// <summary>A cascade in which every BCI is checked against the nine rules, and the true circuit against those of substrings.</summary>
+internal sealed class CascadeBench
+{
+    /// <summary>A string's last word may be 3 s old, and have been 0.6 s on its way.</summary>
+    private static readonly TimeSpan DetectionTime = TimeSpan.FromSeconds(3.7);
+
+    private readonly List<CanFrame> _closeCommands = [];
+    private readonly Tool _intruder;
+    private readonly TimeSpan[] _requestedAt;
+    private TimeSpan _hadStringAt;
+
+    public CascadeBench(int strings, RigOptions each = null, params (string, double)[] settings)
+    {
+        Rig = new CascadeRig(strings, Bench.With(each ?? new RigOptions { Parallel = 1 }, settings));
+        Main = new Bench(Rig.Controller).WithCells(cells => cells.HoldsItsState = true);
+        _intruder = new Tool(Main.Rig.Clock, Main.Rig.MasterBus);
+        _requestedAt = new TimeSpan[strings];
+        Main.Rig.Stepped += CheckMain;
+        Main.Rig.MasterBus.Observer += (frame, _) => _closeCommands.AddRange(frame.UInt32At(0) == 0x02_3310_23 && !_closeCommands.Contains(frame) ? [frame] : []);
+        Main.Rig.Office.Recorded += happened => Array.ForEach(happened is { Kind: EventKind.StringCommand, Command: Command.On, Verdict.IsAccepted: true } ? [happened.Verdict.NodeId] : (int[])[],
+            nodeId => _requestedAt[nodeId - 1] = happened.At);
+        Main.Circuit.Joining = CheckJoin;
+        foreach ((int i, Rig one) in Strings.Index())
+        {
+            _ = new RuleMonitor(one);
+            one.Lines.Changed += (line, level) => CheckClose(i, line, level);
+        }
+    }
+
+    public CascadeRig Rig { get; }
+
+    public Bench Main { get; }
+
+    public IReadOnlyList<Rig> Strings => Rig.Strings;
+
+    public int Joins { get; private set; }
+
+    /// <summary>Object 0x3301, a digit for each string.</summary>
+    public string States => string.Concat(Main.Supervisor.Cascade.Strings.ToArray().Select(each => each.State));
+
+    /// <summary>The same for main high's line.</summary>
+    public string Closed => string.Concat(Strings.Select(one => one.Lines[Line.MainHigh] ? 1 : 0));
+
+    public SdoAbortCode Request(int number, int value = 1) => Main.Plc.Write(0x3303, number, value, 1);
+
+    /// <summary>Raises a string's voltage.</summary>
+    public void Offset(int index, double volts) => Rig.BatteriesOf(index).ToList().ForEach(battery => battery.Cells.ExtraVolts = volts / Main.Rig.Office.Settings[SettingTable.Series]);
+
+    public CascadeBench Ready()
+    {
+        Main.Run(3).Until(() => Main.Supervisor.Cascade.Strings.ToArray().All(each => each.Refusal is StringRefusal.None or StringRefusal.VoltageDifference), 30);
+        Main.Run(2);
+        return this;
+    }
+
+    public CascadeBench Connected()
+    {
+        Ready();
+        Assert.All(Enumerable.Range(1, Strings.Count), number => Assert.Equal(SdoAbortCode.None, Request(number)));
+        Main.Until(() => States.All(state => state == '2'), 4 * Strings.Count);
+        Main.Connected();
+        return this;
+    }
+
+    public void ReplayCloseCommands() => _closeCommands.TakeLast(6).ToList().ForEach(_intruder.Send);
+
+    private void CheckClose(int index, Line line, bool level)
+    {
+        if (line == Line.MainLow && level)
+        {
+            Assert.True(_requestedAt[index] != default, "A string closes without a request of its own.");
+            _requestedAt[index] = default;
+        }
+    }
+
+    private void CheckJoin(double volts)
+    {
+        Settings settings = Main.Rig.Office.Settings;
+        Joins++;
+
+        // A killed BCI keeps its contactors closed, which only a hardware dead-man can mend. The rest is the batteries' resolution.
+        Assert.True(volts <= (settings[SettingTable.SafeDelta] + 0.002) * settings[SettingTable.Series] || Strings.Any(one => !one.IsRunning && one.Lines[Line.MainHigh]),
+            $"A string closes across {volts} V, at {Main.Rig.Now}.");
+    }
+
+    private void CheckMain()
+    {
+        bool hasString = false;
+        for (int i = 0; i < Strings.Count; i++)
+        {
+            hasString |= Strings[i].Lines[Line.MainHigh];
+        }
+
+        _hadStringAt = hasString ? Main.Rig.Now : _hadStringAt;
+        Assert.True(!Main.State.IsLive || Main.Rig.Now - _hadStringAt < DetectionTime, "Main is closed without a string.");
+    }
+}
