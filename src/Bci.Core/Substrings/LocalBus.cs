@@ -68,6 +68,12 @@ internal sealed class LocalBus(int strings, TimeSpan start)
                     return StringRefusal.VoltageDifference;
                 }
 
+                // Closed in spite of an alarm is welded.
+                if (Reports[other] is { IsClosed: true, IsConnected: false, Trouble: StringRefusal.Alarm })
+                {
+                    return StringRefusal.Alarm;
+                }
+
                 hasUnknown |= Reports[other].Voltage is null;
                 hasKnown |= Slots[other].Phase == StringPhase.Connected;
             }
@@ -98,11 +104,12 @@ internal sealed class LocalBus(int strings, TimeSpan start)
 
         for (int i = 0; i < strings; i++)
         {
-            if (Slots[i].Phase is StringPhase.Requested or StringPhase.Closing && WhyNotConnect(i) != StringRefusal.None)
+            StringPhase phase = Slots[i].Phase;
+            if ((phase is StringPhase.Requested or StringPhase.Closing && WhyNotConnect(i) != StringRefusal.None) || (phase == StringPhase.Closing && IsAnotherMoving(i)))
             {
                 Enter(i, StringPhase.Disconnected, now);
             }
-            else if (Slots[i].Phase == StringPhase.Requested && IsItsTurn(i))
+            else if (phase == StringPhase.Requested && !IsAnotherMoving(i) && IsFreshFor(i))
             {
                 Enter(i, StringPhase.Closing, now);
                 Slots[i].ClosedUntil = now;
@@ -113,7 +120,7 @@ internal sealed class LocalBus(int strings, TimeSpan start)
     private void Follow(int index, TimeSpan now)
     {
         (StringReport report, StringSlot slot) = (Reports[index], Slots[index]);
-        bool isKnownOpen = report.HeardAt >= slot.ClosedUntil + Settling || now >= slot.ClosedUntil + StringPatience + Settling;
+        bool isKnownOpen = slot.ClosedUntil is { } at && (OldestHeard(index) >= at + Settling || now >= at + StringPatience + Settling);
         Slots[index].ClosedUntil = slot.Phase >= StringPhase.Closing || report.IsClosed ? now : isKnownOpen ? null : slot.ClosedUntil;
         StringPhase phase = slot.Phase switch
         {
@@ -127,25 +134,40 @@ internal sealed class LocalBus(int strings, TimeSpan start)
         Enter(index, phase, now);
     }
 
-    /// <summary>Nobody else is closing, and every voltage that counts was measured after the request, and after the last string joined.</summary>
-    private bool IsItsTurn(int index)
+    /// <summary>A string that joins or leaves moves the voltage of the bus.</summary>
+    private bool IsAnotherMoving(int index)
     {
-        (TimeSpan lastChange, TimeSpan oldest) = (Slots[index].Since, Reports[index].HeardAt);
+        bool isMoving = false;
         for (int other = 0; other < strings; other++)
         {
-            if (Slots[other].Phase == StringPhase.Closing)
-            {
-                return false;
-            }
-
-            if (Slots[other].Phase == StringPhase.Connected)
-            {
-                lastChange = Slots[other].Since > lastChange ? Slots[other].Since : lastChange;
-                oldest = Reports[other].HeardAt < oldest ? Reports[other].HeardAt : oldest;
-            }
+            isMoving |= other != index && Slots[other] is { Phase: not StringPhase.Connected, ClosedUntil: not null };
         }
 
-        return oldest >= lastChange + Settling;
+        return isMoving;
+    }
+
+    /// <summary>Every voltage that counts was measured after the request, and after the last string joined.</summary>
+    private bool IsFreshFor(int index)
+    {
+        TimeSpan lastChange = Slots[index].Since;
+        foreach (StringSlot other in Slots)
+        {
+            lastChange = other.Phase == StringPhase.Connected && other.Since > lastChange ? other.Since : lastChange;
+        }
+
+        return OldestHeard(index) >= lastChange + Settling;
+    }
+
+    /// <summary>Of this string and the connected ones.</summary>
+    private TimeSpan OldestHeard(int index)
+    {
+        TimeSpan oldest = Reports[index].HeardAt;
+        for (int other = 0; other < strings; other++)
+        {
+            oldest = Slots[other].Phase == StringPhase.Connected && Reports[other].HeardAt < oldest ? Reports[other].HeardAt : oldest;
+        }
+
+        return oldest;
     }
 
     private void Enter(int index, StringPhase phase, TimeSpan now) => Slots[index] = Slots[index].Phase == phase ? Slots[index] : Slots[index] with { Phase = phase, Since = now };

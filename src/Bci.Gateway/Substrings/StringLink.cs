@@ -62,9 +62,12 @@ internal sealed class StringLink : SdoScript
             if (Succeeded && OwesClose && (_sent & StringOrders.StayConnected) != 0)
             {
                 yield return Read(StringProfile.Ticket.Index, StringProfile.Ticket.Sub);
-                _ticket = Succeeded ? (uint)Value : 0;
-                yield return Write(StringProfile.Ticket.Index, StringProfile.Ticket.Sub, 0, 4);
-                _hasToldToClose = Succeeded && _isToClose;
+                if (Succeeded && OwesClose)
+                {
+                    // Never twice: it may have closed, and been opened by its OFF input since.
+                    (_ticket, _hasToldToClose) = ((uint)Value, true);
+                    yield return Write(StringProfile.Ticket.Index, StringProfile.Ticket.Sub, 0, 4);
+                }
             }
         }
     }

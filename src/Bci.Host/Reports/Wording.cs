@@ -46,7 +46,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
         Refusal.StringMode => "This is a string BCI, which takes commands from its controller and its wired OFF and Reset only.",
         Refusal.NoString => "No string is connected. Run 'bci strings connect --all' first.",
-        Refusal.StringAlarm => $"String {verdict.NodeId} has an alarm, is held off, or is not ready. See its own status.",
+        Refusal.StringAlarm => $"String {verdict.NodeId} has an alarm, is held off or is not ready, or another is welded to the local bus. See the strings' own status.",
         Refusal.VoltageDifference => $"The voltage of string {verdict.NodeId} is too far from that of the local bus. Charge or discharge the connected strings.",
         Refusal.NoCommunication => $"String {verdict.NodeId}, or one that may still be on the local bus, has not answered. Check their supplies and CAN cables.",
         Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",

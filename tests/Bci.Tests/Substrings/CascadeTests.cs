@@ -23,6 +23,20 @@ public class CascadeTests
     }
 
     [Fact]
+    public void The_frames_in_the_docs_are_the_real_ones()
+    {
+        CascadeBench cascade = new CascadeBench(3).Ready();
+        string[][] rows = [.. File.ReadLines(Repository.PathOf("docs/substrings.md")).Where(line => line.Contains("`601#")).Select(line => line.Split('`'))];
+
+        Assert.Equal(9, rows.Length);
+        Assert.All(rows, row =>
+        {
+            cascade.Main.Run(row[0].Contains("until") ? 4 : 0).Plc.Send(row[1]);
+            Assert.Equal(row[3], cascade.Main.Run(0.01).LastSent(0x581));
+        });
+    }
+
+    [Fact]
     public void With_a_minimum_of_two_of_three_one_can_be_serviced_and_a_second_opens_main()
     {
         CascadeBench cascade = new CascadeBench(3, null, ("substrings.minimum", 2), ("charge.ramp_ma_per_s", 10_000), ("charge.max_integral_step_ma", 20_000)).Connected();
