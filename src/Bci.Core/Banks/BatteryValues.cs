@@ -22,6 +22,7 @@ internal readonly record struct BatteryValues
         Current = battery.Current.At(now);
         IsCurrentOverdue = battery.Current.FreshUntil - now < settings.Seconds(SettingTable.MissingAfter) - OverdueAfter;
         HasHeater = battery.HasHeater;
+        RefusesToHeat = battery.StringStatus.At(now)?.MayHeat == false;
         Soc = battery.Soc.At(now);
         CellVoltageMin = battery.CellVoltageMin.At(now);
         CellVoltageMax = battery.CellVoltageMax.At(now);
@@ -65,6 +66,9 @@ internal readonly record struct BatteryValues
     public bool IsCurrentOverdue { get; init; }
 
     public bool? HasHeater { get; init; }
+
+    /// <summary>A string BCI that has a heater warning of its own.</summary>
+    public bool RefusesToHeat { get; init; }
 
     public uint? SerialNumber { get; init; }
 

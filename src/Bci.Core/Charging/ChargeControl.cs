@@ -26,8 +26,8 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
     private const double LongestStepSeconds = 0.5;
 
     private readonly double[] _formerRequests = new double[Layout.HighestNodeId + 1];
+    private readonly Shares _charging = new(sign: 1), _discharging = new(sign: -1);
     private Layout? _layout;
-    private Shares _charging = new(1, 1), _discharging = new(1, -1);
     private ChargeLoop _loop;
     private double _disobedientSeconds;
 
@@ -96,7 +96,9 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
     {
         if (_layout != bank.Layout)
         {
-            (_layout, _charging, _discharging) = (bank.Layout, new Shares(bank.Layout.Parallel, 1), new Shares(bank.Layout.Parallel, -1));
+            _layout = bank.Layout;
+            _charging.Adopt(_layout);
+            _discharging.Adopt(_layout);
         }
 
         _charging.Learn(bank, Limits.Target.Amperes, seconds);

@@ -97,6 +97,7 @@ internal sealed class Heating(bool isDisabled)
     private ActiveFault? FindObstacle(Bank bank, bool isWired, bool needsSoc, FaultBoard alarms, FaultBoard warnings)
     {
         bool isKnown = bank.UnreadyNode is null && bank.Values.TemperatureMin is not null && (!needsSoc || bank.Values.LowestSoc is not null);
+        bool isUnwell = !alarms.Standing.IsEmpty || warnings.Has(Fault.BatteryWarning) || warnings.Has(Fault.BatteryUndervoltage) || warnings.Has(Fault.CellUndervoltage);
         foreach (ref readonly BatteryValues battery in isKnown && !isWired ? bank.Batteries : [])
         {
             if (battery.HasHeater == false)
@@ -105,9 +106,9 @@ internal sealed class Heating(bool isDisabled)
             }
 
             isKnown &= battery.HasHeater is not null;
+            isUnwell |= battery.RefusesToHeat;
         }
 
-        bool isUnwell = !alarms.Standing.IsEmpty || warnings.Has(Fault.BatteryWarning) || warnings.Has(Fault.BatteryUndervoltage) || warnings.Has(Fault.CellUndervoltage);
         return !isKnown ? new ActiveFault(Fault.HeaterInvalidData)
             : warnings.Has(Fault.DischargeUndertemperature) ? new ActiveFault(Fault.HeaterLowTemperature)
             : _isTooHot ? new ActiveFault(Fault.HeaterHighTemperature)

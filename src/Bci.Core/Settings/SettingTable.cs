@@ -101,7 +101,7 @@ internal static class SettingTable
         "For each battery in series, how far a string may be from the local bus and still join it. At most the allowed peak current × one battery's resistance.");
 
     public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "", 1, Cascade.MostStrings, 1,
-        "Once this many strings have been connected, fewer open the main contactors.");
+        "Once this many strings have been connected, fewer open the main contactors.").OnlyWhileOpen();
 
     public static readonly IReadOnlyList<ProtectionSettings> Protection = [.. ProtectionRule.All.Select(DeclareRule)];
 

@@ -12,6 +12,10 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
 {
     public const int MostStrings = 64;
 
+    // Whatever bank.missing_after_s allows, a string that has been silent this long has opened.
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(3);
+
+    private readonly TimeSpan?[] _connectedSince = new TimeSpan?[strings.Count];
     private readonly LocalBus _bus = new(strings.Count, start);
     private readonly StringValues[] _values = new StringValues[strings.Count];
     private Redundancy _redundancy;
@@ -26,7 +30,11 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
 
     public int PresentCount { get; private set; }
 
-    public void Reset() => _redundancy.Reset();
+    public void Reset()
+    {
+        _redundancy.Reset();
+        _bus.ForgetWelds();
+    }
 
     /// <summary>It takes effect at the next look.</summary>
     public Verdict Request(int index, bool connect, TimeSpan now) => VerdictOf(strings[index].NodeId, _bus.Request(index, connect, now));
@@ -38,7 +46,12 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
         for (int i = 0; i < strings.Count; i++)
         {
             strings[i].BatteriesInSeries = series;
-            _bus.Reports[i] = Hear(strings[i], _bus.Slots[i].Phase, settings, alarms, warnings, now);
+            StringReport report = Hear(strings[i], _bus.Slots[i].Phase, settings, alarms, warnings, now);
+            _connectedSince[i] = report.IsConnected ? _connectedSince[i] ?? now : null;
+
+            // The 0 A that it sent while it was open must not become the bank's limits.
+            bool hasLimits = (strings[i].ChargeRequest.At(now) > Current.Zero && strings[i].DischargeLimit.At(now) > Current.Zero) || now - _connectedSince[i] >= LocalBus.Settling;
+            _bus.Reports[i] = report with { IsConnected = report.IsConnected && (hasLimits || _bus.Slots[i].Phase != StringPhase.Closing) };
         }
 
         _bus.Step(now);
@@ -68,10 +81,12 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
 
     private static StringReport Hear(Battery heard, StringPhase phase, Settings settings, FaultBoard alarms, FaultBoard warnings, TimeSpan now)
     {
-        if (heard.StringStatus.At(now) is not { } status || heard.AlarmBits.At(now) is not { } alarm)
+        TimeSpan lifetime = settings.Seconds(SettingTable.MissingAfter);
+        bool isSilent = heard.StringStatus.FreshUntil != default && now - (heard.StringStatus.FreshUntil - lifetime) >= LongestSilence;
+        if (isSilent || heard.StringStatus.At(now) is not { } status || heard.AlarmBits.At(now) is not { } alarm)
         {
             alarms.RaiseIf(heard.LackingObject != 0, Fault.BatteryOnControllerBus, heard.NodeId);
-            warnings.RaiseIf(heard.LackingObject == 0 && now >= heard.MissingAt, Fault.StringMissing, heard.NodeId);
+            warnings.RaiseIf(heard.LackingObject == 0 && (isSilent || now >= heard.MissingAt), Fault.StringMissing, heard.NodeId);
             return new StringReport(null, StringRefusal.NoCommunication, IsClosed: false, IsConnected: false, HeardAt: TimeSpan.MinValue);
         }
 
@@ -86,7 +101,7 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
             : !heard.IsPresent(now) || (isOpen && !heard.IsVerified) ? StringRefusal.NoCommunication
             : StringRefusal.None;
         TimeSpan freshUntil = heard.Voltage.At(now) is not null && heard.Voltage.FreshUntil < heard.StringStatus.FreshUntil ? heard.Voltage.FreshUntil : heard.StringStatus.FreshUntil;
-        return new StringReport(heard.Voltage.At(now), trouble, status.IsClosed, status.IsConnected, freshUntil - settings.Seconds(SettingTable.MissingAfter));
+        return new StringReport(heard.Voltage.At(now), trouble, status.IsClosed, status.IsConnected, freshUntil - lifetime);
     }
 
     public static Verdict VerdictOf(int nodeId, StringRefusal refusal) => new(NodeId: nodeId, Refusal: refusal switch

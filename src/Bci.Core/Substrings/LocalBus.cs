@@ -24,13 +24,14 @@ internal enum StringRefusal
 /// <param name="Trouble">What keeps it off the bus, whatever its voltage.</param>
 /// <param name="IsClosed">Connected, on the way there, or welded.</param>
 /// <param name="IsConnected">It carries current.</param>
-/// <param name="HeardAt">When it said so.</param>
+/// <param name="HeardAt">When it said so. The lowest value when it is not heard.</param>
 internal readonly record struct StringReport(Voltage? Voltage, StringRefusal Trouble, bool IsClosed, bool IsConnected, TimeSpan HeardAt);
 
 /// <param name="Phase">Where the string is in the procedure.</param>
 /// <param name="Since">When that began.</param>
 /// <param name="ClosedUntil">When it was last told to be closed, or seen to be. Null once it is known to be open.</param>
-internal record struct StringSlot(StringPhase Phase, TimeSpan Since, TimeSpan? ClosedUntil);
+/// <param name="IsWelded">It was last heard closed in spite of an alarm, so falling silent does not open it.</param>
+internal record struct StringSlot(StringPhase Phase, TimeSpan Since, TimeSpan? ClosedUntil, bool IsWelded = false);
 
 /// <summary>Decides which strings are on the local DC bus. They join one at a time, on request only, and never across too much voltage.</summary>
 internal sealed class LocalBus(int strings, TimeSpan start)
@@ -68,8 +69,7 @@ internal sealed class LocalBus(int strings, TimeSpan start)
                     return StringRefusal.VoltageDifference;
                 }
 
-                // Closed in spite of an alarm is welded.
-                if (Reports[other] is { IsClosed: true, IsConnected: false, Trouble: StringRefusal.Alarm })
+                if (Slots[other].IsWelded)
                 {
                     return StringRefusal.Alarm;
                 }
@@ -92,6 +92,15 @@ internal sealed class LocalBus(int strings, TimeSpan start)
         }
 
         return refusal;
+    }
+
+    /// <summary>A person vouches for the strings that cannot be heard.</summary>
+    public void ForgetWelds()
+    {
+        foreach (ref StringSlot slot in Slots.AsSpan())
+        {
+            slot.IsWelded = false;
+        }
     }
 
     public void Step(TimeSpan now)
@@ -121,7 +130,8 @@ internal sealed class LocalBus(int strings, TimeSpan start)
     {
         (StringReport report, StringSlot slot) = (Reports[index], Slots[index]);
         bool isKnownOpen = slot.ClosedUntil is { } at && (OldestHeard(index) >= at + Settling || now >= at + StringPatience + Settling);
-        Slots[index].ClosedUntil = slot.Phase >= StringPhase.Closing || report.IsClosed ? now : isKnownOpen ? null : slot.ClosedUntil;
+        bool isWelded = Slots[index].IsWelded = report.HeardAt == TimeSpan.MinValue ? slot.IsWelded : report is { IsClosed: true, IsConnected: false, Trouble: StringRefusal.Alarm };
+        Slots[index].ClosedUntil = slot.Phase >= StringPhase.Closing || report.IsClosed || isWelded ? now : isKnownOpen ? null : slot.ClosedUntil;
         StringPhase phase = slot.Phase switch
         {
             _ when report.Trouble != StringRefusal.None => StringPhase.Disconnected,

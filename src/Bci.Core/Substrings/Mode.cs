@@ -15,8 +15,8 @@ internal enum Mode
 /// <summary>Object 0x3311:1, which is what a controller needs to know of a string besides its measurements.</summary>
 internal readonly record struct StringStatus(uint Bits)
 {
-    public StringStatus(Mode mode, int series, bool isConnected, bool isClosed, bool mayClose, bool hasHeater)
-        : this((uint)((int)mode | (isConnected ? 4 : 0) | (isClosed ? 8 : 0) | (mayClose ? 16 : 0) | (hasHeater ? 32 : 0) | (series << 8)))
+    public StringStatus(Mode mode, int series, bool isConnected, bool isClosed, bool mayClose, bool hasHeater, bool mayHeat)
+        : this((uint)((int)mode | (isConnected ? 4 : 0) | (isClosed ? 8 : 0) | (mayClose ? 16 : 0) | (hasHeater ? 32 : 0) | (mayHeat ? 64 : 0) | (series << 8)))
     {
     }
 
@@ -30,6 +30,8 @@ internal readonly record struct StringStatus(uint Bits)
     public bool MayClose => (Bits & 16) != 0;
 
     public bool HasHeater => (Bits & 32) != 0;
+
+    public bool MayHeat => (Bits & 64) != 0;
 
     public int Series => (int)(Bits >> 8);
 }

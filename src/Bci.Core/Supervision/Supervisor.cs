@@ -58,7 +58,7 @@ internal sealed class Supervisor
 
     public StringStatus StringStatus => new(
         Mode, Bank.BatteriesInSeries, _switchgear.CarriesCurrent, State.IsLive || Alarms.Has(Fault.ContactorWelded),
-        mayClose: _switchgear.MayClose || State.IsLive, hasHeater: Heating.Obstacle?.Fault != Fault.HeaterUnavailable);
+        mayClose: _switchgear.MayClose || State.IsLive, hasHeater: Heating.Obstacle?.Fault != Fault.HeaterUnavailable, mayHeat: Heating.Obstacle is null);
 
     public Limits Limits => _charging.Limits;
 

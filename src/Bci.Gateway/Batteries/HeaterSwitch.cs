@@ -7,6 +7,9 @@ internal sealed class HeaterSwitch(Battery battery, DriverContext context) : Sdo
     private static readonly TimeSpan RepeatInterval = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
 
+    // Or else its refusal of "on", and its consent to "off", would make all the others chatter.
+    private static readonly TimeSpan RefusalLasts = TimeSpan.FromMinutes(10);
+
     private bool _isWanted;
     private bool _isSent;
 
@@ -47,11 +50,13 @@ internal sealed class HeaterSwitch(Battery battery, DriverContext context) : Sdo
         }
 
         bool isOurs = Succeeded && Value == context.Profile.VendorId;
+        TimeSpan refusesUntil = Now;
         for (TimeSpan next = Now; isOurs; next = _isSent != _isWanted ? Now : Now + (Succeeded ? RepeatInterval : RetryAfter))
         {
             yield return Write(heater.Address.Index, heater.Address.Sub, 0, heater.SizeBytes) with { NotBefore = next };
             IsPending &= _isSent != _isWanted;
-            battery.HasHeater = WasAnswered ? Succeeded : battery.HasHeater;
+            refusesUntil = WasAnswered && !Succeeded ? Now + RefusalLasts : refusesUntil;
+            battery.HasHeater = WasAnswered ? Now >= refusesUntil : battery.HasHeater;
             isOurs = Result is not (SdoAbortCode.NoSuchObject or SdoAbortCode.NoSuchSubIndex);
         }
 

@@ -38,7 +38,7 @@ internal static class BankObjects
         Live(0x3103_02, "Charge: Floating", Unsigned8, "1 while the voltage is the float voltage", c => c.Supervisor.Limits.IsFloating ? 1 : 0),
 
         Live(0x3304_00, "Redundancy", Unsigned8, "0 startup, 1 operational", c => c.Supervisor.Cascade is { } cascade ? cascade.IsOperational ? 1 : 0 : null, Announce.OnChange),
-        Live(0x3311_01, "As a string: Status", Unsigned16, "Bits 0 and 1 mode, 2 connected, 3 closed, 4 may close, 5 has heaters, 8 to 15 series",
+        Live(0x3311_01, "As a string: Status", Unsigned16, "Bits 0 and 1 mode, 2 connected, 3 closed, 4 may close, 5 has heaters, 6 may heat, 8 to 15 series",
             c => c.Supervisor.StringStatus.Bits, Announce.OnChange),
         Live(0x3311_02, "As a string: First alarm", Unsigned16, "0, or its bit number + 1 in the high byte and the battery in the low one",
             c => c.Supervisor.Alarms.Standing is [var first, ..] ? ((FaultTable.Of(first.Fault).AlarmBit + 1) << 8) | first.Subject : 0, Announce.OnChange),
@@ -68,7 +68,7 @@ internal static class BankObjects
             c => c.Values.LifetimeCharge?.AmpereHours ?? (c.Installation.Profile.MeasuresCurrent ? c.Supervisor.Counters.DischargedAh : null)),
         Live(0x6060_00, "Voltage", Unsigned32, "1/1024 V", c => c.Values.Voltage?.Volts * 1024),
         Live(0x6070_00, "Requested charge current", Unsigned16, "1/16 A, rounded down", c => c.Supervisor.Limits.Charge.Microamperes / 62_500, Announce.OnFall),
-        Live(0x6081_00, "State of charge", Unsigned8, "%", c => c.Values.Soc?.Percent),
+        Live(0x6081_00, "State of charge", Unsigned8, "%. On a string BCI, always the lowest", c => (c.Installation.Mode == Mode.String ? c.Values.LowestSoc : c.Values.Soc)?.Percent),
     ];
 
     private static int CegasaState(Supervisor supervisor) => supervisor.State switch

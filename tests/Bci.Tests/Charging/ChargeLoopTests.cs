@@ -108,6 +108,8 @@ public class ChargeLoopTests
     [InlineData(20, 0)]
     [InlineData(20, 45)]
     [InlineData(5, 300)]
+    [InlineData(2, 4)]
+    [InlineData(5, 15)]
     public void Eight_hours_without_a_charger_wind_nothing_up(double loadAmperes, double switchingSeconds)
     {
         ChargeBench bench = new ChargeBench(1, 2, 20, 2).Uneven().Connect();
@@ -139,6 +141,40 @@ public class ChargeLoopTests
 
         Assert.InRange(samples.Max(sample => sample.Request), 50, Math.Max(50, mostAmperes) + 9);
         Assert.InRange(samples.Average(sample => sample.Delivered), 0.985 * mostAmperes, mostAmperes + 0.01);
+    }
+
+    [Theory]
+    [InlineData(4)]
+    [InlineData(15)]
+    [InlineData(45)]
+    [InlineData(200)]
+    public void A_load_that_comes_and_goes_winds_nothing_up_at_the_limit_and_the_loads_are_made_up_once_the_limit_lifts(int switchingSeconds)
+    {
+        ChargeBench bench = new ChargeBench(1, 1, 50).Settled();
+        bench.Charger.Stage.MaxAmperes = 60;
+        double most = 0;
+        for (int second = 0; second < 3600; second++)
+        {
+            bench.Bench.Circuit.LoadAmperes = 25 + (second / switchingSeconds % 2 * 5);
+            most = Math.Max(most, bench.Bench.Run(1).Supervisor.Limits.Charge.Amperes);
+        }
+
+        Assert.InRange(most, 60, 80);
+        (bench.Charger.Stage.MaxAmperes, bench.Bench.Circuit.LoadAmperes) = (200, 29);
+        Assert.Equal(50, bench.Bench.Run(400).Circuit.BankAmperes, 1.0);
+    }
+
+    [Fact]
+    public void A_load_is_made_up_beside_a_small_one_that_comes_and_goes()
+    {
+        ChargeBench bench = new ChargeBench(1, 1, 30).Settled();
+        for (int second = 0; second < 90; second++)
+        {
+            bench.Bench.Circuit.LoadAmperes = 20 + (second / 4 % 2 * 2);
+            bench.Bench.Run(1);
+        }
+
+        Assert.InRange(bench.Charger.Stage.Amperes, 47, 53);
     }
 
     [Fact]

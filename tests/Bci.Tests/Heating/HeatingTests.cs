@@ -66,6 +66,37 @@ public class HeatingTests
         bench.Until(() => bench[11].Cells.IsHeaterOn, 10);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void A_load_that_comes_and_goes_does_not_hide_a_charger_that_has_gone_or_is_too_weak(double chargerAmperes)
+    {
+        Bench bench = Cold(-15, OwnHeaters, OnCharger).Connected();
+        SimulatedCharger charger = bench.Rig.AddCharger();
+        charger.Talks = chargerAmperes > 0;
+        Assert.True(bench.Run(300)[11].Cells.IsHeaterOn);
+
+        charger.Stage.MaxAmperes = chargerAmperes;
+        int heatedSeconds = 0;
+        for (int second = 0; second < 600; second++)
+        {
+            bench.Circuit.LoadAmperes = second / 4 % 2 * 2;
+            heatedSeconds += bench.Run(1)[11].Cells.IsHeaterOn ? 1 : 0;
+        }
+
+        Assert.InRange(heatedSeconds, 1, 40);
+    }
+
+    [Fact]
+    public void A_battery_that_refuses_to_heat_does_not_make_the_others_chatter()
+    {
+        Bench bench = Cold(-5, OwnHeaters, MinSoc);
+        bench[12].Node.Dictionary[0x5FF0, 2].Guard = value => value == 1 ? SdoAbortCode.DeviceState : SdoAbortCode.None;
+
+        Assert.Contains("heater_unavailable 12", bench.Run(500).Warnings);
+        Assert.Equal(2, bench.Count(EventKind.HeaterSwitched));
+    }
+
     [Fact]
     public void Min_soc_holds_its_set_point_stops_at_the_minimum_and_a_manual_run_ends_the_lock_out()
     {

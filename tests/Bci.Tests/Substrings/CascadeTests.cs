@@ -78,6 +78,58 @@ public class CascadeTests
     }
 
     [Fact]
+    public void The_limits_follow_the_shares_when_a_string_leaves_and_do_not_dip_when_it_joins()
+    {
+        CascadeBench cascade = new CascadeBench(3).Connected();
+        Bench main = cascade.Main;
+        (main.Circuit.CableOhms[1], main.Circuit.CableOhms[2], main.Circuit.LoadAmperes) = (0.035, 0.035, 60);
+        Assert.Equal(200 / 0.6, main.Run(40).Supervisor.Limits.Discharge.Amperes, 3.0);
+        cascade.Request(3, 0);
+        Assert.Equal(200 / 0.75, main.Supervisor.Limits.Discharge.Amperes, 3.0);
+
+        main.Run(5).Rig.Stepped += () => Assert.True(main.Supervisor.Limits is { Discharge.Amperes: > 250, Target.Amperes: > 50 });
+        cascade.Request(3);
+        main.Run(10);
+        Assert.Equal("222", cascade.States);
+    }
+
+    [Fact]
+    public void A_welded_string_keeps_the_others_out_also_once_it_is_silent()
+    {
+        CascadeBench cascade = new CascadeBench(2, new RigOptions { Parallel = 1, Lines = [Line.MainHighFeedback] }).Ready();
+        cascade.Request(1);
+        cascade.Main.Run(4).Circuit.Branches[0].MainHigh.Welds = true;
+        cascade.Request(1, 0);
+        cascade.Main.Run(2);
+        cascade.Strings[0].Kill();
+        Assert.Equal(1, cascade.Main.Run(60).Plc.Read(0x3302, 2));
+
+        cascade.Main.Give(Command.Reset);
+        Assert.Equal(0, cascade.Main.Run(5).Plc.Read(0x3302, 2));
+    }
+
+    [Fact]
+    public void A_silent_string_leaves_after_3_s_however_long_a_battery_may_be_silent()
+    {
+        CascadeBench cascade = new CascadeBench(2, null, ("bank.missing_after_s", 20)).Connected();
+        cascade.Strings[1].SetBusOff(Port.Slave, true);
+
+        Assert.Equal(["string_missing 2"], cascade.Main.Run(3.1).Warnings);
+        Assert.Equal(("20", "10"), (cascade.States, cascade.Closed));
+    }
+
+    [Fact]
+    public void A_string_that_may_not_heat_stops_the_heating_of_all()
+    {
+        CascadeBench cascade = new CascadeBench(2, new RigOptions { Parallel = 1, Lines = [Line.Heater] }, ("heater.strategy", 2)).Connected();
+        Assert.True(cascade.Main.WithCells(cells => cells.Celsius = 1).Run(8).Rig.Bank.Batteries.All(battery => battery.Cells.IsHeaterOn));
+        cascade.Rig.BatteriesOf(1)[0].Overrides[ObjectAddress.At(0x2005)] = 1;
+
+        Assert.Equal(["heater_battery_status"], cascade.Main.Run(8).Warnings);
+        Assert.DoesNotContain(cascade.Main.Rig.Bank.Batteries, battery => battery.Cells.IsHeaterOn);
+    }
+
+    [Fact]
     public void Two_requests_at_once_never_both_count_as_first()
     {
         var cascade = new CascadeBench(2);
