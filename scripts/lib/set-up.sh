@@ -18,22 +18,29 @@ install_packages() {
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# Installs a folder's npm packages, unless those of its lock file are there.
+install_npm_packages() {
+  command -v npm >/dev/null || install_packages nodejs npm || {
+    echo "Install Node.js 18 or later with npm first: https://nodejs.org" >&2 && return 1
+  }
+  cmp -s "$1/package-lock.json" "$1/node_modules/.installed" ||
+    { npm --prefix "$1" ci --no-audit --no-fund && cp "$1/package-lock.json" "$1/node_modules/.installed"; }
+}
+
 set_up_for_tests() {
   command -v dotnet >/dev/null || install_packages dotnet-sdk-10.0 || {
     echo "Install the .NET 10 SDK first: https://dotnet.microsoft.com/download" && return 1
   }
   command -v npm >/dev/null || install_packages nodejs npm libnode-dev || return
   install_packages clang zlib1g-dev g++ make shellcheck python3-flake8 python3-can python3-serial tshark \
-    can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 || return
+    can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 chromium fonts-dejavu-core || return
 
   # scripts/with-vcan fetches its kernel through apt's lists.
   apt-cache show linux-image-amd64 >/dev/null 2>&1 || as_root apt-get update -qq || return
 
-  if ! cmp -s "$counterparts/package-lock.json" "$counterparts/node_modules/.installed"; then
-    # One dependency is compiled, against the headers that came with Node.js where there are any.
-    local prefix
-    prefix=$(dirname "$(dirname "$(readlink -f "$(command -v node)")")")
-    [[ -f $prefix/include/node/node.h ]] && export npm_config_nodedir=$prefix
-    npm --prefix "$counterparts" ci --no-audit --no-fund && cp "$counterparts/package-lock.json" "$counterparts/node_modules/.installed"
-  fi
+  # One dependency is compiled, against the headers that came with Node.js where there are any.
+  local prefix
+  prefix=$(dirname "$(dirname "$(readlink -f "$(command -v node)")")")
+  [[ -f $prefix/include/node/node.h ]] && export npm_config_nodedir=$prefix
+  install_npm_packages "$counterparts"
 }

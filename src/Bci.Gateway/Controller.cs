@@ -5,6 +5,7 @@ namespace Bci.Gateway;
 internal sealed class Controller : IFaultSource
 {
     private static readonly TimeSpan LongestReservation = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan LongestService = TimeSpan.FromSeconds(60);
 
     private readonly IBackOffice _office;
     private readonly MasterBus _master;
@@ -21,6 +22,7 @@ internal sealed class Controller : IFaultSource
     private bool _mustLook = true;
     private bool _hasLooked;
     private TimeSpan _reservedUntil;
+    private TimeSpan _servicedUntil;
     private TimeSpan _now;
 
     public Controller(Installation installation, Settings settings, StoredState stored, IFrameSink master, IFrameSink? slave, ILocalLines lines, IBackOffice office, TimeSpan now)
@@ -48,6 +50,8 @@ internal sealed class Controller : IFaultSource
     public Installation Installation { get; }
 
     public Supervisor Supervisor { get; }
+
+    public MasterBus Master => _master;
 
     public TimeSpan StartedAt { get; }
 
@@ -153,6 +157,16 @@ internal sealed class Controller : IFaultSource
         Look();
         return isAllowed;
     }
+
+    /// <summary>Keeps the contactors open while a battery is worked on. False if they are not open now.</summary>
+    public bool TryBeginService(TimeSpan now)
+    {
+        bool areOpen = Supervisor.Contactors == Contactors.None;
+        _servicedUntil = areOpen ? now + LongestService : default;
+        return areOpen;
+    }
+
+    public void EndService() => _servicedUntil = default;
 
     /// <summary>After a pause, and before the frames that have piled up: they are old, and must not hide that the bank went unwatched. It closes nothing.</summary>
     public void CatchUp(TimeSpan now)
@@ -262,7 +276,7 @@ internal sealed class Controller : IFaultSource
         IsToldToHeat = _above?.IsToldToHeat(_now) == true,
         IsChargerReady = IsChargerReady,
         Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
-            : _now < _reservedUntil ? Refusal.Busy
+            : _now < _reservedUntil || _now < _servicedUntil ? Refusal.Busy
             : _isStorageLost ? Refusal.StorageLost
             : _lines.IsReady(_now) ? Refusal.None : Refusal.NotReady,
     };

@@ -43,4 +43,7 @@ internal interface IBackOffice : IEventSink
 
     /// <summary>Finds the first event with at least this sequence number.</summary>
     void FetchEvent(long sequence, Action<LoggedEvent?> answer);
+
+    /// <summary>Answers a request that came through the <see cref="ToolChannel"/>.</summary>
+    void Serve(ReadOnlyMemory<byte> request, Source source, Action<byte[]> answer);
 }

@@ -21,6 +21,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
         BatteryProfile profile = installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
         _context = new DriverContext(profile, this, installation.MasterBitsPerSecond, somethingUrgent);
         Discovery = new Discovery(profile, _scheduler, installation.MasterNodeId);
+        Errands = new Errands(_scheduler, this);
         foreach (IGrouping<int, WiredLine> lines in installation.Lines.Where(line => line.At is ModuleLine).GroupBy(line => ((ModuleLine)line.At).NodeId))
         {
             _scheduler.Add(_modules[lines.Key] = new IoModule(lines.Key, lines, installation.MasterNodeId, this, somethingUrgent, now));
@@ -31,6 +32,10 @@ internal sealed class MasterBus : IBusService, IFrameSink
 
     public Discovery Discovery { get; }
 
+    public Errands Errands { get; }
+
+    public BatteryProfile Profile => _context.Profile;
+
     public IoModule[] Modules { get; }
 
     public long MalformedFrames { get; private set; }
@@ -39,6 +44,8 @@ internal sealed class MasterBus : IBusService, IFrameSink
     public long UnknownFrames { get; private set; }
 
     public bool HaveHeatersAnswered => !_drivers.Any(driver => driver?.Heater.IsPending == true);
+
+    public Battery? Supervised(int nodeId) => _drivers[nodeId]?.Battery;
 
     /// <summary>Makes these the bank's batteries. Those that were already keep what is known of them.</summary>
     public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
@@ -131,10 +138,11 @@ internal sealed class MasterBus : IBusService, IFrameSink
         int nodeId = CobId.Node(frame);
         if (CobId.Function(frame) < 0)
         {
-            UnknownFrames++;
+            UnknownFrames += ToolChannel.Owns(frame) ? 0 : 1;
             return;
         }
 
+        Errands.Receive(frame, now);
         if (_drivers[nodeId] is { } driver)
         {
             MalformedFrames += driver.Receive(frame, now) ? 0 : 1;
@@ -155,5 +163,5 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _scheduler.Receive(frame, now);
     }
 
-    public TimeSpan Step(TimeSpan now) => _scheduler.Step(_now = now);
+    public TimeSpan Step(TimeSpan now) => Deadline.Earliest(Errands.Step(_now = now), _scheduler.Step(now));
 }

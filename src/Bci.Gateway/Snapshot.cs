@@ -19,7 +19,8 @@ internal sealed class Snapshot
 
     public Voltage? BusVoltage { get; private set; }
 
-    public bool IsScanning { get; private set; }
+    /// <summary>Null unless a scan is running.</summary>
+    public int? ScanPercent { get; private set; }
 
     public bool IsHeating { get; private set; }
 
@@ -52,7 +53,7 @@ internal sealed class Snapshot
     public void Copy(Supervisor supervisor, Discovery discovery, Voltage? busVoltage)
     {
         (State, Reason, Contactors, Limits, Counters) = (supervisor.State, supervisor.Reason, supervisor.ShownContactors, supervisor.Limits, supervisor.Counters);
-        (Settings, Layout, Bank, BusVoltage, IsScanning) = (supervisor.Settings, supervisor.Bank.Layout, supervisor.Bank.Values, busVoltage, discovery.IsScanning);
+        (Settings, Layout, Bank, BusVoltage, ScanPercent) = (supervisor.Settings, supervisor.Bank.Layout, supervisor.Bank.Values, busVoltage, discovery.ScanPercent);
         (IsHeating, HeaterControl) = (supervisor.Heating.IsOn, supervisor.Heating.Control);
         Replace(Batteries, supervisor.Bank.Batteries);
         IsRedundant = supervisor.Cascade?.IsOperational == true;

@@ -7,9 +7,10 @@ internal sealed class SimulatedBank
     public const double EndOfChargeVolts = 14.4;
 
     /// <summary>In a cascade, each bus has a whole layout of batteries, behind contactors of its own.</summary>
-    public SimulatedBank(VirtualClock clock, IReadOnlyList<SimulatedBus> buses, int series, int parallel, BatteryKind kind, bool isCascade = false)
+    public SimulatedBank(VirtualClock clock, IReadOnlyList<SimulatedBus> buses, int series, int parallel, BatteryKind kind, bool isCascade = false, int? factoryNodeId = null)
     {
-        Batteries = [.. buses.SelectMany(bus => NodeIds(series, parallel).Select(nodeId => new SimulatedBattery(clock, bus, nodeId, serialNumber: 260_000 + (uint)nodeId, kind)))];
+        Batteries = [.. buses.SelectMany(bus => NodeIds(series, parallel).Select(nodeId =>
+            new SimulatedBattery(clock, bus, factoryNodeId ?? nodeId, serialNumber: 260_000 + (uint)nodeId, kind) { Cable = { IsPluggedIn = factoryNodeId is null } }))];
         Circuit = new Circuit(clock, [.. Batteries.Select(battery => battery.Cells).Chunk(series)], branches: isCascade ? buses.Count : 0);
     }
 

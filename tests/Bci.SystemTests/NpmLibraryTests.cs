@@ -142,10 +142,10 @@ public sealed class NpmLibraryTests : IAsyncLifetime
         await lss.ReleaseAsync();
         await _npm[0].SeesAsync("id 33");
 
-        // Their device follows a selection, but does not answer it.
+        // Their device follows a selection, but does not answer it, and gives only the lowest byte of each part of its identity.
         lss.Timeout = TimeSpan.FromSeconds(1);
         await lss.SelectAsync(new Identity(0x1234, 5, 6, 0x7654_3210));
-        Assert.Equal(new Identity(0x1234, 5, 6, 0x7654_3210), await lss.ReadIdentityAsync());
+        Assert.Equal(new Identity(0x34, 5, 6, 0x10), await lss.ReadIdentityAsync());
     }
 
     [Fact]

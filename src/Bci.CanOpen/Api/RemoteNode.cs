@@ -17,13 +17,18 @@ public sealed class RemoteNode : IDisposable
     /// <param name="bus">The bus that the node is on.</param>
     /// <param name="nodeId">1 to 127.</param>
     public RemoteNode(CanBus bus, int nodeId)
+        : this(bus, nodeId, route: null)
+    {
+    }
+
+    internal RemoteNode(CanBus bus, int nodeId, SdoRoute? route)
     {
         ArgumentNullException.ThrowIfNull(bus);
         ArgumentOutOfRangeException.ThrowIfLessThan(nodeId, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(nodeId, CobId.MaxNodeId);
         _bus = bus;
         _member = new BusMember(bus);
-        _sdo = new SdoClient(_member, nodeId);
+        _sdo = new SdoClient(_member, nodeId, route);
         _member.Start(_sdo);
     }
 

@@ -25,6 +25,9 @@ internal sealed class DictionaryEntry(ObjectDictionary owner, EdsEntry descripti
     /// <summary>The dictionary's <see cref="ObjectDictionary.Version"/> at the last change that is an event for PDOs.</summary>
     public long ChangedAtVersion { get; private set; }
 
+    /// <summary>The longest string or domain that the network may write.</summary>
+    public int MaxBytes { get; set; } = SdoLimits.MaxTransferBytes;
+
     /// <summary>Sees a fixed-size value from the network before it is taken, and may refuse it.</summary>
     public Func<ulong, SdoAbortCode>? Guard { get; set; }
 
@@ -40,6 +43,8 @@ internal sealed class DictionaryEntry(ObjectDictionary owner, EdsEntry descripti
     public void Set(ulong raw, bool triggersPdo = true) => Update(raw & LittleEndian.Mask(SizeBytes * 8), hasValue: true, triggersPdo);
 
     public void SetUnknown(ulong noValueCode = 0) => Update(noValueCode, hasValue: false, triggersPdo: true);
+
+    public void SetOrUnknown(long? value) => Update((ulong)(value ?? 0) & LittleEndian.Mask(SizeBytes * 8), value is not null, triggersPdo: true);
 
     public void SetBytes(byte[] bytes)
     {
@@ -58,7 +63,7 @@ internal sealed class DictionaryEntry(ObjectDictionary owner, EdsEntry descripti
     public void Reset(int nodeId) => SetBytes(Stored ?? description.InitialBytes(nodeId));
 
     public SdoAbortCode CheckLength(long length) =>
-        length > (SizeBytes > 0 ? SizeBytes : SdoLimits.MaxTransferBytes) ? SdoAbortCode.DataTooLong
+        length > (SizeBytes > 0 ? SizeBytes : MaxBytes) ? SdoAbortCode.DataTooLong
         : length < SizeBytes ? SdoAbortCode.DataTooShort
         : SdoAbortCode.None;
 

@@ -13,7 +13,7 @@ internal sealed class LssSlave(ObjectDictionary dictionary, IFrameSink sink, int
     private int? _pendingKilobits;
 
     /// <summary>The id that the node takes at its next reset of communication.</summary>
-    public int PendingNodeId { get; private set; } = nodeId;
+    public int PendingNodeId { get; set; } = nodeId;
 
     public bool IsConfiguring { get; private set; }
 

@@ -11,6 +11,9 @@ internal sealed class BlockReceiver(SdoChannel channel, SdoBuffer buffer)
 
     public bool IsDone { get; private set; }
 
+    /// <summary>How many frames the sender may send in one burst.</summary>
+    public int BlockSegments { get; set; } = SdoLimits.MaxBlockSegments;
+
     public void Begin(long? announcedLength, bool withCrc)
     {
         buffer.Begin(announcedLength);
@@ -53,9 +56,9 @@ internal sealed class BlockReceiver(SdoChannel channel, SdoBuffer buffer)
             _ending = isLast;
         }
 
-        if (verdict == SdoAbortCode.None && (isLast || sequence == SdoLimits.MaxBlockSegments))
+        if (verdict == SdoAbortCode.None && (isLast || sequence == BlockSegments))
         {
-            channel.Send((uint)(SdoFrame.BlockAck | (_lastGoodSequence << 8) | (SdoLimits.MaxBlockSegments << 16)));
+            channel.Send((uint)(SdoFrame.BlockAck | (_lastGoodSequence << 8) | (BlockSegments << 16)));
             _lastGoodSequence = 0;
         }
 

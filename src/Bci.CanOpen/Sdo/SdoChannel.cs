@@ -9,3 +9,9 @@ internal sealed class SdoChannel(IFrameSink sink, int cobId)
 
     public void Abort(ObjectAddress address, SdoAbortCode code) => Send(SdoFrame.Initiate(SdoFrame.Abort, address, (uint)code));
 }
+
+/// <summary>How a client reaches a server: the <see cref="CanFrame.RawId"/> of each direction, and the longest burst that it asks for.</summary>
+internal readonly record struct SdoRoute(uint RequestId, uint ResponseId, int BlockSegments = SdoLimits.MaxBlockSegments)
+{
+    public static SdoRoute Default(int nodeId) => new((uint)(CobId.SdoRequest + nodeId), (uint)(CobId.SdoResponse + nodeId));
+}

@@ -9,6 +9,7 @@ internal sealed class SdoClient : IBusService
 {
     private static readonly TimeSpan QuietAfterOtherMaster = TimeSpan.FromMilliseconds(50);
 
+    private readonly SdoRoute _route;
     private readonly SdoChannel _channel;
     private readonly SdoBuffer _buffer = new();
     private readonly BlockSender _blockSender;
@@ -26,12 +27,12 @@ internal sealed class SdoClient : IBusService
     private TimeSpan _deadline;
     private TimeSpan _otherMasterUntil = TimeSpan.MinValue;
 
-    public SdoClient(IFrameSink sink, int nodeId)
+    public SdoClient(IFrameSink sink, int nodeId, SdoRoute? route = null)
     {
-        NodeId = nodeId;
-        _channel = new SdoChannel(sink, CobId.SdoRequest + nodeId);
+        (NodeId, _route) = (nodeId, route ?? SdoRoute.Default(nodeId));
+        _channel = new SdoChannel(sink, (int)_route.RequestId);
         _blockSender = new BlockSender(_channel);
-        _blockReceiver = new BlockReceiver(_channel, _buffer);
+        _blockReceiver = new BlockReceiver(_channel, _buffer) { BlockSegments = _route.BlockSegments };
     }
 
     private enum Phase
@@ -93,11 +94,11 @@ internal sealed class SdoClient : IBusService
             return;
         }
 
-        if (frame.RawId == CobId.SdoRequest + NodeId)
+        if (frame.RawId == _route.RequestId)
         {
             NoteOtherMaster(frame, now);
         }
-        else if (frame.RawId == CobId.SdoResponse + NodeId && _phase > Phase.Yielding)
+        else if (frame.RawId == _route.ResponseId && _phase > Phase.Yielding)
         {
             OnResponse(frame, now);
         }
@@ -137,7 +138,7 @@ internal sealed class SdoClient : IBusService
         _deadline = now + Timeout;
         _channel.Send((_isUpload, _isBlock) switch
         {
-            (true, true) => SdoFrame.Initiate(SdoFrame.BlockReceiver | SdoFrame.BlockCrc, Address, SdoLimits.MaxBlockSegments),
+            (true, true) => SdoFrame.Initiate(SdoFrame.BlockReceiver | SdoFrame.BlockCrc, Address, (uint)_route.BlockSegments),
             (true, false) => SdoFrame.Initiate(SdoFrame.Upload, Address),
             (false, true) => SdoFrame.Initiate(SdoFrame.BlockSender | SdoFrame.BlockCrc | SdoFrame.BlockSizeGiven, Address, (uint)_outgoing.Length),
             _ when IsExpeditedDownload => SdoFrame.ExpeditedData(SdoFrame.DownloadRequest, Address, _outgoing.Length, (uint)LittleEndian.Read(_outgoing.Span)),

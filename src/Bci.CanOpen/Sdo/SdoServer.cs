@@ -46,9 +46,11 @@ internal sealed class SdoServer
     /// <summary>Counts the transfers, so that a deferred answer cannot be given to a later one.</summary>
     public long Transfer { get; private set; }
 
-    public void Reset(int nodeId, bool keepTransfer = false)
+    public void Reset(int nodeId, bool keepTransfer = false) => Reset(SdoRoute.Default(nodeId), keepTransfer);
+
+    public void Reset(SdoRoute route, bool keepTransfer = false)
     {
-        _channel.CobId = CobId.SdoResponse + nodeId;
+        _channel.CobId = (int)route.ResponseId;
         _phase = keepTransfer ? _phase : Phase.Idle;
     }
 

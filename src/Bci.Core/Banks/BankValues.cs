@@ -30,7 +30,7 @@ internal readonly record struct BankValues
         CellsInSeries = cells.Min;
         Chemistry = batteries[0].Chemistry;
 
-        Tally soc = default, cold = default, hot = default, lowCell = default, highCell = default, cycles = default;
+        Tally soc = default, cold = default, hot = default, lowCell = default, highCell = default, cycles = default, health = default;
         (AlarmBits, WarningBits) = (0, 0);
         foreach (ref readonly BatteryValues battery in batteries)
         {
@@ -40,6 +40,7 @@ internal readonly record struct BankValues
             lowCell.Add(battery.CellVoltageMin?.Microvolts);
             highCell.Add(battery.CellVoltageMax?.Microvolts);
             cycles.Add(battery.Cycles);
+            health.Add(battery.HealthPercent);
             AlarmBits |= battery.AlarmBits;
             WarningBits |= battery.WarningBits;
         }
@@ -51,6 +52,7 @@ internal readonly record struct BankValues
         CellVoltageMin = lowCell.Min is { } lowest ? new Voltage(lowest) : null;
         CellVoltageMax = highCell.Max is { } highest ? new Voltage(highest) : null;
         Cycles = cycles.Max;
+        HealthPercent = health.Min;
     }
 
     public Voltage? Voltage { get; }
@@ -76,6 +78,8 @@ internal readonly record struct BankValues
     public Voltage? CellVoltageMax { get; }
 
     public long? Cycles { get; }
+
+    public long? HealthPercent { get; }
 
     public long? CellsInSeries { get; }
 

@@ -63,6 +63,8 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
 
     public Measurement<long> Cycles { get; set; }
 
+    public Measurement<long> HealthPercent { get; set; }
+
     public Charge? Capacity { get; set; }
 
     public Current? MaxChargeCurrent { get; set; }

@@ -31,6 +31,7 @@ internal readonly record struct BatteryValues
         LacksTemperature = battery is { OwesTemperature: true, IsVerified: true } && TemperatureMin is null;
         LifetimeCharge = battery.LifetimeCharge.At(now);
         Cycles = battery.Cycles.At(now);
+        HealthPercent = battery.HealthPercent.At(now);
         CellCount = battery.CellCount;
         Chemistry = battery.Chemistry;
         Capacity = battery.Capacity ?? Charge.FromAmpereHours(settings[SettingTable.Capacity]);
@@ -95,6 +96,8 @@ internal readonly record struct BatteryValues
     public Charge? LifetimeCharge { get; init; }
 
     public long? Cycles { get; init; }
+
+    public long? HealthPercent { get; init; }
 
     public long? CellCount { get; init; }
 

@@ -18,6 +18,7 @@ internal enum EventKind
     HeaterSwitched,
     StringCommand,
     StringChanged,
+    Renumbered,
 }
 
 /// <summary>Where a command or a change came from.</summary>
@@ -50,7 +51,7 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
 
     public HeaterControl Heater { get; init; }
 
-    /// <summary>The batteries that a scan has found, the events that were lost, or a string's state.</summary>
+    /// <summary>The batteries that a scan has found, the events that were lost, a string's state, or a battery's new id.</summary>
     public int Count { get; init; }
 }
 

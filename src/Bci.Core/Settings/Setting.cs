@@ -42,6 +42,9 @@ internal sealed class Setting
 
     public bool NeedsOpenContactors { get; set; }
 
+    /// <summary>The page shows it only at the expert level.</summary>
+    public bool IsForExperts { get; set; }
+
     /// <summary>A profile's value for it is scaled when the user sets another nominal voltage than the profile's.</summary>
     public bool FollowsNominalVoltage { get; set; }
 

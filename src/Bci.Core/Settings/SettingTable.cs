@@ -8,6 +8,12 @@ internal static class SettingTable
 
     private static readonly List<Setting> Rows = [];
 
+    private static readonly string[] ExpertPrefixes =
+    [
+        "bank.missing_after_s", "precharge.max_delta_v", "battery.", "identity.", "protection.", "substrings.safe_delta_v", "heater.max_temperature_c",
+        "charge.proportional", "charge.integral", "charge.derivative", "charge.max_integral", "charge.overshoot", "charge.float",
+    ];
+
     public static readonly Setting Series = Whole(0x3200_01, "bank.series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
     public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "", 1, 126, 1, "Strings in parallel. On a controller, string BCIs.").OnlyWhileOpen();
     public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", ["external", "bank"],
@@ -162,6 +168,7 @@ internal static class SettingTable
             Default = byDefault,
             Help = help,
             Choices = choices ?? [],
+            IsForExperts = Array.Exists(ExpertPrefixes, prefix => key.StartsWith(prefix, StringComparison.Ordinal)),
         });
         return Rows[^1];
     }

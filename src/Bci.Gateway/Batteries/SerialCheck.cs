@@ -36,16 +36,19 @@ internal sealed class SerialCheck(Battery battery, DriverContext context, Action
 
     public void Stop() => DueAt = Deadline.Never;
 
+    public static uint? SerialIn(in CanFrame response) =>
+        response.Length == 8 && (response[0] & (SdoFrame.CommandMask | SdoFrame.Expedited)) == (SdoFrame.Upload | SdoFrame.Expedited) && SdoFrame.Address(response) == SerialNumber
+            ? response.UInt32At(4)
+            : null;
+
     public void Overhear(in CanFrame frame, TimeSpan now)
     {
-        const int ExpeditedUpload = SdoFrame.Upload | SdoFrame.Expedited;
-        if (frame.Length != 8 || (frame[0] & (SdoFrame.CommandMask | SdoFrame.Expedited)) != ExpeditedUpload || SdoFrame.Address(frame) != SerialNumber)
+        if (SerialIn(frame) is not { } serial)
         {
             return;
         }
 
         // A number that also turns up when we have not asked proves nothing when we have.
-        uint serial = frame.UInt32At(4);
         if (now >= _listenUntil)
         {
             _unrequested = serial == _first.Serial ? _unrequested : (serial, now + Interval);

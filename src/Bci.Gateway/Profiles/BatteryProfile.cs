@@ -36,6 +36,14 @@ internal sealed record BatteryProfile(
 
     public LimitTables? Tables { get; init; }
 
+    /// <summary>The first cell's. The others are at the next sub-indices. They are read only for a person who looks.</summary>
+    public ProfileObject? CellVoltage { get; init; }
+
+    public ProfileObject? CellTemperature { get; init; }
+
+    /// <summary>Where a new node id is written. Without it, that is done by LSS.</summary>
+    public EdsEntry? NodeIdObject { get; init; }
+
     public bool IsOfStrings => Has(Quantity.StringStatus);
 
     public bool MeasuresCurrent => Has(Quantity.Current);
@@ -43,6 +51,9 @@ internal sealed record BatteryProfile(
     public ObjectAddress AlarmObject { get; } = Objects.First(candidate => candidate.Quantity == Quantity.Alarms).Address;
 
     public bool Has(Quantity quantity) => Objects.Any(candidate => candidate.Quantity == quantity);
+
+    public IEnumerable<string> NameAlarms(uint bits) => Enumerable.Range(0, 32).Where(bit => ((bits >> bit) & 1) != 0)
+        .Select(bit => AlarmNames.ElementAtOrDefault(bit) is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}");
 
     /// <summary>Only the low word of the device type counts. Some batteries are reported to leave it zero, and are known by their vendor.</summary>
     public bool Matches(uint deviceType, uint? vendorId) => (ushort)deviceType == DeviceType || (deviceType == 0 && VendorId is not null && vendorId == VendorId);

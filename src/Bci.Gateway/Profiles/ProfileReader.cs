@@ -25,7 +25,7 @@ internal static class ProfileReader
         EdsFile? eds = toml.Parsed("eds", name => EdsFile.Parse(readBeside(name) ?? BuiltInFile(name) ?? throw new FormatException($"there is no file '{name}' beside the profile.")));
         long? deviceType = toml.Whole("identity.device_type", 0, ushort.MaxValue);
         long? vendorId = toml.Whole("identity.vendor_id", 0, uint.MaxValue);
-        ProfileObject[] objects = [.. Enum.GetValues<Quantity>().Except([Quantity.StringStatus]).Select(quantity => ReadObject(toml, quantity, eds)).OfType<ProfileObject>()];
+        ProfileObject[] objects = [.. Enum.GetValues<Quantity>().Except([Quantity.StringStatus]).Select(quantity => ReadObject(toml, $"objects.{Names.SnakeCase(quantity)}", quantity, eds)).OfType<ProfileObject>()];
         string[]? names = toml.Read("alarms.names", "a list of names in quotes", value => value is object?[] items && items.All(item => item is string) ? items.Cast<string>().ToArray() : null);
         uint undervoltageBits = (toml.WholeList("alarms.undervoltage_bits", 0, 31) ?? []).Aggregate(0u, (bits, bit) => bits | (1u << bit));
         Dictionary<Setting, double> defaults = toml.Settings("defaults.");
@@ -35,6 +35,9 @@ internal static class ProfileReader
         }
 
         (HeaterObject? heater, LimitTables? tables) = (ReadHeater(toml, eds), LimitTablesReader.Read(toml));
+        ProfileObject? cellVoltage = ReadObject(toml, "cells.voltage", Quantity.Voltage, eds);
+        ProfileObject? cellTemperature = ReadObject(toml, "cells.temperature", Quantity.Temperature, eds);
+        EdsEntry? nodeIdObject = ReadWrittenPlace(toml, "node_id", eds);
         toml.RefuseUnknownKeys();
         return toml.HasProblems
             ? throw toml.ToException()
@@ -42,12 +45,14 @@ internal static class ProfileReader
             {
                 Heater = heater,
                 Tables = tables,
+                CellVoltage = cellVoltage,
+                CellTemperature = cellTemperature,
+                NodeIdObject = nodeIdObject,
             };
     }
 
-    private static ProfileObject? ReadObject(TomlReader toml, Quantity quantity, EdsFile? eds)
+    private static ProfileObject? ReadObject(TomlReader toml, string key, Quantity quantity, EdsFile? eds)
     {
-        string key = $"objects.{Names.SnakeCase(quantity)}";
         double perUnit = quantity is Quantity.Alarms or Quantity.Warnings ? 1 : toml.NonZeroNumber($"{key}.per_unit") ?? 1;
         long? unknown = toml.Whole($"{key}.unknown", int.MinValue, uint.MaxValue);
         return ReadPlace(toml, key, eds) is { } entry
@@ -58,18 +63,27 @@ internal static class ProfileReader
     private static HeaterObject? ReadHeater(TomlReader toml, EdsFile? eds)
     {
         (long on, long off) = (toml.Whole("heater.on", 0, uint.MaxValue) ?? 1, toml.Whole("heater.off", 0, uint.MaxValue) ?? 0);
-        if (ReadPlace(toml, "heater", eds) is not { } entry)
+        if (ReadWrittenPlace(toml, "heater", eds) is not { } entry)
         {
             return null;
         }
 
-        toml.Require("identity.vendor_id", "0x037C. The heater's object is written only to batteries of that vendor.");
         if (on == off || Math.Max(on, off) > entry.Type.MaxValue)
         {
             toml.Refuse("heater.on", $"heater.on and heater.off must differ, and be at most {entry.Type.MaxValue}.");
         }
 
         return new HeaterObject(entry.Address, entry.Type.SizeBytes, (uint)on, (uint)off);
+    }
+
+    private static EdsEntry? ReadWrittenPlace(TomlReader toml, string key, EdsFile? eds)
+    {
+        if (toml.Has(key))
+        {
+            toml.Require("identity.vendor_id", $"0x037C. The {key} object is written only to batteries of that vendor.");
+        }
+
+        return ReadPlace(toml, key, eds);
     }
 
     private static EdsEntry? ReadPlace(TomlReader toml, string key, EdsFile? eds)

@@ -28,6 +28,7 @@ internal enum Quantity
     CellTemperatureMax,
     Cycles,
     LifetimeCharge,
+    Health,
 }
 
 internal static class Quantities
@@ -47,7 +48,7 @@ internal static class Quantities
         public int PeriodsBetweenReads => quantity switch
         {
             <= Quantity.Current or Quantity.AllowsCharging or Quantity.ChargeLimit => 1,
-            (>= Quantity.Capacity and <= Quantity.Chemistry) or Quantity.Cycles or Quantity.LifetimeCharge => 120,
+            (>= Quantity.Capacity and <= Quantity.Chemistry) or >= Quantity.Cycles => 120,
             _ => 5,
         };
     }

@@ -3,14 +3,14 @@ namespace Bci.Gateway;
 /// <summary>Finds out who is on the master bus: all at once in a full scan, and one by one as strangers are heard.</summary>
 internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, int ownNodeId)
 {
-    private static readonly TimeSpan AskAgainAfter = TimeSpan.FromSeconds(10);
-
     private readonly Probe?[] _probes = new Probe?[CobId.MaxNodeId + 1];
     private readonly List<Device> _devices = [];
     private readonly bool _isController = profile.IsOfStrings;
     private int _pendingInScan;
 
     public bool IsScanning => _pendingInScan > 0;
+
+    public int? ScanPercent => IsScanning ? 100 - (100 * _pendingInScan / CobId.MaxNodeId) : null;
 
     /// <summary>In ascending order.</summary>
     public ReadOnlySpan<Device> Devices => System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_devices);
@@ -36,6 +36,14 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
         }
     }
 
+    /// <summary>For a node that has just left its id, or taken it.</summary>
+    public void AskAfresh(int nodeId, TimeSpan now)
+    {
+        _devices.RemoveAll(device => device.NodeId == nodeId);
+        ProbeOf(nodeId).RestsUntil = now;
+        LookInto(nodeId, now);
+    }
+
     private bool IsCandidate(int nodeId) => nodeId != ownNodeId && nodeId >= (_isController ? 1 : Layout.LowestNodeId);
 
     private Probe ProbeOf(int nodeId)
@@ -59,7 +67,7 @@ internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, 
         }
 
         // Only a battery is worth watching closely: its coming and going is a warning.
-        probe.RestsUntil = now + (AskAgainAfter * (isThere && !_devices.Exists(device => device.NodeId == nodeId && device.IsBattery) ? 30 : 1));
+        probe.RestsUntil = now + TimeSpan.FromSeconds(!isThere ? 1 : _devices.Exists(device => device.NodeId == nodeId && device.IsBattery) ? 10 : 300);
         if (probe.Urgency == Urgency.Scan && --_pendingInScan == 0)
         {
             ScanFinished?.Invoke(now);

@@ -6,6 +6,8 @@ namespace Bci.Gateway;
 /// <summary>The controller's EDS, made from the tables of objects and settings. eds/bci.eds is a copy of it, which a test keeps current.</summary>
 internal static class ControllerEds
 {
+    public const uint ProductCode = 0x0BC1;
+
     private const int PdoTimerMs = 200;
 
     /// <summary>The default PDOs of CiA 418, and a fourth of each kind that is free to be mapped.</summary>
@@ -53,20 +55,21 @@ internal static class ControllerEds
         Entry(0x1015_00, "Inhibit time EMCY", Unsigned16, ReadWrite, 0),
         .. Enumerable.Range(1, 4).Select(sub => Entry(0x1016_00 + sub, $"Consumer heartbeat time: Node {sub}", Unsigned32, ReadWrite, 0)),
         Entry(0x1017_00, "Producer heartbeat time", Unsigned16, ReadWrite, 1000),
-        Entry(0x1018_02, "Identity: Product code", Unsigned32, ReadOnly, 0x0BC1),
+        Entry(0x1018_02, "Identity: Product code", Unsigned32, ReadOnly, ProductCode),
         Entry(0x1018_03, "Identity: Revision number", Unsigned32, ReadOnly, 0x0001_0000),
         Entry(0x1021_00, "Store EDS", Domain, ReadOnly),
         Entry(0x1022_00, "Store format", Unsigned8, ReadOnly, 0),
-        .. ((int[])[CobId.SdoRequest, CobId.SdoResponse]).Select((cobId, i) =>
-            new EdsEntry(ObjectAddress.At(0x1200, i + 1), i == 0 ? "COB-ID request" : "COB-ID response", Unsigned32, ReadOnly)
+        .. ((long[])[CobId.SdoRequest, CobId.SdoResponse, ToolChannel.RequestCobId, ToolChannel.ResponseCobId]).Select((cobId, i) =>
+            new EdsEntry(ObjectAddress.At(0x1200 + (i / 2), (i % 2) + 1), i % 2 == 0 ? "COB-ID request" : "COB-ID response", Unsigned32, ReadOnly)
             {
-                ParentName = "SDO server",
+                ParentName = i < 2 ? "SDO server" : "SDO server for tools",
                 Default = EdsValue.Of(Unsigned32, cobId, addsNodeId: true),
             }),
         .. ReceiveMappings.SelectMany((mapping, slot) => StandardObjects.Pdo(transmit: false, slot, StandardObjects.UsualPdoParameters, mapping)),
         .. TransmitMappings.SelectMany((mapping, slot) => StandardObjects.Pdo(transmit: true, slot, StandardObjects.UsualPdoParameters, mapping, PdoTimerMs)),
         .. BankObjects.Rows.Select(row => row.Description),
-        .. Writable.Concat(EventObjects.Descriptions).Concat(StringObjects.Descriptions).Concat(ControllerWatch.Descriptions).Select(row => row.Description),
+        .. Writable.Concat(EventObjects.Descriptions).Concat(BatteryObjects.Descriptions).Concat(ToolChannel.Descriptions).Select(row => row.Description),
+        .. StringObjects.Descriptions.Concat(ControllerWatch.Descriptions).Select(row => row.Description),
         .. SettingObjects.Descriptions,
     ];
 }

@@ -7,6 +7,7 @@ internal sealed class ServedPort : IBusService
     private readonly LocalNode _node;
     private readonly (BankObject Row, DictionaryEntry Entry)[] _bankObjects;
     private readonly SettingObjects _settings;
+    private readonly ToolChannel _tools;
     private readonly bool _hasIoModules;
     private readonly bool _isSlave;
     private readonly bool[] _isAnnounced = new bool[FaultTable.Rows.Length];
@@ -22,7 +23,9 @@ internal sealed class ServedPort : IBusService
         _bankObjects = [.. BankObjects.Rows.Select(row => (row, dictionary[row.Description.Address.Index, row.Description.Address.Sub]))];
         _settings = new SettingObjects(_node, controller.Supervisor, office, source);
         Charger = new ChargerWatch(_node, sink);
+        _tools = new ToolChannel(_node, sink, office, source);
         EventObjects.Bind(_node, office);
+        BatteryObjects.Bind(dictionary, controller.Supervisor);
         StringObjects.Bind(dictionary, controller, source);
 
         // Until a string binds them to its controller.
@@ -65,12 +68,13 @@ internal sealed class ServedPort : IBusService
         _lostBeforeReset = NmtFrame.StateIn(frame) is not null && CobId.Node(frame) == _lostBeforeReset ? null : _lostBeforeReset;
         _settings.ForgetAbandoned(now);
         Charger.Receive(frame, now);
+        _tools.Receive(frame, now);
         _node.Receive(frame, now);
     }
 
     public TimeSpan Step(TimeSpan now)
     {
-        TimeSpan next = _node.Step(now);
+        TimeSpan next = Deadline.Earliest(_node.Step(now), _tools.Step(now));
         int? lost = _node.Heartbeats.LostNode ?? (_lostBeforeReset == _controller.Supervisor.Settings[SettingTable.PlcNodeId] ? _lostBeforeReset : null);
         if (lost != _lostPlc)
         {

@@ -17,7 +17,7 @@ internal sealed class SettingObjects
         foreach (Setting setting in SettingTable.All)
         {
             DictionaryEntry entry = node.Dictionary[setting.Object >> 8, setting.Object & 0xFF];
-            entry.Reading = () => Show(entry, setting, _staged.GetValueOrDefault(setting) ?? supervisor.Settings.Find(setting));
+            entry.Reading = () => entry.SetOrUnknown((_staged.GetValueOrDefault(setting) ?? supervisor.Settings.Find(setting)) is { } value ? ToWire(setting, value) : null);
             entry.Written = () => (_staged[setting], _lastStagedAt) = ((double)entry.Description.Type.ToInteger(entry.Raw) / Scale(setting), _now);
         }
 
@@ -58,16 +58,4 @@ internal sealed class SettingObjects
     private static double Scale(Setting setting) => setting.Kind == SettingKind.Decimal ? DecimalScale : 1;
 
     private static long ToWire(Setting setting, double value) => (long)Math.Round(value * Scale(setting));
-
-    private static void Show(DictionaryEntry entry, Setting setting, double? value)
-    {
-        if (value is { } number)
-        {
-            entry.Set((ulong)ToWire(setting, number));
-        }
-        else
-        {
-            entry.SetUnknown();
-        }
-    }
 }

@@ -1,94 +1,116 @@
 using System.CommandLine;
-using System.Net;
-using System.Net.Http.Json;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 
 namespace Bci.Host;
 
-/// <summary>A running controller, reached over HTTP.</summary>
-internal sealed class ControllerClient : IDisposable
+/// <summary>A running controller, reached over HTTP or CANopen.</summary>
+internal sealed class ControllerClient(Responder respond, Terminal terminal)
 {
     private static readonly Option<Uri> Url = new("--url")
     {
-        Description = "The controller.",
+        Description = $"The controller. The default is http://{HttpOptions.DefaultListen}.",
         HelpName = "URL",
-        DefaultValueFactory = _ => new Uri($"http://{HttpOptions.DefaultListen}"),
         CustomParser = Options.With(text => Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
             ? url
             : throw new FormatException($"'{text}' is not a URL. Write it like http://{HttpOptions.DefaultListen}.")),
     };
 
     private static readonly Option<string> Token = new("--token") { Description = "The token, where the controller needs one. BCI_TOKEN keeps it off the command line.", HelpName = "TOKEN" };
+    private static readonly BusOptions Bus = new(isRequired: false);
 
-    private readonly HttpClient _http;
-    private readonly Terminal _terminal;
-    private readonly CancellationToken _stop;
+    public static Symbol[] Symbols => [Url, Token, .. Bus.Symbols, Options.Json];
 
-    public ControllerClient(ParseResult parsed, Terminal terminal, CancellationToken stop)
+    public static async Task UseAsync(ParseResult parsed, Terminal terminal, Func<ControllerClient, Task> use, CancellationToken stop)
     {
-        (_terminal, _stop) = (terminal, stop);
-        _http = new HttpClient(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+        if (parsed.GetValue(Bus.Address) is null ? parsed.GetValue(Bus.Node) is not null : parsed.GetValue(Url) is not null)
         {
-            BaseAddress = new Uri($"{parsed.GetRequiredValue(Url).AbsoluteUri.TrimEnd('/')}/api/v1/"),
-            Timeout = TimeSpan.FromSeconds(15),
-            MaxResponseContentBufferSize = 16 << 20,
-        };
-        if ((parsed.GetValue(Token) ?? Environment.GetEnvironmentVariable("BCI_TOKEN")) is [_, ..] token)
-        {
-            _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {token.Trim()}");
+            throw new UsageException("Give either --url, or --bus with the controller's --node.");
         }
-    }
 
-    public static Symbol[] Symbols => [Url, Token, Options.Json];
-
-    public Task<StatusReport> StatusAsync() => SendAsync(HttpMethod.Get, "status", null, ReportJson.Default.StatusReport);
-
-    public Task<Answer> CommandAsync(Core.Command command) =>
-        SendAsync(HttpMethod.Post, "commands", JsonContent.Create(new CommandRequest(Names.SnakeCase(command)), ReportJson.Default.CommandRequest), ReportJson.Default.Answer);
-
-    public Task<Answer> SetHeaterAsync(string control) =>
-        SendAsync(HttpMethod.Post, "heater", JsonContent.Create(new HeaterRequest(control), ReportJson.Default.HeaterRequest), ReportJson.Default.Answer);
-
-    public Task<StringsReport> StringsAsync() => SendAsync(HttpMethod.Get, "strings", null, ReportJson.Default.StringsReport);
-
-    public Task<Answer> RequestStringAsync(int node, string verb) =>
-        SendAsync(HttpMethod.Post, $"strings/{node}", JsonContent.Create(new CommandRequest(verb), ReportJson.Default.CommandRequest), ReportJson.Default.Answer);
-
-    public Task<List<EventReport>> EventsAsync(int limit, long? after) =>
-        SendAsync(HttpMethod.Get, $"events?limit={limit}{(after is null ? "" : $"&after={after}")}", null, ReportJson.Default.ListEventReport);
-
-    public Task<List<SettingReport>> SettingsAsync() => SendAsync(HttpMethod.Get, "settings", null, ReportJson.Default.ListSettingReport);
-
-    public Task<List<SettingReport>> ChangeSettingsAsync(Dictionary<string, string?> changes) =>
-        SendAsync(HttpMethod.Patch, "settings", JsonContent.Create(changes, ReportJson.Default.DictionaryStringString!), ReportJson.Default.ListSettingReport);
-
-    public void Dispose() => _http.Dispose();
-
-    /// <summary>Never repeats a request: a command may have taken effect.</summary>
-    private async Task<T> SendAsync<T>(HttpMethod method, string route, HttpContent? body, JsonTypeInfo<T> type)
-    {
-        string controller = _http.BaseAddress!.GetLeftPart(UriPartial.Authority);
+        await using BusLink? bus = parsed.GetValue(Bus.Address) is null ? null : await Bus.OpenAsync(parsed, stop);
+        using var http = new HttpLink(parsed.GetValue(Url) ?? new($"http://{HttpOptions.DefaultListen}"), parsed.GetValue(Token) ?? Environment.GetEnvironmentVariable("BCI_TOKEN"), stop);
         try
         {
-            using var request = new HttpRequestMessage(method, route) { Content = body };
-            using HttpResponseMessage response = await _http.SendAsync(request, _stop);
-            if (response.IsSuccessStatusCode)
-            {
-                return await response.Content.ReadFromJsonAsync(type, _stop) ?? throw new JsonException();
-            }
-
-            Answer answer = await response.Content.ReadFromJsonAsync(ReportJson.Default.Answer, _stop) ?? throw new JsonException();
-            _terminal.Report(answer, ReportJson.Default.Answer, _ => { });
-            throw response.StatusCode == HttpStatusCode.BadRequest ? new UsageException(answer.Message) : new IOException($"Refused: {answer.Message}");
+            await use(new ControllerClient(bus is null ? http.AnswerAsync : bus.AnswerAsync, terminal));
         }
         catch (JsonException)
         {
-            throw new IOException($"What answers at {controller} is not a bci controller. Check --url.");
+            throw new IOException($"What answers is not a bci controller. Check {(bus is null ? "--url" : "--node")}.");
         }
-        catch (Exception failure) when (failure is HttpRequestException or OperationCanceledException && !_stop.IsCancellationRequested)
+    }
+
+    public Task<StatusReport> StatusAsync() => SendAsync(Request.Get("status"), ReportJson.Default.StatusReport);
+
+    /// <summary>Null on a bus that has no controller.</summary>
+    public async Task<StatusReport?> StatusIfAnyAsync() => await respond(Request.Get("status")) is var reply && reply.Failure?.Reason == LoneBus.NoController
+        ? null
+        : Checked(reply).Read(ReportJson.Default.StatusReport);
+
+    public Task<DevicesReport> DevicesAsync() => SendAsync(Request.Get("devices"), ReportJson.Default.DevicesReport);
+
+    public Task<Answer> CommandAsync(Core.Command command) => PostAsync("commands", new CommandRequest(Names.SnakeCase(command)), ReportJson.Default.CommandRequest);
+
+    public Task<Answer> SetHeaterAsync(string control) => PostAsync("heater", new HeaterRequest(control), ReportJson.Default.HeaterRequest);
+
+    public Task<StringsReport> StringsAsync() => SendAsync(Request.Get("strings"), ReportJson.Default.StringsReport);
+
+    public Task<Answer> RequestStringAsync(int node, string verb) => PostAsync($"strings/{node}", new CommandRequest(verb), ReportJson.Default.CommandRequest);
+
+    public Task<Answer> RenumberAsync(int oldId, int newId) => PostAsync($"batteries/{oldId}/renumber", new RenumberRequest(newId), ReportJson.Default.RenumberRequest);
+
+    public Task<List<EventReport>> EventsAsync(int limit, long? after) =>
+        SendAsync(Request.Get($"events?limit={limit}{(after is null ? "" : $"&after={after}")}"), ReportJson.Default.ListEventReport);
+
+    public Task<List<SettingReport>> SettingsAsync() => SendAsync(Request.Get("settings"), ReportJson.Default.ListSettingReport);
+
+    public Task<List<SettingReport>> ChangeSettingsAsync(Dictionary<string, string?> changes) =>
+        SendAsync(Request.Json("PATCH", "settings", changes, ReportJson.Default.DictionaryStringString!), ReportJson.Default.ListSettingReport);
+
+    public async Task<byte[]> BackUpAsync() => Checked(await respond(Request.Get("backup"))).Body;
+
+    public Task<List<SettingReport>> RestoreAsync(byte[] file) => SendAsync(new Request("PUT", "backup", file), ReportJson.Default.ListSettingReport);
+
+    private Task<Answer> PostAsync<T>(string path, T body, JsonTypeInfo<T> type) => SendAsync(Request.Json("POST", path, body, type), ReportJson.Default.Answer);
+
+    private async Task<T> SendAsync<T>(Request request, JsonTypeInfo<T> type) => Checked(await respond(request)).Read(type);
+
+    private Reply Checked(Reply reply)
+    {
+        if (reply.Failure is not { } answer)
         {
-            throw new IOException($"No controller answers at {controller} ({failure.GetBaseException().Message.TrimEnd('.')}). Start 'bci run' or 'bci demo', or check --url.");
+            return reply;
+        }
+
+        terminal.Report(answer, ReportJson.Default.Answer, _ => { });
+        throw reply.Status == 400 ? new UsageException(answer.Message) : new IOException(reply.Status == 503 ? answer.Message : $"Refused: {answer.Message}");
+    }
+}
+
+/// <summary>The options that reach a controller, or lone batteries, through a CAN adapter.</summary>
+internal sealed class BusOptions(bool isRequired)
+{
+    private readonly Option<string> _profile = new("--profile")
+    {
+        Description = "The kind of battery, on a bus without a controller: a built-in profile or a file. The default is super-b.",
+        HelpName = "PROFILE",
+    };
+
+    public Option<BusAddress> Address { get; } = Options.Bus(isRequired, what: "Either of the controller's buses");
+
+    public Option<int?> Node { get; } = Options.Node("The controller's node id on that bus. The default is 1.");
+
+    public Symbol[] Symbols => [Address, Node, _profile];
+
+    public Task<BusLink> OpenAsync(ParseResult parsed, CancellationToken stop)
+    {
+        try
+        {
+            return BusLink.OpenAsync(parsed.GetValue(Address)!, parsed.GetValue(Node) ?? 1, ConfigurationReader.LoadProfile(parsed.GetValue(_profile) ?? "super-b", Environment.CurrentDirectory), stop);
+        }
+        catch (FormatException wrong)
+        {
+            throw new UsageException($"--profile: {wrong.Message}");
         }
     }
 }

@@ -28,7 +28,7 @@ internal static class DaemonCommands
     public static CliCommand Demo()
     {
         var bank = new BankOptions();
-        Option<IPEndPoint> http = EndPoint("--http", $"Where HTTP is served, on loopback. The default is {HttpOptions.DefaultListen}.");
+        Option<IPEndPoint> http = Options.Loopback("--http", $"Where the page is served, on loopback. The default is {HttpOptions.DefaultListen}.");
         Option<IPEndPoint> listen = CanListener();
         return CommandLine.Define("demo", "Run the daemon on a simulated bank, with nothing to set up.", "bci demo --series 4 --parallel 2", [.. bank.All, http, listen],
             async (parsed, terminal, stop) =>
@@ -39,12 +39,14 @@ internal static class DaemonCommands
             BusAddress[] batteries = BatteryBuses(buses, options);
             using var simulation = new LiveSimulation(options, batteries, buses.AddressOf("can1"), folder.Path);
             DaemonConfiguration[] configurations = DemoConfiguration.Write(folder.Path, options, buses, parsed.GetValue(http));
+            configurations[0] = configurations[0] with { Simulation = simulation };
             using var ended = new CancellationTokenSource();
             Task simulating = simulation.RunAsync(ended.Token);
             try
             {
                 await SuperviseAsync(configurations, daemon => terminal.Line($"""
-                    {(options.Strings > 0 ? $"{options.Strings} simulated strings, each a" : "A simulated")} {options.Series}S{options.Parallel}P bank. Ctrl-C ends it. In another terminal, try:
+                    {(options.Strings > 0 ? $"{options.Strings} simulated strings, each a" : "A simulated")} {options.Series}S{options.Parallel}P bank. Ctrl-C ends it. Open the page at {daemon.Url}
+                    In another terminal, try:
                       bci {(options.Strings > 0 ? "strings connect --all" : "status")}{(parsed.GetValue(http) is null ? "" : $" --url {daemon.Url}")}
                       bci monitor --bus {buses.AddressOf("can1")}
                       bci sdo write --bus {batteries[0]} --node {simulation.Bank.Batteries[0].Node.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)
@@ -65,8 +67,9 @@ internal static class DaemonCommands
         Option<BusAddress> slave = Options.Bus(isRequired: false, "--slave-bus", "The charger's bus");
         Option<IPEndPoint> listen = CanListener();
         var wiring = new Option<string>("--io-dir") { Description = "A folder for the files of the contactors, their feedback and the bus voltage.", HelpName = "DIR" };
+        Option<IPEndPoint> http = Options.Loopback("--http", "Where the route /api/v1/simulation is served, on loopback, to provoke things with.");
         return CommandLine.Define("sim", "Run a simulated bank, charger and load. Without --bus, it offers its buses by socketcand.",
-            "bci sim --bus vcan0 --io-dir /tmp/io", [master, slave, listen, wiring, .. bank.All], async (parsed, terminal, stop) =>
+            "bci sim --bus vcan0 --io-dir /tmp/io", [master, slave, listen, wiring, http, .. bank.All], async (parsed, terminal, stop) =>
         {
             SimulationOptions options = bank.Read(parsed);
             await using SocketcandServer? buses = parsed.GetValue(master) is null || parsed.GetValue(listen) is not null ? OfferBuses(parsed.GetValue(listen), options) : null;
@@ -74,8 +77,14 @@ internal static class DaemonCommands
                 : options.Strings == 0 ? [bus] : throw new UsageException("--strings needs a bus for each string, so it works only without --bus.");
             BusAddress? charger = parsed.GetValue(slave) ?? buses?.AddressOf("can1");
             using var simulation = new LiveSimulation(options, batteries, charger, parsed.GetValue(wiring));
-            terminal.Line($"Batteries {string.Join(", ", SimulatedBank.NodeIds(options.Series, options.Parallel))} are on {string.Join(" and ", (object[])batteries)}");
+            await using WebHost? web = parsed.GetValue(http) is { } at ? await WebHost.StartAsync(new HttpOptions(at), new Router(SimulationRoutes.Of(simulation)).AnswerAsync, Logger.None) : null;
+            terminal.Line($"Batteries {string.Join(", ", simulation.Bank.Batteries.Take(options.Series * options.Parallel).Select(battery => battery.Node.NodeId))} are on {string.Join(" and ", (object[])batteries)}");
             terminal.Line(charger is null ? "There is no charger without --slave-bus." : $"The charger is on {charger}");
+            if (web is not null)
+            {
+                terminal.Line($"The simulation is at {new Uri(web.Url, $"{Request.Root}simulation")}");
+            }
+
             await simulation.RunAsync(stop);
         });
     }
@@ -103,10 +112,12 @@ internal static class DaemonCommands
         }
     }
 
-    private static Option<IPEndPoint> EndPoint(string name, string description) =>
-        new(name) { Description = description, HelpName = "IP:PORT", CustomParser = Options.With(HttpOptions.ParseEndPoint) };
-
-    private static Option<IPEndPoint> CanListener() => EndPoint("--listen", $"Where the buses can0 and can1 are offered by socketcand. The default is {UsualCanEndPoint}, or a free port.");
+    private static Option<IPEndPoint> CanListener() => new("--listen")
+    {
+        Description = $"Where the buses can0 and can1 are offered by socketcand. The default is {UsualCanEndPoint}, or a free port.",
+        HelpName = "IP:PORT",
+        CustomParser = Options.With(HttpOptions.ParseEndPoint),
+    };
 
     private static BusAddress[] BatteryBuses(SocketcandServer buses, SimulationOptions options) => [.. options.StringNames.DefaultIfEmpty("can0").Select(buses.AddressOf)];
 
@@ -137,12 +148,15 @@ internal static class DaemonCommands
 
         private readonly Option<int> _strings = Options.Whole("--strings", "String BCIs under a controller, each with --series × --parallel batteries. 0 is none.", 0, 25, 0);
 
-        public Symbol[] All => [_series, _parallel, _strings, _profile, _pdos, _soc, _celsius, _load, _charger];
+        private readonly Option<bool> _factory = new("--factory") { Description = $"Every battery is unplugged and has node id {Layout.FactoryNodeId}, to practise commissioning." };
+
+        public Symbol[] All => [_series, _parallel, _strings, _factory, _profile, _pdos, _soc, _celsius, _load, _charger];
 
         public SimulationOptions Read(ParseResult parsed) => parsed.GetValue(_series) * parsed.GetValue(_parallel) > SimulatedBank.MostBatteries
             ? throw new UsageException($"--series × --parallel must be at most {SimulatedBank.MostBatteries}, for one bus.")
+            : parsed.GetValue(_factory) && parsed.GetValue(_strings) > 0 ? throw new UsageException("--factory works only without --strings.")
             : new(parsed.GetValue(_series), parsed.GetValue(_parallel), new BatteryKind(Names.Parse<PdoSupport>(parsed.GetValue(_pdos))!.Value, parsed.GetValue(_profile) == "cia418"),
                 parsed.GetValue(_soc), parsed.GetValue(_celsius), parsed.GetValue(_load), parsed.GetValue(_charger))
-            { Strings = parsed.GetValue(_strings) };
+            { Strings = parsed.GetValue(_strings), IsFromFactory = parsed.GetValue(_factory) };
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using System.Net;
 
 namespace Bci.Host;
 
@@ -14,6 +15,28 @@ internal static class Options
 
     public static Option<int?> Node(string description, bool isRequired = false) =>
         new("--node") { Description = description, HelpName = "N", Required = isRequired, CustomParser = With<int?>(text => ParseWhole(text, "--node", 1, CobId.MaxNodeId)) };
+
+    public static Argument<int> NodeArgument(string name, string description) => new(name) { Description = description, CustomParser = With(text => ParseWhole(text, name, 1, CobId.MaxNodeId)) };
+
+    public static Option<IPEndPoint> Loopback(string name, string description) => new(name)
+    {
+        Description = description,
+        HelpName = "IP:PORT",
+        CustomParser = With(text => HttpOptions.ParseEndPoint(text) is var endPoint && IPAddress.IsLoopback(endPoint.Address)
+            ? endPoint
+            : throw new FormatException($"This command has no tokens, so {name} must be on loopback.")),
+    };
+
+    public static Option<double?> For(Parameter parameter)
+    {
+        string name = $"--{parameter.Name.Replace('_', '-')}";
+        return new(name)
+        {
+            Description = parameter.Help,
+            HelpName = "NUMBER",
+            CustomParser = With<double?>(text => parameter.Parse(text) ?? throw new FormatException($"{name} must be {parameter.Expectation}, not '{text}'.")),
+        };
+    }
 
     public static Option<double> Number(string name, string description, double min, double max, double byDefault) => new(name)
     {

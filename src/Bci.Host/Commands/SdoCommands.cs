@@ -35,7 +35,7 @@ internal static class SdoCommands
             [.. target.Symbols, text], (parsed, terminal, stop) => target.UseAsync(parsed, async (node, address, description) =>
             {
                 string typed = parsed.GetRequiredValue(text);
-                byte[] bytes = typed is ['@', .. var path] ? ReadFile(path)
+                byte[] bytes = typed is ['@', .. var path] ? UserFiles.ReadBytes(path, RemoteNode.MaxTransferBytes)
                     : description is null ? TypedValues.EncodeInteger(typed, await LearnSizeAsync(node, address, stop))
                     : TypedValues.Encode(typed, description.Type);
                 await node.DownloadAsync(address, bytes, parsed.GetValue(target.Block), stop);
@@ -46,18 +46,6 @@ internal static class SdoCommands
     private static string Show(NamedValue value) => value is { HasType: false, Value: long number, Bytes: [.., >= 0x80] }
         ? $"{number} ({number - (1L << (value.Bytes.Length * 8))} if signed)"
         : NamedValue.Format(value.Value).ReplaceLineEndings("\n");
-
-    private static byte[] ReadFile(string path)
-    {
-        try
-        {
-            return TextFile.ReadBytes(path, RemoteNode.MaxTransferBytes);
-        }
-        catch (Exception failure) when (UserFiles.Explain(failure, path) is { } problem)
-        {
-            throw new IOException(problem);
-        }
-    }
 
     private static async Task<int> LearnSizeAsync(RemoteNode node, ObjectAddress address, CancellationToken stop)
     {

@@ -18,6 +18,20 @@ internal static class SettingsCommands
             "bci settings set bank.series=4 bank.parallel=2", "KEY=VALUE", Assignments));
         settings.Add(Change("unset", "Take stored values away, so that the file's count again.",
             "bci settings unset precharge.duration_s", "KEY", keys => keys.Select(key => (key, (string?)null))));
+        var file = new Argument<string>("FILE");
+        settings.Add(OperatingCommands.Define("backup", "Save every setting in a new file.", "bci settings backup bank.toml", [file], async (client, parsed, terminal) =>
+        {
+            string path = parsed.GetRequiredValue(file);
+            await File.WriteAllBytesAsync(path, Path.Exists(path) ? throw new UsageException($"{path} exists already. Name a new file.") : await client.BackUpAsync());
+            terminal.Report(Answer.Done($"Saved in {path}."), ReportJson.Default.Answer, answer => terminal.Line(answer.Message));
+        }));
+        settings.Add(OperatingCommands.Define("restore", "Restore every setting from such a file, all or none.", "bci settings restore bank.toml", [file], async (client, parsed, terminal) =>
+        {
+            byte[] backup = UserFiles.ReadBytes(parsed.GetRequiredValue(file), WebHost.MostRequestBytes);
+            List<SettingReport> before = await client.SettingsAsync();
+            List<SettingReport> changed = [.. (await client.RestoreAsync(backup)).Where((setting, i) => $"{setting.Value}" != $"{before[i].Value}")];
+            terminal.Report(changed, ReportJson.Default.ListSettingReport, _ => terminal.Line($"Restored. Changed: {(changed is [] ? "nothing" : string.Join(", ", changed.Select(setting => setting.Key)))}."));
+        }));
         return settings;
     }
 

@@ -14,7 +14,7 @@ internal static class StatusView
         Row("Heaters", Describe(status.Heater));
         Row("Counters", $"{counters.ChargedAh:0.0} Ah in, {counters.DischargedAh:0.0} Ah out, {counters.Cycles:0.0} cycles, trips: {counters.Trips}, closes: {counters.MainHighCloses}");
         Rows("Bus", status.Buses.Select(bus => $"{bus.Port} {bus.Address} is {bus.State}"));
-        Rows("Also there", status.OtherDevices.Select(device => $"node {device.Node}, {(device.IsBattery ? "a battery" : $"device type {(device.DeviceType is { } type ? $"0x{type:X8}" : "unknown")}")}"));
+        Rows("Also there", status.OtherDevices.Select(device => $"node {device.Node}, {Describe(device)}"));
         Rows("ALARM", status.Alarms.Select(alarm => $"{alarm.Code}: {alarm.Message}"));
         Rows("Warning", status.Warnings.Select(warning => $"{warning.Code}: {warning.Message}"));
         if (status.Substrings is { } strings)
@@ -40,6 +40,8 @@ internal static class StatusView
 
     public static string Describe(HeaterReport heater) =>
         $"{(heater.On ? "on" : "off")}, {heater.Control switch { "on" => "in a manual run", "disabled" => "disabled", _ => $"with strategy {heater.Strategy}" }}";
+
+    public static string Describe(DeviceReport device) => device.IsBattery ? "a battery" : $"device type {(device.DeviceType is { } type ? $"0x{type:X8}" : "unknown")}";
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
 

@@ -20,6 +20,16 @@ internal sealed class ConfigurationReader
     /// <exception cref="ConfigurationException">The file cannot be read, or is wrong.</exception>
     public static DaemonConfiguration Load(string path) => new ConfigurationReader(path).Read();
 
+    /// <exception cref="FormatException">There is no such profile.</exception>
+    public static BatteryProfile LoadProfile(string name, string folder)
+    {
+        string path = Path.GetFullPath(name, folder);
+        return ProfileReader.FindBuiltIn(name) ?? (File.Exists(path)
+            ? ProfileReader.Read(ReadText(path, TomlReader.MaxFileBytes), path, eds =>
+                Path.GetFullPath(eds, Path.GetDirectoryName(path)!) is var beside && File.Exists(beside) ? ReadText(beside, EdsFile.MaxFileBytes) : null)
+            : throw new FormatException($"there is no profile '{name}'. Write {string.Join(", ", ProfileReader.BuiltInNames)}, or the path of a profile file."));
+    }
+
     private static string ReadText(string path, int maxBytes)
     {
         try
@@ -122,19 +132,26 @@ internal sealed class ConfigurationReader
         return batteries.Length > 0 ? batteries : null;
     }
 
-    private BatteryProfile ReadProfile() => _toml.Parsed("bank.profile", name =>
+    private BatteryProfile ReadProfile() => _toml.Parsed("bank.profile", name => LoadProfile(name, _folder)) ?? ProfileReader.FindBuiltIn("super-b")!;
+
+    private TlsIdentity? ReadTls()
     {
-        string path = Path.GetFullPath(name, _folder);
-        return ProfileReader.FindBuiltIn(name) ?? (File.Exists(path)
-            ? ProfileReader.Read(ReadText(path, TomlReader.MaxFileBytes), path, eds =>
-                Path.GetFullPath(eds, Path.GetDirectoryName(path)!) is var beside && File.Exists(beside) ? ReadText(beside, EdsFile.MaxFileBytes) : null)
-            : throw new FormatException($"there is no profile '{name}'. Write {string.Join(", ", ProfileReader.BuiltInNames)}, or the path of a profile file."));
-    }) ?? ProfileReader.FindBuiltIn("super-b")!;
+        if (_toml.Has("http.tls_certificate") || _toml.Has("http.tls_key"))
+        {
+            _toml.Require("http.tls_certificate", "\"certificate.pem\"");
+            _toml.Require("http.tls_key", "\"key.pem\"");
+        }
+
+        string? key = _toml.Parsed("http.tls_key", ReadPem);
+        return _toml.Parsed("http.tls_certificate", path => key is null ? null : TlsIdentity.FromPem(ReadPem(path), key));
+
+        string ReadPem(string path) => ReadText(Path.GetFullPath(path, _folder), TlsIdentity.MaxFileBytes);
+    }
 
     private HttpOptions ReadHttp()
     {
         IPEndPoint listen = _toml.Parsed("http.listen", HttpOptions.ParseEndPoint) ?? HttpOptions.ParseEndPoint(HttpOptions.DefaultListen);
-        var http = new HttpOptions(listen, _toml.Parsed("http.view_token", Token), _toml.Parsed("http.control_token", Token));
+        var http = new HttpOptions(listen, _toml.Parsed("http.view_token", Token), _toml.Parsed("http.control_token", Token), ReadTls());
         if (!IPAddress.IsLoopback(listen.Address) || _toml.Has("http.view_token") || _toml.Has("http.control_token"))
         {
             _toml.Require("http.view_token", "\"...\", with the output of 'openssl rand -hex 16'. Listening beyond loopback needs two tokens.");

@@ -3,10 +3,36 @@ using System.Net;
 namespace Bci.Host;
 
 /// <summary>All that bci.toml says.</summary>
-internal sealed record DaemonConfiguration(string StateDirectory, BusAddress MasterBus, BusAddress? SlaveBus, Installation Installation, Settings Settings, HttpOptions Http);
+internal sealed record DaemonConfiguration(string StateDirectory, BusAddress MasterBus, BusAddress? SlaveBus, Installation Installation, Settings Settings, HttpOptions Http)
+{
+    /// <summary>In the demo, the bank that it runs on.</summary>
+    public LiveSimulation? Simulation { get; init; }
+
+    /// <summary>What only a restart can change, by its keys. It has no secret in it.</summary>
+    public Dictionary<string, string> Describe()
+    {
+        (string Key, object? Value)[] rows =
+        [
+            ("state_dir", StateDirectory),
+            ("control.mode", Names.SnakeCase(Installation.Mode)),
+            ("master.bus", MasterBus),
+            ("master.node_id", Installation.MasterNodeId),
+            ("master.bitrate", Installation.MasterBitsPerSecond),
+            ("slave.bus", SlaveBus),
+            ("slave.node_id", SlaveBus is null ? null : Installation.SlaveNodeId),
+            ("bank.profile", Installation.Profile.Name),
+            ("bank.strings", Installation.Batteries is not { } batteries ? null
+                : $"[{string.Join(", ", batteries.Chunk(Installation.Mode == Mode.Controller ? 1 : (int)Settings[SettingTable.Series]).Select(ids => $"[{string.Join(", ", ids)}]"))}]"),
+            ("http.listen", Http.Listen),
+            .. Installation.Lines.Select(wired => (WiringReader.KeyOf(wired.Line),
+                (object?)$"{wired.At}, {(wired.Line == Line.BusVoltage ? $"{wired.VoltsPerUnit} V per unit" : wired.IsActiveLow ? "active low" : "active high")}")),
+        ];
+        return rows.Where(row => row.Value is not null).ToDictionary(row => row.Key, row => $"{row.Value}");
+    }
+}
 
 /// <summary>Without tokens, the daemon listens on loopback only.</summary>
-internal sealed record HttpOptions(IPEndPoint Listen, string? ViewToken = null, string? ControlToken = null)
+internal sealed record HttpOptions(IPEndPoint Listen, string? ViewToken = null, string? ControlToken = null, TlsIdentity? Tls = null)
 {
     public const string DefaultListen = "127.0.0.1:8418";
 

@@ -2,6 +2,18 @@ namespace Bci.Host;
 
 internal static class UserFiles
 {
+    public static byte[] ReadBytes(string path, int maxBytes)
+    {
+        try
+        {
+            return TextFile.ReadBytes(path, maxBytes);
+        }
+        catch (Exception failure) when (Explain(failure, path) is { } problem)
+        {
+            throw new IOException(problem);
+        }
+    }
+
     /// <summary>Why a file that a user named could not be used. Null for any other failure.</summary>
     public static string? Explain(Exception failure, string path) => failure switch
     {

@@ -50,6 +50,13 @@ internal sealed class ControlThread : IDisposable
     /// <exception cref="TimeoutException">The job did not run.</exception>
     public Task<T> AskAsync<T>(Func<Controller, TimeSpan, T> job) => _mailbox.AskAsync(controller => job(controller, MonotonicClock.Now));
 
+    /// <exception cref="TimeoutException">The job did not run.</exception>
+    public Task DoAsync(Action<Controller, TimeSpan> job) => AskAsync((controller, now) =>
+    {
+        job(controller, now);
+        return true;
+    });
+
     public Task<Snapshot> TakeSnapshotAsync()
     {
         var snapshot = new Snapshot();

@@ -1,4 +1,3 @@
-using Microsoft.AspNetCore.Builder;
 using Serilog;
 
 namespace Bci.Host;
@@ -24,14 +23,17 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
         using var office = new BackOffice(configuration, control, wording, recorder.NoteAlarm, log);
         var daemon = new Daemon(configuration, control, office, recorder, wording, log);
 
-        await using WebApplication host = WebHost.Build(daemon);
-        await host.StartAsync(CancellationToken.None);
-        daemon.Url = new Uri(host.Urls.First());
+        using var history = new History(configuration.StateDirectory, control, office.Journal, TimeProvider.System);
+        using var commissioning = new CommissioningRoutes(new BusErrands(act => control.DoAsync((controller, now) => act(controller.Master, now))), daemon.WhileOpenAsync);
+        office.Routes = new Router([
+            .. new OperatingRoutes(daemon).All, .. new SettingsRoutes(daemon).All, .. new LogRoutes(daemon, history).All, .. commissioning.All,
+            .. configuration.Simulation is { } simulation ? SimulationRoutes.Of(simulation) : []]).AnswerAsync;
+        await using WebHost web = await WebHost.StartAsync(configuration.Http, office.Routes, log, history, recorder);
+        daemon.Url = web.Url;
         await daemon.SuperviseAsync(started, stop);
-
-        using var farewell = new CancellationTokenSource(LongestFarewell);
-        await host.StopAsync(farewell.Token);
     }
+
+    public async Task<StatusReport> StatusAsync() => StatusReport.Of(await AfterStoringAsync(Control.TakeSnapshotAsync()), Control.Ports, Wording, Office.NewestEvent);
 
     /// <summary>What a status shows or a command confirms has been stored by the time it is told, unless the disk hangs.</summary>
     public async Task<T> AfterStoringAsync<T>(Task<T> asked)
@@ -39,6 +41,34 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
         T answer = await asked;
         await Office.Journal.SettleAsync();
         return answer;
+    }
+
+    /// <summary>The controller's <see cref="RenumberingGuard"/>.</summary>
+    private async Task<string> WhileOpenAsync(int oldId, int newId, Source source, Func<Task<string>> renumber)
+    {
+        Installation installation = Configuration.Installation;
+        if (installation.Mode == Mode.Controller)
+        {
+            throw HttpFailure.Conflict("not_supported", "A string BCI's id is slave.node_id in its own file. To renumber its batteries, connect to that BCI.");
+        }
+
+        if (newId == installation.MasterNodeId || installation.Lines.Any(line => line.At is ModuleLine module && module.NodeId == newId))
+        {
+            throw HttpFailure.Conflict("id_taken", $"Node id {newId} is that of the controller or of its I/O module. Choose another.", newId);
+        }
+
+        try
+        {
+            string outcome = await Control.AskAsync((controller, now) => controller.TryBeginService(now))
+                ? await renumber()
+                : throw HttpFailure.Conflict(Names.SnakeCase(Refusal.ContactorsClosed), Wording.Describe(new Verdict(Refusal.ContactorsClosed)));
+            await Control.DoAsync((_, now) => Office.Record(new BankEvent(now, EventKind.Renumbered) { Source = source, Count = newId, Verdict = new Verdict { NodeId = oldId } }));
+            return installation.Batteries?.Contains(newId) == false ? $"{outcome} Add {newId} to the batteries in the configuration file." : outcome;
+        }
+        finally
+        {
+            await Control.DoAsync((controller, _) => controller.EndService());
+        }
     }
 
     private async Task SuperviseAsync(Action<Daemon> started, CancellationToken stop)

@@ -13,7 +13,17 @@ internal sealed record HeaterRequest(string? Control);
 /// <param name="Reason">Why not, as a code.</param>
 /// <param name="Node">The battery that is in the way.</param>
 /// <param name="Message">The same in words.</param>
-internal sealed record Answer(bool Accepted, string? Reason, int? Node, string Message);
+internal sealed record Answer(bool Accepted, string? Reason, int? Node, string Message)
+{
+    public static Answer Done(string message = "Accepted.") => new(Accepted: true, null, null, message);
+}
+
+internal sealed record AboutReport(string Version, DateTimeOffset Time, Dictionary<string, string> Installation, bool Simulated);
+
+internal sealed record DevicesReport(int? ScanPercent, IReadOnlyList<DeviceReport> Devices);
+
+/// <summary>One way to wire the batteries, and what else would have to change for it.</summary>
+internal sealed record LayoutReport(int Series, int Parallel, double NominalV, string? Conflict);
 
 internal sealed record EventReport(long Sequence, DateTimeOffset Time, string Kind, string Code, int? Node, string Source, string Message)
 {
@@ -21,10 +31,12 @@ internal sealed record EventReport(long Sequence, DateTimeOffset Time, string Ki
         Names.SnakeCase(logged.Kind), logged.Code, logged.NodeId, Names.SnakeCase(logged.Source), logged.Message);
 }
 
-internal sealed record SettingReport(string Key, JsonNode? Value, string Unit, string Origin, string Accepts, string Help)
+internal sealed record SettingReport(string Key, JsonNode? Value, string Unit, string Origin, string Accepts, string Help,
+    string Kind, double Min, double Max, IReadOnlyList<string> Choices, bool Expert, bool NeedsOpenContactors)
 {
     public static List<SettingReport> Of(Settings settings) => [.. SettingTable.All.Select(setting =>
-        new SettingReport(setting.Key, ValueOf(setting, settings.Find(setting)), setting.Unit, Names.SnakeCase(settings.OriginOf(setting)), setting.Expectation, setting.Help))];
+        new SettingReport(setting.Key, ValueOf(setting, settings.Find(setting)), setting.Unit, Names.SnakeCase(settings.OriginOf(setting)), setting.Expectation, setting.Help,
+            Names.SnakeCase(setting.Kind), setting.Min, setting.Max, setting.Choices, setting.IsForExperts, setting.NeedsOpenContactors))];
 
     private static JsonValue? ValueOf(Setting setting, double? value) => value is not { } number ? null : setting.Kind switch
     {
@@ -61,6 +73,14 @@ internal sealed record FrameReport(double? TimeS, string Channel, uint Id, strin
 [JsonSerializable(typeof(CommandRequest))]
 [JsonSerializable(typeof(HeaterRequest))]
 [JsonSerializable(typeof(Answer))]
+[JsonSerializable(typeof(AboutReport))]
+[JsonSerializable(typeof(DevicesReport))]
+[JsonSerializable(typeof(BatteryDetails))]
+[JsonSerializable(typeof(RenumberRequest))]
+[JsonSerializable(typeof(PrechargeReport))]
+[JsonSerializable(typeof(SimulationReport))]
+[JsonSerializable(typeof(SimulationChange))]
+[JsonSerializable(typeof(List<LayoutReport>))]
 [JsonSerializable(typeof(List<EventReport>))]
 [JsonSerializable(typeof(List<SettingReport>))]
 [JsonSerializable(typeof(List<HistoryPoint>))]

@@ -34,7 +34,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
 
     public string Describe(Verdict verdict) => verdict.Refusal switch
     {
-        Refusal.None => "Accepted.",
+        Refusal.None => Answer.Done().Message,
         Refusal.Alarm or Refusal.BatteryMissing or Refusal.HeaterBlocked => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
         Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a moment.",
         Refusal.NotReady => "The I/O module has not been set up yet. Try again in a moment.",
@@ -42,7 +42,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.ContactorsClosed => "Contactors are closed. Give OFF first.",
         Refusal.Scanning => "A scan is running. Try again in a moment.",
         Refusal.Opening => "The bank is opening. Try again in a moment.",
-        Refusal.Busy => "The controller is storing a new layout, or stopping. Try again in a moment.",
+        Refusal.Busy => "The controller is storing a new layout, renumbering a battery, or stopping. Try again in a moment.",
         Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
         Refusal.StringMode => "This is a string BCI, which takes commands from its controller and its wired OFF and Reset only.",
         Refusal.NoString => "No string is connected. Run 'bci strings connect --all' first.",
@@ -71,6 +71,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         EventKind.StringChanged => (StringsReport.StateNames[happened.Count], happened.Verdict.NodeId,
             $"String {happened.Verdict.NodeId} is {StringsReport.StateNames[happened.Count]}.{(happened.Verdict.IsAccepted ? "" : $" {Describe(happened.Verdict)}")}"),
         EventKind.ScanFinished => ("scan", null, happened.Count == 0 ? "No battery was found, so the stored ones stay." : $"Batteries found: {happened.Count}."),
+        EventKind.Renumbered => ("renumber", happened.Count, $"Battery {happened.Verdict.NodeId} is now {happened.Count}. From {Describe(happened.Source)}."),
         EventKind.EventsLost => ("log", null, $"{happened.Count} events came faster than the disk took them."),
         _ => throw new ArgumentOutOfRangeException(nameof(happened)),
     };
@@ -109,7 +110,5 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         _ => ProtectionRule.All.FirstOrDefault(rule => rule.Fault == fault.Fault) is { } rule ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}" : null,
     };
 
-    private IEnumerable<string> AlarmNames(uint bits, ushort emergencyCode) => Enumerable.Range(0, 32).Where(bit => ((bits >> bit) & 1) != 0)
-        .Select(bit => profile.AlarmNames.ElementAtOrDefault(bit) is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}")
-        .Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
+    private IEnumerable<string> AlarmNames(uint bits, ushort emergencyCode) => profile.NameAlarms(bits).Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
 }

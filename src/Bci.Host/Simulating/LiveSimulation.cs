@@ -8,6 +8,9 @@ internal sealed record SimulationOptions(int Series, int Parallel, BatteryKind B
     /// <summary>How many string BCIs there are, each with the whole layout. Zero is no cascade.</summary>
     public int Strings { get; init; }
 
+    /// <summary>Every battery has the factory's node id, and is not plugged in yet.</summary>
+    public bool IsFromFactory { get; init; }
+
     /// <summary>Of each one's bus and folder.</summary>
     public IEnumerable<string> StringNames => Enumerable.Range(1, Strings).Select(number => $"string{number}");
 }
@@ -15,7 +18,7 @@ internal sealed record SimulationOptions(int Series, int Parallel, BatteryKind B
 /// <summary>Runs the simulated bank in step with the real clock, on real buses, with its contactors on files.</summary>
 internal sealed class LiveSimulation : IDisposable
 {
-    private readonly Poller _poller = new();
+    private readonly Mailbox<SimulatedBank> _mailbox = new("simulator", patience: TimeSpan.FromSeconds(2));
     private readonly VirtualClock _clock = new(MonotonicClock.Now);
     private readonly List<(CanPort Port, SimulatedBus.Tap Tap)> _bridges = [];
 
@@ -26,7 +29,8 @@ internal sealed class LiveSimulation : IDisposable
     /// <exception cref="IOException">A bus cannot be opened.</exception>
     public LiveSimulation(SimulationOptions options, IEnumerable<BusAddress> masters, BusAddress? slave, string? wiringFolder)
     {
-        Bank = new SimulatedBank(_clock, [.. masters.Select(Bridge)], options.Series, options.Parallel, options.Batteries, isCascade: options.Strings > 0);
+        Bank = new SimulatedBank(_clock, [.. masters.Select(Bridge)], options.Series, options.Parallel, options.Batteries,
+            isCascade: options.Strings > 0, options.IsFromFactory ? Layout.FactoryNodeId : null);
         Bank.Circuit.LoadAmperes = options.LoadAmperes;
         foreach (LfpBattery cells in Bank.Batteries.Select(battery => battery.Cells))
         {
@@ -52,16 +56,18 @@ internal sealed class LiveSimulation : IDisposable
 
     public Task RunAsync(CancellationToken stop) => Task.Factory.StartNew(() => Run(stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
+    public Task<T> AskAsync<T>(Func<SimulatedBank, T> job) => _mailbox.AskAsync(job);
+
     public void Dispose()
     {
         _bridges.ForEach(bridge => bridge.Port.Dispose());
-        _poller.Dispose();
+        _mailbox.Dispose();
     }
 
     private SimulatedBus Bridge(BusAddress address)
     {
         var bus = new SimulatedBus(_clock);
-        var port = new CanPort(address, _poller, connectNow: true);
+        var port = new CanPort(address, _mailbox.Poller, connectNow: true);
         _bridges.Add((port, bus.Attach((in frame, _) => port.Send(frame))));
         return bus;
     }
@@ -81,8 +87,9 @@ internal sealed class LiveSimulation : IDisposable
                 }
             }
 
+            _mailbox.RunJobs(Bank);
             _clock.RunUntil(_clock.Now);
-            _poller.Wait(ports, _clock.NextDeadline);
+            _mailbox.Poller.Wait(ports, _clock.NextDeadline);
         }
     }
 }

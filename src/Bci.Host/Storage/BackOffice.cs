@@ -5,7 +5,7 @@ namespace Bci.Host;
 /// <summary>Storage as the controller sees it.</summary>
 internal sealed class BackOffice : IBackOffice, IDisposable
 {
-    private const int MostOpenRequests = 8;
+    private const int MostOpenRequests = 16;
 
     private readonly ControlThread _control;
     private volatile string? _loss;
@@ -36,6 +36,9 @@ internal sealed class BackOffice : IBackOffice, IDisposable
 
     public SettingsDesk Settings { get; }
 
+    /// <summary>Set before the control thread starts.</summary>
+    public Responder Routes { get; set; } = null!;
+
     public bool HasStorageFault => Journal.Problem is not null;
 
     public long NewestEvent => Journal.NewestEvent;
@@ -62,6 +65,18 @@ internal sealed class BackOffice : IBackOffice, IDisposable
     public void FetchEvent(long sequence, Action<LoggedEvent?> answer) =>
         AnswerLater(() => Journal.AskAsync(ledger => ledger.ReadEvents(after: sequence - 1, count: 1).FirstOrDefault()), answer);
 
+    public void Serve(ReadOnlyMemory<byte> request, Source source, Action<byte[]> answer) => AnswerLater(async () =>
+    {
+        try
+        {
+            return Envelope.Seal(await Routes(Envelope.OpenRequest(request, source)));
+        }
+        catch (InvalidDataException wrong)
+        {
+            return Envelope.Seal(HttpFailure.BadRequest($"The request could not be read, and was not carried out. {wrong.Message}").ToReply());
+        }
+    }, answer);
+
     public void Dispose()
     {
         Record(new BankEvent(MonotonicClock.Now, EventKind.Stopped));
@@ -85,11 +100,7 @@ internal sealed class BackOffice : IBackOffice, IDisposable
             _ = Task.Run(async () =>
             {
                 T result = await work();
-                await _control.AskAsync((_, _) =>
-                {
-                    answer(result);
-                    return true;
-                });
+                await _control.DoAsync((_, _) => answer(result));
             }).ContinueWith(_ => Interlocked.Decrement(ref _openRequests), TaskScheduler.Default);
         }
     }

@@ -8,11 +8,14 @@ namespace Bci.Host;
 /// <summary>Keeps out other sites' pages, and whoever lacks a token where tokens are set.</summary>
 internal sealed class AccessGuard(HttpOptions options)
 {
-    public Task InvokeAsync(HttpContext context, RequestDelegate next)
+    /// <summary>The page's own files need no token: they hold nothing of the bank, and the page asks for one.</summary>
+    /// <exception cref="HttpFailure">The request is refused.</exception>
+    public void Check(HttpRequest request, bool needsToken)
     {
-        context.Response.Headers.CacheControl = "no-store";
-        context.Response.Headers.XContentTypeOptions = "nosniff";
-        return Check(context.Request) is { } failure ? failure.WriteAsync(context) : next(context);
+        if (Refusal(request, needsToken) is { } refusal)
+        {
+            throw refusal;
+        }
     }
 
     private static bool IsLoopback(string host) =>
@@ -21,7 +24,7 @@ internal sealed class AccessGuard(HttpOptions options)
     private static bool Shows(HttpRequest request, string? token) =>
         CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes($"{request.Headers.Authorization}"), Encoding.UTF8.GetBytes($"Bearer {token}"));
 
-    private HttpFailure? Check(HttpRequest request)
+    private HttpFailure? Refusal(HttpRequest request, bool needsToken)
     {
         bool hasTokens = options.ControlToken is not null;
         bool isForeignOrigin = request.Headers.Origin is { Count: > 0 } origin && !$"{request.Scheme}://{request.Host}".Equals(origin, StringComparison.OrdinalIgnoreCase);
@@ -32,7 +35,7 @@ internal sealed class AccessGuard(HttpOptions options)
             return new(StatusCodes.Status403Forbidden, "foreign_site", "A request with another site's Origin or Host is refused.");
         }
 
-        return !hasTokens || Shows(request, options.ControlToken) ? null
+        return !hasTokens || !needsToken || Shows(request, options.ControlToken) ? null
             : !Shows(request, options.ViewToken) ? new(StatusCodes.Status401Unauthorized, "no_token", "This needs a token, as 'Authorization: Bearer TOKEN', or with --token.")
             : HttpMethods.IsGet(request.Method) ? null
             : new(StatusCodes.Status403Forbidden, "view_only", "This token only views. Use http.control_token.");

@@ -1,47 +1,121 @@
+using System.Reflection;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Serilog;
 
 namespace Bci.Host;
 
-/// <summary>The generic host, with HTTP and the background services.</summary>
-internal static class WebHost
+/// <summary>The generic host, which serves the page and the routes over HTTP, and runs the background services.</summary>
+internal sealed class WebHost : IAsyncDisposable
 {
     public const int MostRequestBytes = 64 << 10;
 
-    public static WebApplication Build(Daemon daemon)
+    private static readonly TimeSpan LongestFarewell = TimeSpan.FromSeconds(3);
+
+    private static readonly Dictionary<string, (string Resource, string Type)> PageFiles = new()
+    {
+        ["/"] = ("index.html", "text/html"),
+        ["/page.js"] = ("page.js", "text/javascript"),
+        ["/page.css"] = ("page.css", "text/css"),
+        ["/icon.svg"] = ("icon.svg", "image/svg+xml"),
+    };
+
+    private readonly WebApplication _host;
+    private readonly AccessGuard _guard;
+    private readonly Responder _respond;
+    private readonly StatusFeed _feed;
+
+    private WebHost(WebApplication host, HttpOptions options, Responder respond)
+    {
+        (_host, _guard, _respond, _feed) = (host, new AccessGuard(options), respond, new StatusFeed(respond));
+        host.Run(ServeAsync);
+    }
+
+    public Uri Url => new(_host.Urls.First());
+
+    /// <exception cref="IOException">The port is taken.</exception>
+    public static async Task<WebHost> StartAsync(HttpOptions options, Responder respond, ILogger log, params IHostedService[] services)
     {
         // The empty builder has none of the default configuration sources, which watch the whole working directory.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = "/" });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
-            kestrel.Listen(daemon.Configuration.Http.Listen);
+            kestrel.Listen(options.Listen, listen => _ = options.Tls is { } tls ? listen.UseHttps(tls.Options) : listen);
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = MostRequestBytes;
             kestrel.Limits.MaxConcurrentConnections = 100;
             kestrel.Limits.KeepAliveTimeout = TimeSpan.FromSeconds(20);
             kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
         });
+        builder.Services.AddSerilog(log).AddSingleton<IHostLifetime, ProgramLifetime>();
+        Array.ForEach(services, service => builder.Services.AddSingleton(service));
+        var web = new WebHost(builder.Build(), options, respond);
+        try
+        {
+            await web._host.StartAsync(CancellationToken.None);
+            return web;
+        }
+        catch
+        {
+            await web.DisposeAsync();
+            throw;
+        }
+    }
 
-        var history = new History(daemon.Configuration.StateDirectory, daemon.Control, daemon.Office.Journal, TimeProvider.System);
-        builder.Services
-            .AddRoutingCore()
-            .AddSerilog(daemon.Log)
-            .AddSingleton<IHostLifetime, DaemonLifetime>()
-            .AddHostedService(_ => history)
-            .AddHostedService(_ => daemon.Recorder);
+    public async ValueTask DisposeAsync()
+    {
+        using var farewell = new CancellationTokenSource(LongestFarewell);
+        await _host.StopAsync(farewell.Token);
+        await _host.DisposeAsync();
+    }
 
-        WebApplication host = builder.Build();
-        host.Use(new AccessGuard(daemon.Configuration.Http).InvokeAsync);
-        host.Use(HttpFailure.CatchAsync);
-        new Api(daemon, history).Map(host);
-        return host;
+    private static async Task<byte[]> ReadAllAsync(Stream stream)
+    {
+        using var content = new MemoryStream();
+        await stream.CopyToAsync(content);
+        return content.ToArray();
+    }
+
+    private static async Task<Reply> PageFileAsync(HttpRequest request) => HttpMethods.IsGet(request.Method) && PageFiles.TryGetValue($"{request.Path}", out (string Resource, string Type) file)
+        ? new Reply(200, file.Type, await ReadAllAsync(Assembly.GetExecutingAssembly().GetManifestResourceStream(file.Resource)!))
+        : throw new HttpFailure(StatusCodes.Status404NotFound, "no_such_route", $"There is no such route. The page is at /, and GET {Request.Root}openapi.json lists the rest.");
+
+    private static Task WriteAsync(HttpResponse response, Reply reply)
+    {
+        (response.StatusCode, response.ContentType, response.ContentLength) = (reply.Status, $"{reply.ContentType}; charset=utf-8", reply.Body.Length);
+        response.Headers.WWWAuthenticate = reply.Status == StatusCodes.Status401Unauthorized ? "Bearer" : default;
+        return response.Body.WriteAsync(reply.Body).AsTask();
+    }
+
+    private async Task ServeAsync(HttpContext context)
+    {
+        (HttpRequest request, HttpResponse response) = (context.Request, context.Response);
+        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
+        response.Headers.ContentSecurityPolicy = "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'";
+        try
+        {
+            string? path = $"{request.Path}" is var whole && whole.StartsWith(Request.Root, StringComparison.Ordinal) ? whole[Request.Root.Length..] : null;
+            _guard.Check(request, needsToken: !PageFiles.ContainsKey(whole));
+            if (path == StatusFeed.Route.Path && HttpMethods.IsGet(request.Method))
+            {
+                using var ended = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, _host.Lifetime.ApplicationStopping);
+                await _feed.ServeAsync(response, ended.Token);
+                return;
+            }
+
+            await WriteAsync(response, path is null ? await PageFileAsync(request) : await _respond(new Request(request.Method, path + request.QueryString, await ReadAllAsync(request.Body))));
+        }
+        catch (Exception failure) when (!response.HasStarted && HttpFailure.For(failure) is { } known)
+        {
+            await WriteAsync(response, known.ToReply());
+        }
     }
 
     /// <summary>Leaves signals to the program, which opens the contactors before anything else stops.</summary>
-    private sealed class DaemonLifetime : IHostLifetime
+    private sealed class ProgramLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -16,12 +16,13 @@ internal enum PdoSupport
 /// <param name="IsPlainCia418">Whether it lacks Super B's own objects.</param>
 /// <param name="HasOptionalObjects">Whether it has more than a driver needs.</param>
 /// <param name="SendsEmergencies">Whether it announces its alarms, or waits to be asked.</param>
-internal sealed record BatteryKind(PdoSupport Pdos = PdoSupport.Mappable, bool IsPlainCia418 = false, bool HasOptionalObjects = true, bool SendsEmergencies = true);
+/// <param name="HasLss">Whether LSS can give it another node id.</param>
+internal sealed record BatteryKind(PdoSupport Pdos = PdoSupport.Mappable, bool IsPlainCia418 = false, bool HasOptionalObjects = true, bool SendsEmergencies = true, bool HasLss = true);
 
 /// <summary>The objects of a simulated battery. Types and scales are written down here anew, so that a mistake in a profile is not mirrored.</summary>
 internal static class BatteryDictionary
 {
-    /// <summary>The simulator's own: sub-index 1 injects alarm bits, and 2 switches the heater. No real battery has it.</summary>
+    /// <summary>The simulator's own: sub-index 1 injects alarm bits, 2 switches the heater, and 3 sets the node id. No real battery has it.</summary>
     public const int Controls = 0x5FF0;
 
     private const double CellSpreadVolts = 0.005;
@@ -43,6 +44,7 @@ internal static class BatteryDictionary
         new(0x6020, 4, "Number of cells", Unsigned16, _ => LfpBattery.Cells, IsOptional: true),
         new(0x2005, 0, "Warnings", Unsigned16, _ => 0, IsOptional: true),
         new(0x2014, 0, "Cycles", Unsigned16, _ => 12, IsOptional: true),
+        new(0x2021, 0, "State of health", Unsigned16, _ => 985, IsOptional: true),
         new(0x2022, 1, "Lowest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) - CellSpreadVolts) * 1000, IsOptional: true),
         new(0x2022, 2, "Highest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) + CellSpreadVolts) * 1000, IsOptional: true),
         new(0x2023, 1, "Lowest cell temperature", Integer16, battery => battery.Cells.Celsius * 10, IsOptional: true),
@@ -55,6 +57,13 @@ internal static class BatteryDictionary
     public static IEnumerable<Value> ValuesOf(BatteryKind kind) =>
         Values.Where(value => (value.Index >= 0x6000 || !kind.IsPlainCia418) && (!value.IsOptional || kind.HasOptionalObjects));
 
+    /// <summary>Worked out only when they are asked for.</summary>
+    public static IEnumerable<Value> CellValuesOf(BatteryKind kind) => Enumerable.Range(0, kind is { IsPlainCia418: false, HasOptionalObjects: true } ? LfpBattery.Cells : 0).SelectMany(cell => (Value[])
+    [
+        new(0x2011, cell + 1, "Cell voltage", Integer16, battery => ((battery.Cells.Volts / LfpBattery.Cells) + double.Lerp(-CellSpreadVolts, CellSpreadVolts, cell / 3.0)) * 1000),
+        new(0x2012, cell + 1, "Cell temperature", Integer16, battery => battery.Cells.Celsius * 10),
+    ]);
+
     public static IEnumerable<EdsEntry> Describe(BatteryKind kind, uint serialNumber) =>
     [
         StandardObjects.Variable(0x1000, "Device type", Unsigned32, ObjectAccess.ReadOnly, 0x01A2),
@@ -64,7 +73,8 @@ internal static class BatteryDictionary
         .. StandardObjects.Identity(new Identity(kind.IsPlainCia418 ? 0u : 0x37C, 0x0A, 0x0001_0600, serialNumber)),
         StandardObjects.Element(Controls, 1, "Simulation", "Injected alarms", Unsigned16, ObjectAccess.ReadWrite),
         StandardObjects.Element(Controls, 2, "Simulation", "Heater", Unsigned8, ObjectAccess.ReadWrite),
-        .. ValuesOf(kind).Select(value => new EdsEntry(ObjectAddress.At(value.Index, value.Sub), value.Name, value.Type, ObjectAccess.ReadOnly) { IsPdoMappable = true }),
+        StandardObjects.Element(Controls, 3, "Simulation", "Node id after a reset", Unsigned8, ObjectAccess.ReadWrite),
+        .. ValuesOf(kind).Concat(CellValuesOf(kind)).Select(value => new EdsEntry(ObjectAddress.At(value.Index, value.Sub), value.Name, value.Type, ObjectAccess.ReadOnly) { IsPdoMappable = true }),
         .. DefaultMappings.Take(kind.Pdos == PdoSupport.None ? 0 : 3).SelectMany((mapping, slot) =>
             StandardObjects.Pdo(transmit: true, slot, StandardObjects.UsualPdoParameters, mapping, eventTimerMs: 200)).Select(entry =>
             kind.Pdos == PdoSupport.Fixed && entry.Address.Index >= 0x1A00 ? new EdsEntry(entry.Address, entry.Name, entry.Type, ObjectAccess.Constant) { Default = entry.Default } : entry),

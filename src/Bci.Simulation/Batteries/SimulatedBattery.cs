@@ -28,6 +28,13 @@ internal sealed class SimulatedBattery
         _values = [.. BatteryDictionary.ValuesOf(kind).Select(value => (value, dictionary[value.Index, value.Sub]))];
         dictionary[BatteryDictionary.Controls, 1].Written = () => Inject((ushort)dictionary[BatteryDictionary.Controls, 1].Raw);
         dictionary[BatteryDictionary.Controls, 2].Written = () => Cells.IsHeaterOn = dictionary[BatteryDictionary.Controls, 2].Raw != 0;
+        dictionary[BatteryDictionary.Controls, 3].Guard = id => id is >= 1 and <= CobId.MaxNodeId ? SdoAbortCode.None : SdoAbortCode.ValueNotAllowed;
+        dictionary[BatteryDictionary.Controls, 3].Written = () => Node.Lss?.PendingNodeId = (int)dictionary[BatteryDictionary.Controls, 3].Raw;
+        foreach (BatteryDictionary.Value cell in BatteryDictionary.CellValuesOf(kind))
+        {
+            dictionary[cell.Index, cell.Sub].Reading = () => dictionary[cell.Index, cell.Sub].Set((ulong)(long)Math.Round(cell.Of(this)));
+        }
+
         _actor = clock.Add(Step);
 
         // Real batteries do not beat in step.
@@ -71,7 +78,7 @@ internal sealed class SimulatedBattery
     private void Receive(in CanFrame frame, TimeSpan now)
     {
         // The acceptance filter of its CAN controller.
-        if (now >= _bootedAt && (frame.RawId is CobId.Nmt or CobId.Sync or CobId.LssRequest || frame.RawId == CobId.SdoRequest + Node.NodeId))
+        if (now >= _bootedAt && (frame.RawId is CobId.Nmt or CobId.Sync || (frame.RawId == CobId.LssRequest && _kind.HasLss) || frame.RawId == CobId.SdoRequest + Node.NodeId))
         {
             Node.Receive(frame, now);
             _actor.Wake();

@@ -86,6 +86,9 @@ internal sealed class RigOffice(Rig rig, Settings settings) : IBackOffice
             : null);
     });
 
+    /// <summary>A rig has no HTTP routes, so a request comes back as its own answer.</summary>
+    public void Serve(ReadOnlyMemory<byte> request, Source source, Action<byte[]> answer) => Later(() => answer(request.ToArray()));
+
     private void Later(Action answer)
     {
         _answers.Enqueue(answer);

@@ -95,7 +95,9 @@ public class GuestTests
     }
 
     [Theory]
-    [InlineData("cat /dev/zero >> STATE/ballast || true", "rm STATE/ballast")]
+
+    // The links keep the write-ahead log's space from being freed, which would make room again.
+    [InlineData("mkdir STATE/ballast && ln STATE/bci.db-* STATE/ballast && ! cat /dev/zero > STATE/ballast/zeros", "rm -r STATE/ballast")]
     [InlineData("mount -o remount,ro STATE", "mount -o remount,rw STATE")]
     public async Task A_full_or_read_only_disk_keeps_the_old_settings_and_is_a_warning(string spoil, string mend)
     {
@@ -109,9 +111,6 @@ public class GuestTests
 
         Shell.Run(spoil.Replace("STATE", state));
         await bci.StartAsync();
-
-        // Starting frees the space of the old write-ahead log.
-        Shell.Run(spoil.Replace("STATE", state));
         Assert.Contains("Nothing was changed.", (await bci.RunAsync("settings set precharge.duration_s=5")).Error);
         Assert.Matches("duration_s +4 +s +stored", (await bci.RunAsync("settings precharge")).Output);
         Assert.Matches("Warning +storage_fault: .* cannot be written", (await bci.RunAsync("status")).Output);

@@ -57,6 +57,7 @@ internal static class ReferencePages
 
     private static string Objects() => Table("Object | Name | Type | Access | PDO | Meaning",
         BankObjects.Rows.Select(row => (row.Description, row.Meaning)).Concat(ControllerEds.Writable).Concat(EventObjects.Descriptions).Concat(ControllerWatch.Descriptions)
+            .Concat(BatteryObjects.Descriptions).Concat(ToolChannel.Descriptions.Take(2))
             .Concat(StringObjects.Descriptions.Where(row => row.Description.Address.Sub == 1))
             .OrderBy(row => row.Description.Address.SortKey).Select(row => (object[])
         [

@@ -1,0 +1,71 @@
+using System.Text;
+using Microsoft.AspNetCore.Http;
+
+namespace Bci.Host;
+
+/// <summary>Pushes the status to every open page. They share one reading, and one that stops listening is dropped.</summary>
+internal sealed class StatusFeed(Responder respond)
+{
+    public const int MostListeners = 16;
+
+    public static readonly Route Route = new("GET", "stream",
+        "Server-sent events, twice a second: 'status', or 'problem' with the reason why there is none, and then 'devices' if that is for want of a controller.",
+        _ => throw HttpFailure.BadRequest("Only HTTP can push. Ask for the status instead."))
+    { TextType = "text/event-stream" };
+
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongestWrite = TimeSpan.FromSeconds(10);
+
+    private readonly Lock _lock = new();
+    private Task<byte[]> _reading = Task.FromResult<byte[]>([]);
+    private TimeSpan _nextReadingAt;
+    private int _listeners;
+
+    public async Task ServeAsync(HttpResponse response, CancellationToken ended)
+    {
+        try
+        {
+            response.ContentType = Interlocked.Increment(ref _listeners) <= MostListeners
+                ? Route.TextType
+                : throw HttpFailure.Unavailable($"{MostListeners} pages are open already. Close one.", "too_many_clients");
+            while (true)
+            {
+                byte[] events = await NextAsync();
+                using var patience = CancellationTokenSource.CreateLinkedTokenSource(ended);
+                patience.CancelAfter(LongestWrite);
+                await response.Body.WriteAsync(events, patience.Token);
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            response.HttpContext.Abort();
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _listeners);
+        }
+    }
+
+    private static byte[] Event(string name, Reply reply) => Encoding.UTF8.GetBytes($"event: {name}\ndata: {Encoding.UTF8.GetString(reply.Body).ReplaceLineEndings(" ")}\n\n");
+
+    private Task<byte[]> NextAsync()
+    {
+        lock (_lock)
+        {
+            return _reading = _reading.IsCompleted ? ReadAsync() : _reading;
+        }
+    }
+
+    private async Task<byte[]> ReadAsync()
+    {
+        await Task.Delay(Deadline.Latest(TimeSpan.Zero, _nextReadingAt - MonotonicClock.Now));
+        TimeSpan start = MonotonicClock.Now;
+        Reply status = await respond(Request.Get("status"));
+
+        // Over CAN, resting twice as long as a reading took leaves the bus to the batteries.
+        _nextReadingAt = start + TimeSpan.FromTicks(Math.Clamp(3 * (MonotonicClock.Now - start).Ticks, Interval.Ticks, 4 * Interval.Ticks));
+        return status.IsDone ? Event("status", status)
+            : status.Failure?.Reason == LoneBus.NoController && await respond(Request.Get("devices")) is { IsDone: true } devices ? [.. Event("problem", status), .. Event("devices", devices)]
+            : Event("problem", status);
+    }
+}

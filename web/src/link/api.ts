@@ -1,0 +1,51 @@
+import type { components } from '../../schema';
+
+export type Schemas = components['schemas'];
+export type Status = Schemas['StatusReport'];
+export type Answer = Schemas['Answer'];
+
+const tokenKey = 'bci.token';
+
+/** A request that the controller did not carry out. */
+export class Failure extends Error {
+  constructor(message: string, readonly reason: string | null) {
+    super(message);
+  }
+}
+
+export function setToken(token: string): void {
+  sessionStorage.setItem(tokenKey, token.trim());
+}
+
+export async function send(method: string, route: string, body?: BodyInit, signal = AbortSignal.timeout(30_000)): Promise<Response> {
+  const token = sessionStorage.getItem(tokenKey);
+  const response = await fetch(`api/v1/${route}`, { method, body, signal, headers: token ? { Authorization: `Bearer ${token}` } : {} }).catch(() => {
+    throw new Failure(`There is no answer.${method === 'GET' ? '' : ' Look at the status to see whether this was carried out.'}`, null);
+  });
+  if (!response.ok) {
+    const answer = (await response.json().catch(() => ({ message: `The answer was HTTP ${response.status}.`, reason: null }))) as Answer;
+    throw new Failure(answer.message, answer.reason);
+  }
+
+  return response;
+}
+
+export async function get<T>(route: string): Promise<T> {
+  return (await (await send('GET', route)).json()) as T;
+}
+
+export async function change<T = Answer>(method: string, route: string, body: object): Promise<T> {
+  return (await (await send(method, route, JSON.stringify(body))).json()) as T;
+}
+
+export function command(name: 'on' | 'off' | 'precharge' | 'reset' | 'scan'): Promise<Answer> {
+  return change('POST', 'commands', { command: name });
+}
+
+export function messageOf(failure: unknown): string {
+  return failure instanceof Error ? failure.message : String(failure);
+}
+
+export function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}

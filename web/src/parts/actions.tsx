@@ -1,0 +1,72 @@
+import type { ComponentChildren } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { Failure, messageOf } from '../link/api';
+import { Notice, type Tone } from './layout';
+
+export const viewOnlyEvent = 'bci-view-only';
+
+export interface Action {
+  /** Text that the work returns is shown as its outcome. */
+  run: (work: () => Promise<unknown>) => void;
+  isBusy: boolean;
+  outcome: ComponentChildren;
+}
+
+/** Something that a person has asked for, and what came of it. */
+export function useAction(): Action {
+  const [running, setRunning] = useState(0);
+  const [outcome, setOutcome] = useState<{ tone: Tone; text: string }>();
+  const run = (work: () => Promise<unknown>) => {
+    setRunning((count) => count + 1);
+    setOutcome(undefined);
+    work()
+      .then((result) => setOutcome(typeof result === 'string' ? { tone: 'done', text: result } : undefined))
+      .catch((failure: unknown) => {
+        setOutcome({ tone: 'alarm', text: messageOf(failure) });
+        if (failure instanceof Failure && failure.reason === 'view_only') {
+          dispatchEvent(new Event(viewOnlyEvent));
+        }
+      })
+      .finally(() => setRunning((count) => count - 1));
+  };
+  return {
+    run,
+    isBusy: running > 0,
+    outcome: outcome && <Notice tone={outcome.tone}>{outcome.text} <button type="button" class="link" onClick={() => setOutcome(undefined)}>Dismiss</button></Notice>,
+  };
+}
+
+/** It holds the keyboard while it is open, and Escape closes it. */
+export function Dialog({ title, close, children }: { title: string; close: () => void; children: ComponentChildren }) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useEffect(() => {
+    const opener = document.activeElement;
+    dialog.current?.showModal();
+    return () => void setTimeout(() => (opener as HTMLElement | null)?.focus());
+  }, []);
+  return <dialog ref={dialog} aria-label={title} onClose={close}><h2>{title}</h2>{children}</dialog>;
+}
+
+export function Confirmation({ question, detail, yes, close, act }: { question: string; detail: string; yes: string; close: () => void; act: () => void }) {
+  return (
+    <Dialog title={question} close={close}>
+      <p>{detail}</p>
+      <div class="row end">
+        <button type="button" autofocus onClick={close}>Cancel</button>
+        <button type="button" class="primary" onClick={() => { close(); act(); }}>{yes}</button>
+      </div>
+    </Dialog>
+  );
+}
+
+export function ConfirmedButton({ children, disabled, primary, ...confirmation }: {
+  question: string; detail: string; yes: string; act: () => void; disabled?: boolean; primary?: boolean; children: ComponentChildren;
+}) {
+  const [isAsking, setAsking] = useState(false);
+  return (
+    <>
+      <button type="button" class={primary ? 'primary' : undefined} disabled={disabled} onClick={() => setAsking(true)}>{children}</button>
+      {isAsking && <Confirmation {...confirmation} close={() => setAsking(false)} />}
+    </>
+  );
+}

@@ -1,0 +1,79 @@
+import { command, type Status } from '../link/api';
+import { ConfirmedButton, useAction } from '../parts/actions';
+import { duration, range, show, words } from '../parts/format';
+import { Card, Facts, Notice, type Tone } from '../parts/layout';
+import { Diagram } from './Diagram';
+
+export function toneOf({ state, alarms }: Status): Tone {
+  return alarms.length > 0 ? 'alarm' : state === 'on' ? 'done' : state === 'off' ? 'note' : 'warning';
+}
+
+export function Faults({ alarms, warnings }: Pick<Status, 'alarms' | 'warnings'>) {
+  return (
+    <>
+      {([['alarm', alarms], ['warning', warnings]] as const).flatMap(([tone, faults]) => [...new Set(faults.map((fault) => fault.code))].map((code) => {
+        // A cut cable makes a hundred alarms of one kind.
+        const [first, ...others] = faults.filter((fault) => fault.code === code);
+        return (
+          <Notice key={tone + code} tone={tone}>
+            <strong>{words(tone)}: {words(code)}.</strong> {first?.message}
+            {others.length > 0 && <details><summary>{others.length} more like it</summary>{others.map((fault, i) => <p key={i}>{fault.message}</p>)}</details>}
+          </Notice>
+        );
+      }))}
+    </>
+  );
+}
+
+export function Overview({ status }: { status: Status }) {
+  const { bank, charge, contactors } = status;
+  const action = useAction();
+  const warning = 'Make sure that nobody is working on the DC bus.';
+  const reset = () => action.run(() => command('reset'));
+  return (
+    <>
+      <Faults {...status} />
+      <Card title={`${words(status.state)}${flowOf(status)}`}>
+        <p>{status.reason}</p>
+        <div class="row">
+          <ConfirmedButton primary question="Connect the bank?" detail={`The contactors will close, through pre-charge. ${warning}`} yes="Connect" act={() => action.run(() => command('on'))}>
+            ON
+          </ConfirmedButton>
+          <ConfirmedButton question="Pre-charge the DC bus?" detail={`It will be live for up to 60 s. ${warning}`} yes="Start" act={() => action.run(() => command('precharge'))}>
+            Pre-charge
+          </ConfirmedButton>
+          {contactors.main_high
+            ? <ConfirmedButton question="Reset the connected bank?" detail="Reset opens the contactors." yes="Open and reset" act={reset}>Reset</ConfirmedButton>
+            : <button type="button" onClick={reset}>Reset</button>}
+        </div>
+        {action.outcome}
+        <Diagram status={status} />
+      </Card>
+      <Card title="Bank">
+        <Facts large facts={[
+          ['State of charge', show(bank.soc_percent, 0, '%')],
+          ['Voltage', show(bank.voltage_v, 2, 'V')],
+          ['Current', show(bank.current_a, 1, 'A')],
+          ['Power', show(bank.power_w && bank.power_w / 1000, 2, 'kW')],
+          bank.time_to_full_s === null ? ['Time to go', duration(bank.time_to_go_s)] : ['Time to full', duration(bank.time_to_full_s)],
+        ]} />
+        {bank.soc_percent !== null && <meter aria-label="State of charge" max={100} value={bank.soc_percent} />}
+        <Facts facts={[
+          ['Charge limit', `${show(bank.charge_limit_a, 1, 'A')} up to ${show(bank.charge_limit_v, 1, 'V')}`],
+          ['Discharge limit', `${show(bank.discharge_limit_a, 1, 'A')} down to ${show(bank.discharge_limit_v, 1, 'V')}`],
+          ['The batteries ask for', `${show(charge.target_a, 1, 'A')}${charge.floating ? ', floating' : ''}`],
+          ['Temperature', range(bank.temperature_min_c, bank.temperature_max_c, 1, '°C')],
+          ['Cells', range(bank.cell_voltage_min_v, bank.cell_voltage_max_v, 3, 'V')],
+          ['Layout', `${bank.series}S${bank.parallel}P, ${show(bank.capacity_ah, 0, 'Ah')}`],
+          ['State of health', show(bank.health_percent, 0, '%')],
+          ['Charger', charge.charger_ready === null ? 'Not heard' : charge.charger_ready ? 'Ready' : 'Not ready'],
+          ['Heaters', status.heater.on ? 'Heating' : 'Off'],
+        ]} />
+      </Card>
+    </>
+  );
+}
+
+function flowOf({ contactors, bank: { current_a: amperes } }: Status): string {
+  return !contactors.main_high || amperes === null ? '' : amperes > 0.5 ? ', charging' : amperes < -0.5 ? ', discharging' : ', idle';
+}

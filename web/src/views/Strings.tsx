@@ -1,0 +1,46 @@
+import { change, get, pause, type Schemas } from '../link/api';
+import { ConfirmedButton, useAction } from '../parts/actions';
+import { show, words } from '../parts/format';
+import { Card, Table } from '../parts/layout';
+
+type Report = Schemas['StringsReport'];
+
+function request(node: number, command: 'connect' | 'disconnect'): Promise<unknown> {
+  return change('POST', `strings/${node}`, { command });
+}
+
+/** The lowest voltage first, and one at a time. The controller ends every request by itself. */
+async function connectAll({ strings }: Report): Promise<void> {
+  for (const { node } of strings.toSorted((a, b) => (a.voltage_v ?? Number.MAX_VALUE) - (b.voltage_v ?? Number.MAX_VALUE))) {
+    const look = async () => (await get<Report>('strings')).strings.find((each) => each.node === node);
+    const before = await look();
+    if (before?.state === 'disconnected' && before.refusal === null) {
+      await request(node, 'connect');
+      while ((await look())?.state === 'pending') {
+        await pause(200);
+      }
+    }
+  }
+}
+
+export function Strings({ report }: { report: Report }) {
+  const action = useAction();
+  const detail = 'The contactors will close onto the local bus. Make sure that nobody is working on it.';
+  return (
+    <Card wide title="Strings" tools={
+      <ConfirmedButton primary disabled={action.isBusy} question="Connect every string that may?" detail={detail} yes="Connect" act={() => action.run(() => connectAll(report))}>
+        Connect all
+      </ConfirmedButton>
+    }>
+      <p>{report.strings.filter((each) => each.state === 'connected').length} of {report.strings.length} are connected, and the minimum is {report.minimum}. Redundancy: {report.redundancy}.</p>
+      {action.outcome}
+      <Table headings={['String', 'State', 'Voltage', 'Current', 'SoC', 'May connect', '']} rows={report.strings.map((each) => [
+        each.node, each.node, words(each.state), show(each.voltage_v, 2, 'V'), show(each.current_a, 1, 'A'), show(each.soc_percent, 0, '%'),
+        each.state === 'connected' ? '' : each.refusal === null ? '✔ Yes' : `✖ ${words(each.refusal)}. ${each.message ?? ''}`,
+        each.state === 'disconnected'
+          ? <ConfirmedButton disabled={each.refusal !== null} question={`Connect string ${each.node}?`} detail={detail} yes="Connect" act={() => action.run(() => request(each.node, 'connect'))}>Connect</ConfirmedButton>
+          : <button type="button" onClick={() => action.run(() => request(each.node, 'disconnect'))}>Disconnect</button>,
+      ])} />
+    </Card>
+  );
+}
