@@ -44,7 +44,7 @@ internal static class Readings
             case Quantity.CellTemperatureMax: battery.CellTemperatureMax = temperature; break;
             case Quantity.Cycles: battery.Cycles = new((long)number, freshUntil); break;
             case Quantity.LifetimeCharge: battery.LifetimeCharge = new(Charge.FromAmpereHours(number), freshUntil); break;
-            case Quantity.Health: battery.HealthPercent = new((long)Math.Clamp(number, 0, 100), freshUntil); break;
+            case Quantity.Health: battery.HealthPercent = new((long)Math.Clamp(number + 0.5, 0, 100), freshUntil); break;
             default: throw new ArgumentOutOfRangeException(nameof(quantity));
         }
     }

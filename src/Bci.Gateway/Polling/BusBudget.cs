@@ -22,7 +22,8 @@ internal sealed class BusBudget(int bitsPerSecond)
         _ => _requests.PaidOffAt,
     };
 
-    public void CountFrame(in CanFrame frame, TimeSpan now) => _allFrames.Spend(frame.WorstCaseBits, now);
+    /// <summary>A tool's frames lose arbitration to all others, so they take only what is left, and must not starve the cell voltages.</summary>
+    public void CountFrame(in CanFrame frame, TimeSpan now) => _allFrames.Spend(ToolChannel.Owns(frame) ? 0 : frame.WorstCaseBits, now);
 
     public void CountRequest(Urgency urgency, TimeSpan now)
     {

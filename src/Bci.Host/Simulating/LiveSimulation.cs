@@ -83,7 +83,11 @@ internal sealed class LiveSimulation : IDisposable
             {
                 for (int count = 0; count < 256 && port.TryReceive(out CanFrame frame) && !frame.IsError; count++)
                 {
-                    tap.Send(frame);
+                    // A virtual bus has no bit rate to hold a tool back, and its frames would fill the one queue that all others share here.
+                    if (!ToolChannel.Owns(frame))
+                    {
+                        tap.Send(frame);
+                    }
                 }
             }
 

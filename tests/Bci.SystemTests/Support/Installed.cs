@@ -25,9 +25,9 @@ internal sealed class Installed : IDisposable
     /// <summary>Main high, main low and pre-charge.</summary>
     public string Contactors => string.Concat(ContactorNames.Select(name => File.ReadAllText(Path.Combine(_wiringFolder, name)).Trim()));
 
-    public void Configure(string lines) => Folder.Save("bci.toml", $"""
+    public void Configure(string lines, int httpPort = 0) => Folder.Save("bci.toml", $"""
         state_dir = "state"
-        http.listen = "127.0.0.1:0"
+        http.listen = "127.0.0.1:{httpPort}"
         {string.Join('\n', ContactorNames.Select(name => $"io.{name} = 'file:{_wiringFolder}/{name}'"))}
         {lines}
         """);

@@ -41,7 +41,7 @@ public partial class GeneratedFilesTests
         Assert.All(named, name => Assert.Contains($" {name}", sources));
     }
 
-    private static void Expect(string path, string text)
+    internal static void Expect(string path, string text)
     {
         path = Repository.PathOf(path);
         if (Environment.GetEnvironmentVariable("BCI_UPDATE") == "1")

@@ -11,6 +11,7 @@ internal static class ReferencePages
         ["objects"] = Objects,
         ["state diagram"] = StateDiagram,
         ["commands"] = Commands,
+        ["routes"] = Routes,
         ["library sample"] = Sample,
     };
 
@@ -61,7 +62,7 @@ internal static class ReferencePages
             .Concat(StringObjects.Descriptions.Where(row => row.Description.Address.Sub == 1))
             .OrderBy(row => row.Description.Address.SortKey).Select(row => (object[])
         [
-            row.Description.Address, row.Description.FullName, row.Description.Type.IsText ? "text" : $"{(row.Description.Type.IsSigned ? 'I' : 'U')}{row.Description.Type.SizeBytes * 8}",
+            row.Description.Address, row.Description.FullName, row.Description.Type.IsText ? "text" : row.Description.Type.SizeBytes == 0 ? "bytes" : $"{(row.Description.Type.IsSigned ? 'I' : 'U')}{row.Description.Type.SizeBytes * 8}",
             AccessNames.Of(row.Description.Access), row.Description.IsPdoMappable ? "yes" : "", row.Meaning,
         ]));
 
@@ -74,6 +75,9 @@ internal static class ReferencePages
 
     private static string Commands() => Table("Example | What the command does", CommandLine.Build().Subcommands.SelectMany(command => command.Subcommands.Prepend(command))
         .Where(command => command.Action is not null).Select(command => command.Description.Split("\nExample: ")).Select(parts => (object[])[$"`{parts[1]}`", parts[0]]));
+
+    private static string Routes() => Table("Route | What it does", System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Repository.PathOf("docs/openapi.json")))["paths"].AsObject()
+        .SelectMany(path => path.Value.AsObject().Select(route => (object[])[$"`{route.Key.ToUpperInvariant()} {path.Key}`", route.Value["summary"]])));
 
     private static string Sample() =>
         $"```csharp\n{string.Join('\n', File.ReadLines(Repository.PathOf("tests/Bci.Tests/CanOpen/LibrarySample.cs")).Where(line => line.Length == 0 || line.StartsWith("        ", StringComparison.Ordinal)).Select(line => line[Math.Min(8, line.Length)..])).Trim()}\n```";

@@ -7,7 +7,7 @@ namespace Bci.Tests;
 /// <summary>The real daemon in this process, on loopback and files, with one simulated battery.</summary>
 internal sealed class RunningDaemon : IAsyncDisposable
 {
-    private readonly SocketcandServer _buses = new(new IPEndPoint(IPAddress.Loopback, 0), "can0");
+    private readonly SocketcandServer _buses = new(new IPEndPoint(IPAddress.Loopback, 0), "can0", "can1");
     private readonly CancellationTokenSource _stop = new();
     private readonly LiveSimulation _simulation;
     private readonly Task _simulating;
@@ -20,12 +20,13 @@ internal sealed class RunningDaemon : IAsyncDisposable
         ConfigurationPath = Folder.Save("bci.toml", $$"""
             state_dir = "state"
             master.bus = "{{(hasBus ? Bus : $"slcan:{Folder.Path}/adapter")}}"
+            slave = { bus = "{{SlaveBus}}", node_id = 5 }
             http.listen = "127.0.0.1:0"
             bank = { batteries = [11], missing_after_s = 20 }
             io = { main_high = "file:main_high", main_low = "file:main_low", precharge = "file:precharge", heater = "file:heater", bus_voltage = "file:bus_voltage" }
             {{moreLines}}
             """);
-        Running = Daemon.RunAsync(ConfigurationReader.Load(ConfigurationPath), Logger.None, _started.SetResult, _stop.Token);
+        Running = Daemon.RunAsync(ConfigurationReader.Load(ConfigurationPath) with { Simulation = _simulation }, Logger.None, _started.SetResult, _stop.Token);
     }
 
     public TemporaryFolder Folder { get; } = new();
@@ -38,6 +39,8 @@ internal sealed class RunningDaemon : IAsyncDisposable
 
     public string Bus => $"{_buses.AddressOf("can0")}";
 
+    public string SlaveBus => $"{_buses.AddressOf("can1")}";
+
     /// <summary>Main high, main low and pre-charge.</summary>
     public string Contactors => string.Concat(((string[])["main_high", "main_low", "precharge"]).Select(name => File.ReadAllText(Path.Combine(Folder.Path, name)).Trim()));
 
@@ -49,6 +52,8 @@ internal sealed class RunningDaemon : IAsyncDisposable
     }
 
     public Task<Outcome> RunAsync(string command) => Cli.RunAsync([.. command.Split(' '), "--url", $"{Daemon.Url}"]);
+
+    public Task<Outcome> OverSlaveBusAsync(string command) => Cli.RunAsync([.. command.Split(' '), "--bus", SlaveBus, "--node", "5"]);
 
     public Task<Outcome> SdoAsync(string command) => Cli.RunAsync(["sdo", .. command.Split(' '), "--bus", Bus, "--timeout-ms", "20000"]);
 

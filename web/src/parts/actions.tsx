@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Failure, messageOf } from '../link/api';
 import { Notice, type Tone } from './layout';
 
@@ -36,26 +36,35 @@ export function useAction(): Action {
   };
 }
 
-/** It holds the keyboard while it is open, and Escape closes it. */
-export function Dialog({ title, close, children }: { title: string; close: () => void; children: ComponentChildren }) {
-  const dialog = useRef<HTMLDialogElement>(null);
-  useEffect(() => {
-    const opener = document.activeElement;
-    dialog.current?.showModal();
-    return () => void setTimeout(() => (opener as HTMLElement | null)?.focus());
-  }, []);
-  return <dialog ref={dialog} aria-label={title} onClose={close}><h2>{title}</h2>{children}</dialog>;
+/** Moves the keyboard to an element while that is shown, and then gives it back. */
+export function useBorrowedFocus<T extends HTMLElement>(subject?: unknown) {
+  const borrower = useRef<T>(null);
+  useLayoutEffect(() => {
+    const lender = document.activeElement as HTMLElement | null;
+    borrower.current?.focus();
+    return () => lender?.focus({ preventScroll: true });
+  }, [subject]);
+  return borrower;
 }
 
+/** Not modal, so that OFF stays one click away. Escape, or a click anywhere else, cancels it. */
 export function Confirmation({ question, detail, yes, close, act }: { question: string; detail: string; yes: string; close: () => void; act: () => void }) {
+  const cancel = useBorrowedFocus<HTMLButtonElement>();
+  useEffect(() => {
+    addEventListener('click', close);
+    return () => removeEventListener('click', close);
+  }, []);
   return (
-    <Dialog title={question} close={close}>
-      <p>{detail}</p>
-      <div class="row end">
-        <button type="button" autofocus onClick={close}>Cancel</button>
-        <button type="button" class="primary" onClick={() => { close(); act(); }}>{yes}</button>
+    <div class="veil">
+      <div class="card" role="alertdialog" aria-label={question} onKeyDown={(event) => event.key === 'Escape' && close()}>
+        <h2>{question}</h2>
+        <p>{detail}</p>
+        <div class="row end">
+          <button type="button" ref={cancel} onClick={close}>Cancel</button>
+          <button type="button" class="primary" onClick={() => { close(); act(); }}>{yes}</button>
+        </div>
       </div>
-    </Dialog>
+    </div>
   );
 }
 

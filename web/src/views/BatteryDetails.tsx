@@ -1,6 +1,6 @@
-import { useEffect, useRef } from 'preact/hooks';
 import type { Schemas, Status } from '../link/api';
 import { useLoaded } from '../link/useLoaded';
+import { useBorrowedFocus } from '../parts/actions';
 import { hex, range, show } from '../parts/format';
 import { Facts, Notice, Table } from '../parts/layout';
 import { Faults } from './Overview';
@@ -8,12 +8,7 @@ import { Faults } from './Overview';
 /** Not a dialog, which would cover OFF. */
 export function BatteryDetails({ node, status, close }: { node: number; status?: Status; close: () => void }) {
   const { value: details, problem } = useLoaded<Schemas['BatteryDetails']>(`batteries/${node}`, undefined, 2000);
-  const panel = useRef<HTMLElement>(null);
-  useEffect(() => {
-    const opener = document.activeElement as HTMLElement | null;
-    panel.current?.focus();
-    return () => opener?.focus({ preventScroll: true });
-  }, [node]);
+  const panel = useBorrowedFocus<HTMLElement>(node);
   return (
     <aside class="panel" ref={panel} tabIndex={-1} aria-label={`Battery ${node}`} onKeyDown={(event) => event.key === 'Escape' && close()}>
       <header><h2>Battery {node}</h2><button type="button" onClick={close}>Close</button></header>

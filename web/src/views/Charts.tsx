@@ -37,7 +37,7 @@ export function Charts() {
         <p class="hint">{history?.length === 0 && 'There is nothing yet. '}A sample is taken every {sampleSeconds} s. A gap is a time without measurements.</p>
       </Card>
       {plots.map(([title, unit, traces]) => (
-        <Card key={title} title={`${title}, ${unit}`}><Plot history={history} traces={traces} unit={unit} seconds={seconds} stepSeconds={stepSeconds} /></Card>
+        <Card key={title} title={`${title},\u00a0${unit}`}><Plot history={history} traces={traces} unit={unit} seconds={seconds} stepSeconds={stepSeconds} /></Card>
       ))}
     </>
   );

@@ -4,7 +4,7 @@ import type { Live } from '../link/useLive';
 import { useLoaded } from '../link/useLoaded';
 import { type Action, useAction } from '../parts/actions';
 import { hex, show } from '../parts/format';
-import { Card, Notice, Table } from '../parts/layout';
+import { Card, Notice } from '../parts/layout';
 import { BatteryDetails } from './BatteryDetails';
 import { PrechargeCalculator } from './PrechargeCalculator';
 
@@ -32,9 +32,9 @@ export function Commissioning({ live }: { live: Live }) {
 
 function nodesOf({ status, lone }: Live): Node[] {
   return [
-    ...(status?.batteries ?? []).map(({ node, present }) => ({ node, what: present ? 'In the bank' : '✖ In the bank, but silent', isBattery: true, isInBank: true, isPresent: present })),
+    ...(status?.batteries ?? []).map(({ node, present }) => ({ node, what: present ? 'In the bank' : '✖ Silent', isBattery: true, isInBank: true, isPresent: present })),
     ...(status?.other_devices ?? lone?.devices ?? []).map(({ node, is_battery: isBattery, device_type: type }) => ({
-      node, what: !isBattery ? `Device of type ${hex(type)}` : status ? 'Battery, not in the bank' : 'Battery', isBattery, isInBank: false, isPresent: true,
+      node, what: !isBattery ? `Other device, ${hex(type)}` : status ? 'New battery' : 'Battery', isBattery, isInBank: false, isPresent: true,
     })),
   ].sort((a, b) => Number(a.isInBank) - Number(b.isInBank) || a.node - b.node);
 }
@@ -71,11 +71,12 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
       {renumbering.isBusy && <label class="row">Renumbering <progress /></label>}
       {renumbering.outcome}
       {nodes.length === 0 ? <p>Nothing has answered yet. Plug in a battery, or scan.</p> : (
-        <div class="scroll">
-          <Table headings={['Node', 'What it is', '']} rows={nodes.map((each) => [
-            each.node, each.node, each.what,
-            each.isBattery && each.isPresent && <button type="button" class="link" aria-label={`Details of ${each.node}`} onClick={() => select(each.node)}>Details</button>,
-          ])} />
+        <div class="nodes">
+          {nodes.map((each) => (
+            <button key={each.node} type="button" class={`tile ${!each.isPresent ? 'alarm' : each.isBattery && !each.isInBank ? 'warning' : ''}`} disabled={!each.isBattery} onClick={() => select(each.node)}>
+              No. {each.node} <small>{each.what}</small>
+            </button>
+          ))}
         </div>
       )}
       {selected !== undefined && <BatteryDetails node={selected} status={status} close={() => select(undefined)} />}

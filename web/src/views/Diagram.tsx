@@ -23,16 +23,18 @@ export function Diagram({ status }: { status: Status }) {
     <svg class="diagram" viewBox="0 0 400 205" role="img"
       aria-label={`Main high ${position(contactors.main_high)}, pre-charge ${position(contactors.precharge)}, main low ${position(contactors.main_low)}`}>
       {rows.map((row, i) => (
-        <g key={row.name} transform={`translate(1 ${top + i * rowHeight})`}>
+        <g key={row.name} transform={`translate(10 ${top + i * rowHeight})`}>
+          <path class={row.isJoined ? 'live' : ''} d="M-8 18H0" />
           <rect width="122" height="32" y="2" rx="4" />
           <text x="6" y="15" class="name">{row.name}</text>
           <text x="6" y="29">{row.text}</text>
           <path class={row.isJoined ? 'live' : ''} d={row.isJoined ? 'M122 18h21' : 'M122 18h4l10 -8M138 18h5'} />
         </g>
       ))}
-      <path class="live" d="M144 178V42H190M168 42V92H178M144 178H190" />
+      <path class="live" d={`M153 ${top + (rows.length - 0.5) * rowHeight}V42H190M172 42V92H190M2 ${top + rowHeight / 2}V178H190`} />
+      <text x="153" y="35" class="name middle">+</text>
+      <text x="14" y="195" class="name middle">−</text>
       <Contactor name="Main high" x={190} y={42} isClosed={contactors.main_high} />
-      <path class="live" d="M178 92h12" />
       <Contactor name="Pre-charge" x={190} y={92} isClosed={contactors.precharge} />
       <Contactor name="Main low" x={190} y={178} isClosed={contactors.main_low} />
       <path class={contactors.precharge ? 'live' : ''} d="M230 92h12M272 92h12V42" />
@@ -53,7 +55,7 @@ function Contactor({ name, x, y, isClosed }: { name: string; x: number; y: numbe
       <path class={isClosed ? 'live' : ''} d={isClosed ? 'M0 0H40' : 'M0 0L36 -15'} />
       <circle r="3" />
       <circle r="3" cx="40" />
-      <text x={y === 42 ? 20 : 32} y={y === 42 ? -22 : 22} class="middle">{name} {isClosed ? 'closed' : 'open'}</text>
+      <text x={y === 92 ? 36 : 20} y={y === 42 ? -22 : 22} class="middle">{name} {isClosed ? 'closed' : 'open'}</text>
     </g>
   );
 }
@@ -68,7 +70,7 @@ function rowsOf(status: Status): Row[] {
   const rest = strings.length > mostRows ? strings.splice(mostRows - 1) : [];
   const joined = rest.filter((each) => each.isJoined);
   return [
-    ...strings.map((each) => ({ name: `String ${each.name}`, text: `${show(each.volts, 1, 'V')}, ${show(each.amperes, 1, 'A')}`, isJoined: each.isJoined })),
+    ...strings.map((each) => ({ name: `String ${each.name}`, text: each.volts === null ? 'no data' : `${show(each.volts, 1, 'V')}, ${show(each.amperes, 1, 'A')}`, isJoined: each.isJoined })),
     ...(rest.length === 0 ? [] : [{
       name: `${rest.length} more strings`,
       text: joined.length < rest.length ? `${joined.length} connected` : `together ${show(total(rest.map((each) => each.amperes)), 0, 'A')}`,

@@ -80,7 +80,7 @@ function Recordings() {
       {action.outcome}
       <ul class="scroll">
         {recordings?.toReversed().map(({ name, time, bytes }) => (
-          <li key={name}><button type="button" class="link" disabled={action.isBusy} onClick={() => action.run(() => download(name))}>{name}</button> {localTime(time)}, {show(bytes / 1000, 0, 'kB')}</li>
+          <li key={name}><button type="button" class="link" disabled={action.isBusy} onClick={() => action.run(() => download(name))}>{name}</button> <time>{localTime(time)}</time>, {show(bytes / 1000, 0, 'kB')}</li>
         ))}
       </ul>
     </Card>

@@ -16,7 +16,7 @@ export function Faults({ alarms, warnings }: Pick<Status, 'alarms' | 'warnings'>
         const [first, ...others] = faults.filter((fault) => fault.code === code);
         return (
           <Notice key={tone + code} tone={tone}>
-            <strong>{words(tone)}: {words(code)}.</strong> {first?.message}
+            <strong>{words(tone)}:</strong> {first?.message}
             {others.length > 0 && <details><summary>{others.length} more like it</summary>{others.map((fault, i) => <p key={i}>{fault.message}</p>)}</details>}
           </Notice>
         );

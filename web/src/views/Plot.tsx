@@ -30,8 +30,11 @@ export function Plot({ history, traces, unit, seconds, stepSeconds }: { history?
       scales: { x: { range: [end - seconds, end] }, y: { range: (_, low, high) => (history?.length ? UPlot.rangeNum(low - 0.5, high + 0.5, 0.1, true) : [0, 1]) } },
       axes: [{ ...axis, space: 60, values: (_, ticks) => ticks.map((time) => localTime(time * 1000).slice(...(seconds > 86_400 ? [5, 10] : [11, 16]))), incrs: tickSeconds(seconds) }, axis],
       series: [
-        { label: 'Time', value: (_, time: number | null) => (time === null ? '–' : localTime(time * 1000)) },
-        ...traces.map(([, label], i) => ({ label, stroke: colours.traces[i], width: 2, dash: i === 0 ? [] : [6, 4], value: (_: UPlot, value: number | null) => show(value, 2, unit) })),
+        // Without a cursor, the legend has the last sample.
+        { label: 'At', value: (_, time: number | null) => localTime((time ?? end) * 1000) },
+        ...traces.map(([field, label], i): UPlot.Series => ({
+          label, stroke: colours.traces[i], width: 2, dash: i === 0 ? [] : [6, 4], value: (_, value, __, index) => show(index === null ? history?.at(-1)?.[field] : value, 1, unit),
+        })),
       ],
     }, [rows.map(([time]) => time), ...traces.map(([field]) => rows.map(([, point]) => point?.[field] ?? null))], element);
     const resizing = new ResizeObserver(() => plot.setSize({ width: element.clientWidth, height }));

@@ -16,7 +16,7 @@ export interface Editing {
   setDrafts: (drafts: Drafts) => void;
 }
 
-const origins: Record<string, string> = { default: 'the default', profile: 'from the battery profile', file: 'from the file', stored: 'changed here' };
+const origins: Record<string, string> = { default: 'is the default.', profile: 'is from the battery profile.', file: 'is from the file.', stored: 'was changed here.' };
 
 /** Made from the controller's own table of settings. A setting with a draft is always shown, so that Apply changes nothing unseen. */
 export function SettingsForm({ status, drafts, setDrafts, shows }: Editing & { shows: (setting: Setting) => boolean }) {
@@ -59,6 +59,11 @@ function groupOf({ key }: Setting): string {
   return key.slice(0, key.lastIndexOf('.'));
 }
 
+/** The last part of its key, without the unit. */
+function nameOf({ key, unit }: Setting): string {
+  return words(key.slice(key.lastIndexOf('.') + 1).replace(unit === '' ? /$/ : /_(ma_per_s|c_rate|[a-z]+)$/, ''));
+}
+
 function isNumber({ kind }: Setting): boolean {
   return kind === 'whole' || kind === 'decimal';
 }
@@ -78,7 +83,7 @@ function Field({ setting, draft, edit }: { setting: Setting; draft: string | nul
   const wrong = isWrong(setting, draft);
   return (
     <div class={draft === undefined ? 'setting' : 'setting changed'}>
-      <label for={setting.key}>{setting.key}</label>
+      <label for={setting.key}>{nameOf(setting)}</label>
       <span class="row">
         {setting.kind === 'switch' ? <input {...common} type="checkbox" checked={text === 'true'} onChange={() => edit(String(text !== 'true'))} />
           : setting.kind === 'choice' ? <select {...common} value={text} onChange={(event) => edit(event.currentTarget.value)}>{setting.choices.map((choice) => <option key={choice}>{choice}</option>)}</select>
@@ -89,7 +94,7 @@ function Field({ setting, draft, edit }: { setting: Setting; draft: string | nul
         {wrong && <strong class="wrong">✖ It must be {setting.accepts}. </strong>}
         {setting.help} {isNumber(setting) && `From ${setting.min} to ${setting.max}. `}
         {setting.needs_open_contactors && 'Only while the bank is off. '}
-        <em>{draft === null ? 'Will go back to the file’s value or the default.' : draft === undefined ? `Now ${origins[setting.origin] ?? setting.origin}.` : `Was ${String(setting.value ?? 'none')}.`}</em>
+        <code>{setting.key}</code> <em>{draft === null ? 'will go back to the file’s value or the default.' : draft === undefined ? origins[setting.origin] : `was ${String(setting.value ?? 'none')}.`}</em>
         {setting.origin === 'stored' && draft === undefined && <> <button type="button" class="link" onClick={() => edit(null)}>Take back</button></>}
       </small>
     </div>
