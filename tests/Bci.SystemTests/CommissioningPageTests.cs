@@ -107,6 +107,7 @@ public class CommissioningPageTests
         await browser.SeesAsync($"Battery 10 now answers as {newId}.");
         await browser.SeesAsync($"No. {newId}");
         await browser.Page.GetByText("No. 10").WaitForAsync(new() { State = WaitForSelectorState.Detached });
+        Assert.True(await browser.Button("Renumber").IsDisabledAsync(), "The form has turned to a battery that nobody chose.");
     }
 
     /// <summary>ON is refused until every battery has been read in full.</summary>

@@ -58,6 +58,9 @@ public class PageTests
         await browser.ClickAsync("OFF");
         await browser.StateIsAsync("Off");
         Assert.Equal(0, await browser.Page.GetByRole(AriaRole.Alertdialog).CountAsync());
+        await browser.ClickAsync("Reset");
+        await browser.SeesAsync("Auto-On may then close them.");
+        await browser.ClickAsync("Cancel");
 
         await browser.Button("ON").FocusAsync();
         foreach (string key in (string[])["Enter", "Enter", "Enter", "Escape", "Enter", "Tab", "Enter"])
@@ -80,11 +83,21 @@ public class PageTests
         await browser.SeesAsync("String 3 has an alarm: battery_alarm of battery 12.");
         await browser.Page.GetByText("✔ Yes").Nth(1).WaitForAsync();
 
-        await browser.ClickAsync("Connect all");
-        await browser.Page.GetByRole(AriaRole.Alertdialog).GetByRole(AriaRole.Button, new() { Name = "Connect" }).ClickAsync();
+        await browser.Page.RunAndWaitForResponseAsync(ConnectAllAsync, "**/strings/*");
+        await browser.ClickAsync("OFF");
+        await browser.SeesAsync("No more strings were connected, since OFF was given.");
+        await browser.SeesAsync("1 of 3 are connected");
+        await browser.Page.GetByText("✔ Yes").WaitForAsync();
+        await ConnectAllAsync();
         await browser.SeesAsync("2 of 3 are connected");
         await browser.Button("Disconnect").First.ClickAsync();
         await browser.SeesAsync("1 of 3 are connected");
+
+        async Task ConnectAllAsync()
+        {
+            await browser.ClickAsync("Connect all");
+            await browser.Page.GetByRole(AriaRole.Alertdialog).GetByRole(AriaRole.Button, new() { Name = "Connect" }).ClickAsync();
+        }
     }
 
     [Theory]

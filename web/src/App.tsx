@@ -55,7 +55,7 @@ export function App() {
           <h1>bci</h1>
           <a class={`badge ${status ? toneOf(status) : 'warning'}`} href="#overview" aria-live="polite"><Sign tone={status ? toneOf(status) : 'warning'} />{stateOf(live)}</a>
           {status && status.warnings.length > 0 && <a class="badge warning" href="#overview" aria-label={`Warnings: ${status.warnings.length}`}><Sign tone="warning" />{status.warnings.length}</a>}
-          <button type="button" class="off" onClick={() => off.run(() => command('off'))}>OFF</button>
+          <button type="button" class="off" aria-busy={off.isBusy} onClick={() => off.run(() => command('off'))}>OFF</button>
         </div>
         <nav aria-label="Views">
           {offered.map(([name]) => <a key={name} href={`#${name.toLowerCase()}`} aria-current={name === shown ? 'page' : undefined}>{name}</a>)}

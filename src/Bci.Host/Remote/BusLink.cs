@@ -11,10 +11,15 @@ internal sealed class BusLink : IAsyncDisposable
     private readonly Tunnel _tunnel;
     private readonly RemoteNode _controller;
     private readonly LoneBus _lone;
+    private readonly Tunnel? _usual;
+    private readonly Lock _lock = new();
+    private CancellationTokenSource _sinceOff = new();
+    private Task _commands = Task.CompletedTask;
 
     private BusLink(CanBus bus, BusAddress address, int nodeId, BatteryProfile profile, CancellationToken stop)
     {
         (_bus, _tunnel, _controller) = (bus, new Tunnel(bus, nodeId, stop), new RemoteNode(bus, nodeId));
+        _usual = nodeId == 1 ? null : new Tunnel(bus, 1, stop);
         _lone = new LoneBus(bus, profile, () => $"No controller answers as node {nodeId} on {address}. {bus.Problem ?? "Check the cable, the bit rate and --node."}");
     }
 
@@ -22,31 +27,78 @@ internal sealed class BusLink : IAsyncDisposable
     public static async Task<BusLink> OpenAsync(BusAddress address, int nodeId, BatteryProfile profile, CancellationToken stop) =>
         new(await CanBus.OpenAsync($"{address}", stop), address, nodeId, profile, stop);
 
-    public async Task<Reply> AnswerAsync(Request request) =>
-        await TryOffAsync(request) ? Reply.Json(Answer.Done(), ReportJson.Default.Answer)
-        : !await _tunnel.IsControllerThereAsync() ? await _lone.Router.AnswerAsync(request)
-        : request.Method == "GET" && request.Target.StartsWith("recordings/", StringComparison.Ordinal) && request.Target == request.Path ? await FetchInPartsAsync(request.Path)
-        : await _tunnel.ExchangeAsync(request);
+    public Task<Reply> AnswerAsync(Request request)
+    {
+        if (request is not { Method: "POST", Path: "commands" })
+        {
+            return PassOnAsync(request, default);
+        }
+
+        lock (_lock)
+        {
+            if (IsOff(request))
+            {
+                (CancellationTokenSource earlier, _sinceOff) = (_sinceOff, new());
+                return OffAsync(request, earlier, _commands);
+            }
+
+            Task<Reply> command = PassOnAsync(request, _sinceOff.Token);
+            _commands = _commands.IsCompleted ? command : Task.WhenAll(_commands, command);
+            return command;
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {
         _lone.Dispose();
         _controller.Dispose();
         _tunnel.Dispose();
+        _usual?.Dispose();
+        _sinceOff.Dispose();
         await _bus.DisposeAsync();
     }
 
-    /// <summary>OFF waits for no other transfer: it is written as a PLC would write it. If that fails, the usual way says why.</summary>
-    private async Task<bool> TryOffAsync(Request request)
+    private static bool IsOff(Request command)
     {
         try
         {
-            bool isOff = request is { Method: "POST", Path: "commands" } && Names.Parse<Command>(request.Read(ReportJson.Default.CommandRequest, "").Command) == Command.Off
-                && await _controller.ReadAsync<uint>(new(0x1018, 2)) == ControllerEds.ProductCode;
-            await (isOff ? _controller.WriteAsync(new(0x3100), (byte)Command.Off) : Task.CompletedTask);
-            return isOff;
+            return Names.Parse<Command>(command.Read(ReportJson.Default.CommandRequest, "").Command) == Command.Off;
         }
-        catch (Exception failure) when (failure is SdoException or HttpFailure)
+        catch (HttpFailure)
+        {
+            return false;
+        }
+    }
+
+    private async Task<Reply> PassOnAsync(Request request, CancellationToken withdrawn) =>
+        !await _tunnel.IsControllerThereAsync() ? _usual is not null && await _usual.IsControllerThereAsync()
+            ? HttpFailure.Conflict("wrong_node", $"No controller answers as node {_controller.NodeId}, but one does as node 1. Leave --node out.").ToReply()
+            : await _lone.Router.AnswerAsync(request)
+        : request.Method == "GET" && request.Target.StartsWith("recordings/", StringComparison.Ordinal) && request.Target == request.Path ? await FetchInPartsAsync(request.Path)
+        : await _tunnel.ExchangeAsync(request, withdrawn);
+
+    /// <summary>OFF waits for no other transfer. It withdraws the commands that it overtakes, and is given again after them.</summary>
+    private async Task<Reply> OffAsync(Request request, CancellationTokenSource earlier, Task overtaken)
+    {
+        bool hasOvertaken = !overtaken.IsCompleted;
+        await earlier.CancelAsync();
+        bool isDone = await TryWriteOffAsync();
+        await overtaken.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        earlier.Dispose();
+
+        // The usual way says why it fails.
+        return isDone && (!hasOvertaken || await TryWriteOffAsync()) ? Reply.Json(Answer.Done(), ReportJson.Default.Answer) : await PassOnAsync(request, default);
+    }
+
+    private async Task<bool> TryWriteOffAsync()
+    {
+        try
+        {
+            bool isController = await _controller.ReadAsync<uint>(new(0x1018, 2)) == ControllerEds.ProductCode;
+            await (isController ? _controller.WriteAsync(new(0x3100), (byte)Command.Off) : Task.CompletedTask);
+            return isController;
+        }
+        catch (SdoException)
         {
             return false;
         }

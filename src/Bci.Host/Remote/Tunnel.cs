@@ -32,14 +32,20 @@ internal sealed class Tunnel(CanBus bus, int nodeId, CancellationToken stop) : I
     }
 
     /// <summary>Only a GET is ever repeated: anything else may have taken effect.</summary>
-    public async Task<Reply> ExchangeAsync(Request request)
+    public async Task<Reply> ExchangeAsync(Request request, CancellationToken withdrawn = default)
     {
         byte[] sealedRequest = Envelope.Seal(request);
         for (int triesLeft = request.Method == "GET" ? TriesToRead : 1; ; triesLeft--)
         {
             try
             {
-                return await ExchangeAsync(sealedRequest);
+                return await ExchangeAsync(sealedRequest, withdrawn.CanBeCanceled ? withdrawn : stop);
+            }
+            catch (OperationCanceledException) when (withdrawn.IsCancellationRequested)
+            {
+                // Its last frame may just have gone, and the controller then needs a moment.
+                await Task.Delay(200, stop);
+                return HttpFailure.Conflict("overtaken", "OFF was given before this had been sent.").ToReply();
             }
             catch (Exception failure) when (failure is SdoException or InvalidDataException or TimeoutException)
             {
@@ -60,7 +66,7 @@ internal sealed class Tunnel(CanBus bus, int nodeId, CancellationToken stop) : I
     /// <summary>By chance, so that two tools that have collided do not collide again.</summary>
     private Task BackOffAsync() => Task.Delay(Random.Shared.Next(20, 200), stop);
 
-    private async Task<Reply> ExchangeAsync(byte[] sealedRequest)
+    private async Task<Reply> ExchangeAsync(byte[] sealedRequest, CancellationToken withdrawn)
     {
         byte[] tag = new byte[ToolChannel.TagBytes];
         do
@@ -71,7 +77,7 @@ internal sealed class Tunnel(CanBus bus, int nodeId, CancellationToken stop) : I
 
         try
         {
-            await _node.DownloadAsync(ToolChannel.Request, (byte[])[.. tag, .. sealedRequest], block: false, stop);
+            await _node.DownloadAsync(ToolChannel.Request, (byte[])[.. tag, .. sealedRequest], block: false, withdrawn);
             byte[] answer = await AwaitAnswerAsync(ToolChannel.AnswerTo(tag[0]));
             return answer.AsSpan().StartsWith(tag) ? Envelope.OpenReply(answer.AsMemory(tag.Length)) : throw new InvalidDataException("Another tool's request got in the way.");
         }

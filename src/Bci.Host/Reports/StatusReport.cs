@@ -17,7 +17,8 @@ internal sealed record StatusReport(
     IReadOnlyList<DeviceReport> OtherDevices,
     IReadOnlyList<BusReport> Buses,
     Counters Counters,
-    long NewestEvent)
+    long NewestEvent,
+    bool AutoOn)
 {
     public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort> ports, Wording wording, long newestEvent) => new(
         Names.SnakeCase(snapshot.State),
@@ -38,7 +39,8 @@ internal sealed record StatusReport(
             .Select(DeviceReport.Of)],
         [.. ports.Select((port, i) => BusReport.Of((Port)i, port, snapshot))],
         snapshot.Counters,
-        newestEvent);
+        newestEvent,
+        snapshot.Settings.IsOn(SettingTable.AutoOn));
 
     public static double? Round(double? value) => value is { } number ? Math.Round(number, 3) + 0.0 : null;
 }

@@ -10,12 +10,14 @@ internal sealed class SettingsRoutes(Daemon daemon)
         Route.Get("settings", "Each setting with its value, origin, range and help.", ReportJson.Default.ListSettingReport, _ => Task.FromResult(SettingReport.Of(Current))),
         Route.Change("PATCH", "settings", "Changes settings, all or none. Null takes a stored value away.", ReportJson.Default.DictionaryStringJsonElement,
             """{"precharge.duration_s": 5}""", ReportJson.Default.ListSettingReport, (body, request) => ChangeAsync(Parse(body), request)),
-        new("GET", "backup", "Every setting, as a TOML file.", _ => Task.FromResult(new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(SettingsBackup.Write(Current))))),
+        new("GET", "backup", "Every setting, as a TOML file.", _ => Task.FromResult(new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(SettingsBackup.Write(Current, ProfileName))))),
         new("PUT", "backup", "Restores every setting from such a file, all or none.", RestoreAsync) { Takes = typeof(string), Gives = typeof(List<SettingReport>) },
         Route.Get("layouts", "The layouts that the known batteries can have.", ReportJson.Default.ListLayoutReport, LayoutsAsync),
     ];
 
     private Settings Current => daemon.Office.Settings.Current;
+
+    private string ProfileName => daemon.Configuration.Installation.Profile.Name;
 
     private static Dictionary<Setting, double?> Parse(Dictionary<string, JsonElement> body)
     {
@@ -36,7 +38,7 @@ internal sealed class SettingsRoutes(Daemon daemon)
     }
 
     private async Task<Reply> RestoreAsync(Request request) =>
-        Reply.Json(await ChangeAsync(SettingsBackup.ChangesToRestore(TextFile.Decode(request.Body), Current), request), ReportJson.Default.ListSettingReport);
+        Reply.Json(await ChangeAsync(SettingsBackup.ChangesToRestore(TextFile.Decode(request.Body), Current, ProfileName), request), ReportJson.Default.ListSettingReport);
 
     private async Task<List<SettingReport>> ChangeAsync(Dictionary<Setting, double?> changes, Request request)
     {

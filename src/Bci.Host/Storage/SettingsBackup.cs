@@ -6,17 +6,20 @@ internal static class SettingsBackup
     // It is the last line, so that a file that was cut short is known.
     private const string FormatKey = "backup_format";
 
-    public static string Write(Settings settings) => string.Join('\n', (string[])
+    private const string ProfileKey = "backup_profile";
+
+    public static string Write(Settings settings, string profile) => string.Join('\n', (string[])
     [
         "# The settings of a bci controller. Restore them on its page, or with 'bci settings restore FILE'.",
+        $"{ProfileKey} = \"{System.Text.Json.JsonEncodedText.Encode(profile)}\"",
         .. SettingTable.All.Where(setting => settings.Find(setting) is not null).Select(setting =>
             $"{setting.Key} = {(setting.Kind == SettingKind.Choice ? $"\"{setting.Format(settings[setting])}\"" : setting.Format(settings[setting]))}"),
         $"{FormatKey} = 1\n",
     ]);
 
-    /// <summary>Stores only what differs from the file, the profile and the defaults, so that the rest goes on following them.</summary>
+    /// <summary>Stores only what differs from the file, the profile and the defaults, so that the rest goes on following them. A setting that is left out stays.</summary>
     /// <exception cref="ConfigurationException">The text is not a whole back-up.</exception>
-    public static Dictionary<Setting, double?> ChangesToRestore(string text, Settings current)
+    public static Dictionary<Setting, double?> ChangesToRestore(string text, Settings current, string profile)
     {
         var toml = new TomlReader(text, "back-up");
         Dictionary<Setting, double> saved = toml.Settings();
@@ -26,8 +29,13 @@ internal static class SettingsBackup
         }
 
         toml.Read(FormatKey, "1, which this version reads", format => format as long? == 1 ? format : null);
+        if (toml.Text(ProfileKey) is { } other && other != profile)
+        {
+            toml.Refuse(ProfileKey, $"This back-up is for batteries of profile {other}, and would give its limits to those of {profile}. If that is meant, take this line out.");
+        }
+
         toml.RefuseUnknownKeys();
-        var restored = toml.HasProblems ? throw toml.ToException() : new Settings(current.Profile, current.File, new Dictionary<Setting, double>());
+        var restored = toml.HasProblems ? throw toml.ToException() : current.With(saved.Keys.Select(setting => KeyValuePair.Create(setting, (double?)null)));
 
         // In the table's order, since a default may depend on the settings before it.
         foreach (Setting setting in SettingTable.All.Where(saved.ContainsKey))

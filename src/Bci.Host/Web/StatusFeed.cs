@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text;
 using Microsoft.AspNetCore.Http;
 
@@ -8,6 +9,9 @@ internal sealed class StatusFeed(Responder respond)
 {
     public const int MostListeners = 16;
 
+    /// <summary>A browser has six connections for a host. Were all of them listening, a command would wait.</summary>
+    public const int MostFromOneAddress = 4;
+
     public static readonly Route Route = new("GET", "stream",
         "Server-sent events, twice a second: 'status', or 'problem' with the reason why there is none, and then 'devices' if that is for want of a controller.",
         _ => throw HttpFailure.BadRequest("Only HTTP can push. Ask for the status instead."))
@@ -17,17 +21,23 @@ internal sealed class StatusFeed(Responder respond)
     private static readonly TimeSpan LongestWrite = TimeSpan.FromSeconds(10);
 
     private readonly Lock _lock = new();
+    private readonly List<IPAddress?> _listeners = [];
     private Task<byte[]> _reading = Task.FromResult<byte[]>([]);
     private TimeSpan _nextReadingAt;
-    private int _listeners;
 
     public async Task ServeAsync(HttpResponse response, CancellationToken ended)
     {
+        IPAddress? address = response.HttpContext.Connection.RemoteIpAddress;
+        lock (_lock)
+        {
+            _listeners.Add(_listeners.Count < MostListeners && _listeners.Count(other => Equals(other, address)) < MostFromOneAddress
+                ? address
+                : throw HttpFailure.Unavailable($"Too many pages are open: {MostFromOneAddress} may be on one machine, and {MostListeners} in all. Close one.", "too_many_clients"));
+        }
+
         try
         {
-            response.ContentType = Interlocked.Increment(ref _listeners) <= MostListeners
-                ? Route.TextType
-                : throw HttpFailure.Unavailable($"{MostListeners} pages are open already. Close one.", "too_many_clients");
+            response.ContentType = Route.TextType;
             while (true)
             {
                 byte[] events = await NextAsync();
@@ -42,7 +52,10 @@ internal sealed class StatusFeed(Responder respond)
         }
         finally
         {
-            Interlocked.Decrement(ref _listeners);
+            lock (_lock)
+            {
+                _listeners.Remove(address);
+            }
         }
     }
 

@@ -66,8 +66,9 @@ public class RoutesTests
         foreach ((string text, string error) in ((string, string)[])
         [
             (good[..good.IndexOf("heater.", StringComparison.Ordinal)], "has been cut short"), ("", "has been cut short"),
+            (good.Replace("\"super-b\"", "\"cia418\""), "is for batteries of profile cia418"),
             (good.Replace("backup_format = 1", "backup_format = 2"), "backup_format must be 1"),
-            (good.Replace("bank.soc", "bank.sok"), "back-up:5: bank.sok is not a known key. The nearest is bank.soc."),
+            (good.Replace("bank.soc", "bank.sok"), "back-up:6: bank.sok is not a known key. The nearest is bank.soc."),
             (good.Replace("bank.series = 1", "bank.series = 2"), "but 1 batteries are listed"), (good + new string('#', 70_000), "larger than the limit of 64 KiB"),
         ])
         {
@@ -75,6 +76,34 @@ public class RoutesTests
         }
 
         Assert.DoesNotContain("stored", (await bci.RunAsync("settings")).Output);
+        (await bci.RunAsync("settings set soc_switch_off.enabled=true")).Succeeded();
+        Assert.Equal("Restored. Changed: nothing.\n", (await bci.RunAsync($"settings restore {bci.Folder.Save("trimmed.toml", "backup_format = 1")}")).Output);
+    }
+
+    [Fact]
+    public async Task Over_CAN_an_On_that_was_waiting_never_outlasts_an_Off()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync();
+        await bci.ConnectAsync();
+        await using BusLink link = await BusLink.OpenAsync(BusAddress.Parse(bci.SlaveBus), 5, ProfileReader.FindBuiltIn("super-b"), default);
+        for (int readsAhead = 0; readsAhead < 5; readsAhead++)
+        {
+            await link.AnswerAsync(Request.Get("about"));
+            await Task.WhenAll([.. Enumerable.Range(0, readsAhead).Select(_ => link.AnswerAsync(Request.Get("settings"))), GiveAsync("on"), GiveAsync("off")]);
+
+            Assert.Equal("off", (string)(await bci.RunAsync("status --json")).Json["state"]);
+            await Eventually.TrueAsync(() => bci.Contactors == "000");
+        }
+
+        Task<Reply> GiveAsync(string command) => link.AnswerAsync(Request.Json("POST", "commands", new CommandRequest(command), ReportJson.Default.CommandRequest));
+    }
+
+    [Fact]
+    public async Task With_a_wrong_node_id_a_tool_names_the_controller_and_leaves_its_batteries_alone()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync();
+
+        Assert.Equal("Refused: No controller answers as node 9, but one does as node 1. Leave --node out.\n", (await Cli.RunAsync("scan", "--bus", bci.Bus, "--node", "9")).Error);
     }
 
     [Fact]
@@ -122,7 +151,7 @@ public class RoutesTests
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 }) { BaseAddress = bci.Daemon.Url };
-        HttpResponseMessage[] pages = await Task.WhenAll(Enumerable.Range(0, StatusFeed.MostListeners).Select(_ => ListenAsync()));
+        HttpResponseMessage[] pages = await Task.WhenAll(Enumerable.Range(0, StatusFeed.MostFromOneAddress).Select(_ => ListenAsync()));
         Assert.Equal(HttpStatusCode.ServiceUnavailable, (await ListenAsync()).StatusCode);
 
         using var events = new StreamReader(await pages[0].Content.ReadAsStreamAsync());

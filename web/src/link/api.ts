@@ -4,6 +4,8 @@ export type Schemas = components['schemas'];
 export type Status = Schemas['StatusReport'];
 export type Answer = Schemas['Answer'];
 
+export const offEvent = 'bci-off';
+
 const tokenKey = 'bci.token';
 
 /** A request that the controller did not carry out. */
@@ -34,12 +36,17 @@ export async function get<T>(route: string): Promise<T> {
   return (await (await send('GET', route)).json()) as T;
 }
 
-export async function change<T = Answer>(method: string, route: string, body: object): Promise<T> {
-  return (await (await send(method, route, JSON.stringify(body))).json()) as T;
+export async function change<T = Answer>(method: string, route: string, body: object, signal?: AbortSignal): Promise<T> {
+  return (await (await send(method, route, JSON.stringify(body), signal)).json()) as T;
 }
 
+/** A command that cannot go at once must not go later. */
 export function command(name: 'on' | 'off' | 'precharge' | 'reset' | 'scan'): Promise<Answer> {
-  return change('POST', 'commands', { command: name });
+  if (name === 'off') {
+    dispatchEvent(new Event(offEvent));
+  }
+
+  return change('POST', 'commands', { command: name }, AbortSignal.timeout(5000));
 }
 
 export function messageOf(failure: unknown): string {

@@ -53,7 +53,15 @@ function next(live: Live, event: string | undefined, data: unknown): Live {
 /** Follows the pushed status, and starts afresh when `generation` changes. */
 export function useLive(generation: number): Live {
   const [live, setLive] = useState<Live>({});
+  const [isHidden, setHidden] = useState(document.hidden);
+  useEffect(() => document.addEventListener('visibilitychange', () => setHidden(document.hidden)), []);
   useEffect(() => {
+    // A browser has six connections for a host, and a tab that nobody sees must not keep OFF waiting for one.
+    if (isHidden) {
+      setLive({});
+      return undefined;
+    }
+
     const stop = new AbortController();
     const update = (now: Live) => setLive((before) => (stop.signal.aborted ? before : now));
     void (async () => {
@@ -64,6 +72,6 @@ export function useLive(generation: number): Live {
       }
     })();
     return () => stop.abort();
-  }, [generation]);
+  }, [generation, isHidden]);
   return live;
 }

@@ -39,8 +39,17 @@ function nodesOf({ status, lone }: Live): Node[] {
   ].sort((a, b) => Number(a.isInBank) - Number(b.isInBank) || a.node - b.node);
 }
 
-function renumber(action: Action, node: number, newNode: number): void {
-  action.run(async () => (await change('POST', `batteries/${node}/renumber`, { new_node: newNode })).message);
+function renumber(action: Action, node: number, newNode: number, done: () => void): void {
+  action.run(async () => {
+    const { message } = await change('POST', `batteries/${node}/renumber`, { new_node: newNode });
+    done();
+    return message;
+  });
+}
+
+/** A choice whose battery has gone is no choice. It never turns into another battery. */
+function stillThere(nodes: Node[], choice: number | undefined): number | undefined {
+  return nodes.find((each) => each.node === choice)?.node;
 }
 
 function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live }) {
@@ -49,7 +58,7 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
   const [typed, setTyped] = useState<{ node?: number; newNode?: string }>({});
   const scanPercent = (status ?? lone)?.scan_percent ?? null;
   const batteries = nodes.filter((each) => each.isBattery && each.isPresent);
-  const node = (batteries.find((each) => each.node === typed.node) ?? batteries.find((each) => each.node === factoryNode) ?? batteries[0])?.node;
+  const node = stillThere(batteries, typed.node ?? factoryNode);
   const newNode = typed.newNode ?? String(Math.min(127, Math.max(factoryNode, ...nodes.filter((each) => each.isBattery).map((each) => each.node)) + 1));
   return (
     <Card wide title="Number and scan the batteries" tools={
@@ -61,11 +70,16 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
       </p>
       {(scanning.isBusy || scanPercent !== null) && <label class="row">Scanning <progress max={100} value={scanPercent ?? 0} /></label>}
       {scanning.outcome}
-      {node !== undefined && !status?.substrings && (
-        <form class="row" onSubmit={(event) => { event.preventDefault(); renumber(renumbering, node, Number(newNode)); setTyped({}); }}>
+      {batteries.length > 0 && !status?.substrings && (
+        <form class="row" onSubmit={(event) => {
+          event.preventDefault();
+          if (node !== undefined) {
+            renumber(renumbering, node, Number(newNode), () => setTyped({}));
+          }
+        }}>
           <label>Battery <NodeSelect nodes={batteries} value={node} choose={(chosen) => setTyped({ ...typed, node: chosen })} /></label>
           <label>New id <input type="number" required min={2} max={127} value={newNode} onInput={(event) => setTyped({ ...typed, newNode: event.currentTarget.value })} /></label>
-          <button disabled={renumbering.isBusy}>Renumber</button>
+          <button disabled={renumbering.isBusy || node === undefined}>Renumber</button>
         </form>
       )}
       {renumbering.isBusy && <label class="row">Renumbering <progress /></label>}
@@ -84,8 +98,13 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
   );
 }
 
-function NodeSelect({ nodes, value, choose }: { nodes: Node[]; value: number; choose: (node: number) => void }) {
-  return <select value={value} onChange={(event) => choose(Number(event.currentTarget.value))}>{nodes.map(({ node }) => <option key={node} value={node}>{node}</option>)}</select>;
+function NodeSelect({ nodes, value, choose }: { nodes: Node[]; value?: number; choose: (node: number) => void }) {
+  return (
+    <select value={value ?? ''} onChange={(event) => choose(Number(event.currentTarget.value))}>
+      <option value="" disabled>choose</option>
+      {nodes.map(({ node }) => <option key={node} value={node}>{node}</option>)}
+    </select>
+  );
 }
 
 function Layouts({ status }: { status: Status }) {
@@ -125,8 +144,8 @@ function Replacement({ nodes }: { nodes: Node[] }) {
   const [chosen, choose] = useState<{ gone?: number; fresh?: number }>({});
   const silent = nodes.filter((each) => each.isInBank && !each.isPresent);
   const spare = nodes.filter((each) => each.isBattery && !each.isInBank);
-  const gone = (silent.find((each) => each.node === chosen.gone) ?? silent[0])?.node;
-  const fresh = (spare.find((each) => each.node === chosen.fresh) ?? spare[0])?.node;
+  const gone = stillThere(silent, chosen.gone ?? (silent.length === 1 ? silent[0]?.node : undefined));
+  const fresh = stillThere(spare, chosen.fresh ?? factoryNode);
   return (
     <Card title="Replace a battery">
       <ol>
@@ -134,11 +153,11 @@ function Replacement({ nodes }: { nodes: Node[] }) {
         <li>Fit the new one, charged as much as the others, and plug in its CAN cable. {fresh !== undefined && <strong>✔ Battery {fresh} is new.</strong>}</li>
         <li>Give it the old one’s id.</li>
       </ol>
-      {gone !== undefined && fresh !== undefined && (
+      {silent.length > 0 && spare.length > 0 && (
         <div class="row">
           <label>Old battery <NodeSelect nodes={silent} value={gone} choose={(node) => choose({ ...chosen, gone: node })} /></label>
           <label>New battery <NodeSelect nodes={spare} value={fresh} choose={(node) => choose({ ...chosen, fresh: node })} /></label>
-          <button type="button" disabled={action.isBusy} onClick={() => renumber(action, fresh, gone)}>Replace</button>
+          {gone !== undefined && fresh !== undefined && <button type="button" disabled={action.isBusy} onClick={() => renumber(action, fresh, gone, () => choose({}))}>Replace</button>}
         </div>
       )}
       {action.outcome}

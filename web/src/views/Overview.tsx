@@ -42,8 +42,8 @@ export function Overview({ status }: { status: Status }) {
           <ConfirmedButton question="Pre-charge the DC bus?" detail={`It will be live for up to 60 s. ${warning}`} yes="Start" act={() => action.run(() => command('precharge'))}>
             Pre-charge
           </ConfirmedButton>
-          {contactors.main_high
-            ? <ConfirmedButton question="Reset the connected bank?" detail="Reset opens the contactors." yes="Open and reset" act={reset}>Reset</ConfirmedButton>
+          {contactors.main_high || status.auto_on
+            ? <ConfirmedButton question="Reset the bank?" detail={`Reset opens the contactors.${status.auto_on ? ` Auto-On may then close them. ${warning}` : ''}`} yes="Give Reset" act={reset}>Reset</ConfirmedButton>
             : <button type="button" onClick={reset}>Reset</button>}
         </div>
         {action.outcome}

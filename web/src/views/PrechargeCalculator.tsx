@@ -14,8 +14,11 @@ const fields: [name: string, label: string, isNeeded: boolean][] = [
   ['resistor_ohms', 'Your resistor, Ω', false],
 ];
 
+// It outlives the view, whose advice sends people to the settings.
+let lastTyped: Record<string, string> = {};
+
 export function PrechargeCalculator() {
-  const [typed, setTyped] = useState<Record<string, string>>({});
+  const [typed, setTyped] = useState(lastTyped);
   const [result, setResult] = useState<Schemas['PrechargeReport']>();
   const action = useAction();
   const query = new URLSearchParams(Object.entries(typed).filter(([, text]) => text.trim() !== '').map(([name, text]) => [name, String(parseNumber(text))]));
@@ -27,7 +30,7 @@ export function PrechargeCalculator() {
             <label key={name}>
               {label}
               <input inputMode="decimal" required={isNeeded} placeholder={isNeeded ? '' : 'optional'} value={typed[name] ?? ''}
-                onInput={(event) => { setTyped({ ...typed, [name]: event.currentTarget.value }); setResult(undefined); }} />
+                onInput={(event) => { setTyped(lastTyped = { ...typed, [name]: event.currentTarget.value }); setResult(undefined); }} />
             </label>
           ))}
         </div>

@@ -13,7 +13,7 @@ export type Drafts = Record<string, string | null>;
 export interface Editing {
   status: Status;
   drafts: Drafts;
-  setDrafts: (drafts: Drafts) => void;
+  setDrafts: (drafts: Drafts | ((latest: Drafts) => Drafts)) => void;
 }
 
 const origins: Record<string, string> = { default: 'is the default.', profile: 'is from the battery profile.', file: 'is from the file.', stored: 'was changed here.' };
@@ -28,7 +28,8 @@ export function SettingsForm({ status, drafts, setDrafts, shows }: Editing & { s
   const apply = async () => {
     await change('PATCH', 'settings', Object.fromEntries(changed.map((setting) => [setting.key, valueOf(setting, drafts[setting.key] ?? null)])));
     setApplied(applied + 1);
-    setDrafts({});
+    // What has been typed meanwhile stays.
+    setDrafts((latest) => Object.fromEntries(Object.entries(latest).filter(([key, draft]) => draft !== drafts[key])));
     return 'Applied and stored.';
   };
   const edit = (setting: Setting, draft: string | null) =>

@@ -1,4 +1,5 @@
-import { change, get, pause, type Schemas } from '../link/api';
+import { useEffect, useRef } from 'preact/hooks';
+import { change, get, offEvent, pause, type Schemas } from '../link/api';
 import { ConfirmedButton, useAction } from '../parts/actions';
 import { show, words } from '../parts/format';
 import { Card, Table } from '../parts/layout';
@@ -10,10 +11,11 @@ function request(node: number, command: 'connect' | 'disconnect'): Promise<unkno
 }
 
 /** The lowest voltage first, and one at a time. The controller ends every request by itself. */
-async function connectAll({ strings }: Report): Promise<void> {
+async function connectAll({ strings }: Report, stop: AbortSignal): Promise<void> {
   for (const { node } of strings.toSorted((a, b) => (a.voltage_v ?? Number.MAX_VALUE) - (b.voltage_v ?? Number.MAX_VALUE))) {
     const look = async () => (await get<Report>('strings')).strings.find((each) => each.node === node);
     const before = await look();
+    stop.throwIfAborted();
     if (before?.state === 'disconnected' && before.refusal === null) {
       await request(node, 'connect');
       while ((await look())?.state === 'pending') {
@@ -25,10 +27,16 @@ async function connectAll({ strings }: Report): Promise<void> {
 
 export function Strings({ report }: { report: Report }) {
   const action = useAction();
+  const connecting = useRef(new AbortController());
+  useEffect(() => {
+    const stop = () => connecting.current.abort(new Error('No more strings were connected, since OFF was given.'));
+    addEventListener(offEvent, stop);
+    return () => { removeEventListener(offEvent, stop); stop(); };
+  }, []);
   const detail = 'The contactors will close onto the local bus. Make sure that nobody is working on it.';
   return (
     <Card wide title="Strings" tools={
-      <ConfirmedButton primary disabled={action.isBusy} question="Connect every string that may?" detail={detail} yes="Connect" act={() => action.run(() => connectAll(report))}>
+      <ConfirmedButton primary disabled={action.isBusy} question="Connect every string that may?" detail={detail} yes="Connect" act={() => action.run(() => connectAll(report, (connecting.current = new AbortController()).signal))}>
         Connect all
       </ConfirmedButton>
     }>
