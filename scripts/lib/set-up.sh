@@ -33,7 +33,8 @@ set_up_for_tests() {
   }
   command -v npm >/dev/null || install_packages nodejs npm libnode-dev || return
   install_packages clang zlib1g-dev g++ make shellcheck python3-flake8 python3-can python3-serial tshark \
-    can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 chromium fonts-dejavu-core || return
+    can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 chromium fonts-dejavu-core \
+    mbpoll mosquitto mosquitto-clients prometheus || return
 
   # scripts/with-vcan fetches its kernel through apt's lists.
   apt-cache show linux-image-amd64 >/dev/null 2>&1 || as_root apt-get update -qq || return

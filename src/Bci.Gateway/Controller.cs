@@ -9,11 +9,13 @@ internal sealed class Controller : IFaultSource
 
     private readonly IBackOffice _office;
     private readonly MasterBus _master;
-    private readonly ServedPort[] _ports;
+    private readonly IPortService?[] _services;
+    private readonly ServedPort[] _served;
+    private readonly ModelLearner _model;
     private readonly IoLines _lines;
     private readonly ContactorOutputs _contactors;
     private readonly SignalOutputs _signals;
-    private readonly bool[] _isBusDown = new bool[2];
+    private readonly bool[] _isBusDown = new bool[Snapshot.Ports];
 
     private readonly ControllerWatch? _above;
     private Retained _storedRetained;
@@ -25,10 +27,10 @@ internal sealed class Controller : IFaultSource
     private TimeSpan _servicedUntil;
     private TimeSpan _now;
 
-    public Controller(Installation installation, Settings settings, StoredState stored, IFrameSink master, IFrameSink? slave, ILocalLines lines, IBackOffice office, TimeSpan now)
+    public Controller(Installation installation, Settings settings, StoredState stored, IReadOnlyList<IFrameSink?> wires, ILocalLines lines, IBackOffice office, TimeSpan now)
     {
         (Installation, _office, _storedRetained, _isStorageLost, _now) = (installation, office, stored.Retained, stored.IsLost, now);
-        _master = new MasterBus(installation, master, NoteChange, now);
+        _master = new MasterBus(installation, wires[(int)Port.Master]!, NoteChange, now);
         _master.Discovery.ScanFinished = AdoptScan;
         (StartedAt, _above) = (now, installation.Mode == Mode.String ? new ControllerWatch(now) : null);
         _lines = new IoLines([.. installation.Lines.Where(wired => _above is null || wired.Line != Line.Precharge)], lines, _master.Modules);
@@ -36,15 +38,24 @@ internal sealed class Controller : IFaultSource
         _signals = new SignalOutputs(_lines, office);
 
         // A battery that was stored under what is now our own id could never answer.
-        Bank bank = _master.Supervise(installation.Batteries ?? [.. stored.ScannedBatteries.Where(id => id != installation.MasterNodeId)], settings, now);
+        Bank bank = _master.Supervise(installation.Batteries ??
+            [.. stored.ScannedBatteries.Where(id => id != installation.MasterNodeId || installation.Profile.Protocol == Protocol.Seplos).Where(installation.Profile.BatteryIds.Contains)], settings, now);
         Supervisor = new Supervisor(installation.Mode, settings, bank, stored.Retained, stored.Counters, this, office, now)
         {
             Accepted = CarryOut,
             Cascade = installation.Mode == Mode.Controller ? _master.CommandStrings(office, now) : null,
         };
-        var onMaster = new ServedPort(this, Source.MasterBus, installation.MasterNodeId, _master, office, hasIoModules: _master.Modules.Length > 0);
-        _ports = slave is null ? [onMaster] : [onMaster, new ServedPort(this, Source.SlaveBus, installation.SlaveNodeId, slave, office, hasIoModules: false)];
-        _above?.Bind(_ports[^1].Dictionary, this);
+        IFrameSink? slave = wires[(int)Port.Slave];
+        _services =
+        [
+            _master.Profile.Protocol == Protocol.Seplos ? null : new ServedPort(this, Source.MasterBus, installation.MasterNodeId, _master, office, hasIoModules: _master.Modules.Length > 0),
+            slave is null ? null : installation.SlaveModule?.Start(new ModuleContext(Supervisor, installation, Port.Slave, slave))
+                ?? new ServedPort(this, Source.SlaveBus, installation.SlaveNodeId, slave, office, hasIoModules: false),
+            installation.Rs485Module?.Start(new ModuleContext(Supervisor, installation, Port.Rs485, wires[(int)Port.Rs485]!)),
+        ];
+        _served = [.. _services.OfType<ServedPort>()];
+        _model = new ModelLearner(_master, office);
+        _above?.Bind(_served[^1].Dictionary, this);
     }
 
     public Installation Installation { get; }
@@ -67,7 +78,7 @@ internal sealed class Controller : IFaultSource
     /// <summary>After <see cref="Stop"/>: the contactors are open, and whoever switches them has confirmed it.</summary>
     public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now) && !Supervisor.Heating.IsOn && _master.HaveHeatersAnswered;
 
-    public bool? IsChargerReady => _ports[^1].Charger.IsReady(_now) ?? _ports[0].Charger.IsReady(_now);
+    public bool? IsChargerReady => _services[(int)Port.Slave]?.IsChargerReady(_now) ?? _services[(int)Port.Master]?.IsChargerReady(_now);
 
     /// <summary>An input has changed, so the next step must look.</summary>
     public void NoteChange() => _mustLook = true;
@@ -86,7 +97,7 @@ internal sealed class Controller : IFaultSource
             _master.Receive(frame, now);
         }
 
-        _ports[(int)port].Receive(frame, now);
+        _services[(int)port]?.Receive(frame, now);
 
         // Now, and not at the end of the step: the next frame may take the alarm back.
         if (_mustLook)
@@ -150,7 +161,7 @@ internal sealed class Controller : IFaultSource
         {
             Settings before = Supervisor.Settings;
             Supervisor.Reconfigure(settings, _master.Supervise(Installation.Batteries ?? Supervisor.Bank.Layout.NodeIds, settings, now));
-            Array.ForEach(_ports, port => port.NoteSettings(before));
+            Array.ForEach(_served, port => port.NoteSettings(before));
         }
 
         (_reservedUntil, _now) = (default, now);
@@ -194,9 +205,9 @@ internal sealed class Controller : IFaultSource
         }
 
         TimeSpan next = _master.Step(now);
-        foreach (ServedPort port in _ports)
+        foreach (IPortService? service in _services)
         {
-            next = Deadline.Earliest(next, port.Step(now));
+            next = Deadline.Earliest(next, service?.Step(now) ?? Deadline.Never);
         }
 
         _mustLook |= _lines.HasNewFault;
@@ -219,14 +230,10 @@ internal sealed class Controller : IFaultSource
         _master.ReportStrangers(alarms, warnings, _now);
         (Supervisor.State.IsLive ? alarms : warnings).RaiseIf(_above?.IsSilent(_now) == true, Fault.ControllerSilent);
         warnings.RaiseIf(_office.HasStorageFault || _isStorageLost, Fault.StorageFault);
-        for (int i = 0; i < _ports.Length; i++)
+        for (int i = 0; i < _services.Length; i++)
         {
             warnings.RaiseIf(_isBusDown[i], Fault.BusDown, i);
-            warnings.RaiseIf(_ports[i].Charger.IsSilent(_now), Fault.ChargerSilent, _ports[i].Charger.NodeId);
-            if (_ports[i].LostPlc is { } nodeId)
-            {
-                (Supervisor.Settings.Is(SettingTable.PlcLoss, "alarm") ? alarms : warnings).Raise(Fault.PlcLost, nodeId);
-            }
+            _services[i]?.Report(alarms, warnings, _now);
         }
     }
 
@@ -235,10 +242,11 @@ internal sealed class Controller : IFaultSource
     {
         snapshot.Copy(Supervisor, _master.Discovery, BusVoltage);
         snapshot.IsChargerReady = IsChargerReady;
+        snapshot.CopyChargers(_services[(int)Port.Slave] as ElconModule, _now);
         snapshot.UnknownFrames = _master.UnknownFrames;
-        for (int i = 0; i < _ports.Length; i++)
+        for (int i = 0; i < _services.Length; i++)
         {
-            snapshot.MalformedFrames[i] = _ports[i].MalformedFrames + (i == (int)Port.Master ? _master.MalformedFrames : 0);
+            snapshot.MalformedFrames[i] = ((_services[i] as ServedPort)?.MalformedFrames ?? 0) + (i == (int)Port.Master ? _master.MalformedFrames : 0);
         }
     }
 
@@ -246,6 +254,7 @@ internal sealed class Controller : IFaultSource
     {
         _mustLook = false;
         _signals.NoticePause(_now);
+        _model.Learn(Supervisor.Settings);
         Supervisor.Look(ReadSurroundings(), _now);
         _contactors.Open(Supervisor.Contactors, _now);
         _hasLooked = true;
@@ -254,9 +263,9 @@ internal sealed class Controller : IFaultSource
             _office.Store(_storedRetained = Supervisor.Retained);
         }
 
-        foreach (ServedPort port in _ports)
+        foreach (IPortService? service in _services)
         {
-            port.Publish();
+            service?.Publish();
         }
     }
 
@@ -278,7 +287,7 @@ internal sealed class Controller : IFaultSource
         Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
             : _now < _reservedUntil || _now < _servicedUntil ? Refusal.Busy
             : _isStorageLost ? Refusal.StorageLost
-            : _lines.IsReady(_now) ? Refusal.None : Refusal.NotReady,
+            : _lines.IsReady(_now) && _model.IsSettled(Supervisor.Settings) ? Refusal.None : Refusal.NotReady,
     };
 
     private void CarryOut(Command command)

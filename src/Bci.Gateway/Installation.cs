@@ -7,6 +7,9 @@ internal enum Port
 
     /// <summary>J2, with whoever wants the bank as one battery.</summary>
     Slave,
+
+    /// <summary>A serial line to an inverter, beside J2.</summary>
+    Rs485,
 }
 
 /// <summary>What is wired where. Unlike the settings, it changes only with a restart.</summary>
@@ -19,6 +22,18 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
     public int SlaveNodeId { get; init; } = 1;
 
     public int MasterBitsPerSecond { get; init; } = 250_000;
+
+    /// <summary>What J2 speaks. Null is CANopen.</summary>
+    public ModuleKind? SlaveModule { get; init; }
+
+    public ModuleKind? Rs485Module { get; init; }
+
+    public ModuleOptions ModuleOptions { get; init; } = new();
+
+    /// <summary>The profile's, and what follows from the bus.</summary>
+    public IReadOnlyDictionary<Setting, double> Defaults => Profile.Protocol == Protocol.Seplos && Mode != Mode.Controller
+        ? new Dictionary<Setting, double>(Profile.Defaults) { [SettingTable.SecondsForEachBattery] = SeplosBus.SecondsForEachPack(MasterBitsPerSecond) }
+        : Profile.Defaults;
 
     /// <summary>The batteries that the file lists, string by string. Null leaves it to a scan.</summary>
     public IReadOnlyList<int>? Batteries { get; init; }
@@ -45,13 +60,25 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
             yield return new($"heater.strategy = \"on_charger\" needs measured current, which profile {Profile.Name} lacks.", SettingTable.HeaterStrategy);
         }
 
+        if (settings[SettingTable.Series] > Profile.MostInSeries)
+        {
+            yield return new($"bank.series must be at most {Profile.MostInSeries}: batteries of profile {Profile.Name} may not be in longer strings.", SettingTable.Series);
+        }
+
+        foreach (string problem in ((ModuleKind?[])[SlaveModule, Rs485Module]).Select(module => module?.WhyItCannotExpress(settings)).OfType<string>())
+        {
+            yield return new(problem, SettingTable.Series, SettingTable.NominalVoltage, SettingTable.EndOfChargeVoltage, SettingTable.EndOfDischargeVoltage);
+        }
+
         if (settings[SettingTable.ChargerNodeId] == SlaveNodeId)
         {
             yield return new("charger.node_id must differ from slave.node_id.", SettingTable.ChargerNodeId);
         }
 
         int count = (int)((Mode == Mode.Controller ? 1 : settings[SettingTable.Series]) * settings[SettingTable.Parallel]);
-        if (DriverContext.LeastMissingAfterSeconds(count, MasterBitsPerSecond) is var least && settings[SettingTable.MissingAfter] < least)
+        double least = Mode == Mode.Controller || Profile.Protocol == Protocol.Sdo ? DriverContext.LeastMissingAfterSeconds(count, MasterBitsPerSecond)
+            : Math.Max(PdoDriver.LeastMissingAfterSeconds, Math.Round(SettingTable.SecondsForRound(settings), 1));
+        if (settings[SettingTable.MissingAfter] < least)
         {
             yield return new($"bank.missing_after_s must be at least {least}, since the bus cannot poll {count} batteries any faster.", SettingTable.MissingAfter);
         }

@@ -7,9 +7,10 @@ internal sealed class MasterBus : IBusService, IFrameSink
     private readonly BusBudget _budget;
     private readonly SdoScheduler _scheduler;
     private readonly DriverContext _context;
-    private readonly BatteryDriver?[] _drivers = new BatteryDriver?[CobId.MaxNodeId + 1];
+    private readonly IBatteryDriver?[] _drivers = new IBatteryDriver?[CobId.MaxNodeId + 1];
     private readonly IoModule?[] _modules = new IoModule?[CobId.MaxNodeId + 1];
     private readonly List<StringLink> _links = [];
+    private readonly SeplosBus? _seplos;
     private bool _areHeatersOn;
     private TimeSpan _now;
 
@@ -20,7 +21,8 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _scheduler = new SdoScheduler(this, _budget);
         BatteryProfile profile = installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
         _context = new DriverContext(profile, this, installation.MasterBitsPerSecond, somethingUrgent);
-        Discovery = new Discovery(profile, _scheduler, installation.MasterNodeId);
+        _seplos = profile.Protocol == Protocol.Seplos ? new SeplosBus(wire, installation.MasterBitsPerSecond, address => _drivers[address] as SeplosDriver) : null;
+        Discovery = profile.Protocol == Protocol.Sdo ? new AskingDiscovery(profile, _scheduler, installation.MasterNodeId) : _seplos ?? (Discovery)new ListeningDiscovery(profile);
         Errands = new Errands(_scheduler, this);
         foreach (IGrouping<int, WiredLine> lines in installation.Lines.Where(line => line.At is ModuleLine).GroupBy(line => ((ModuleLine)line.At).NodeId))
         {
@@ -43,15 +45,33 @@ internal sealed class MasterBus : IBusService, IFrameSink
     /// <summary>Frames that are not CANopen's, or come from no battery or module of ours.</summary>
     public long UnknownFrames { get; private set; }
 
-    public bool HaveHeatersAnswered => !_drivers.Any(driver => driver?.Heater.IsPending == true);
+    public bool HaveHeatersAnswered => !_drivers.Any(driver => driver?.Heater?.IsPending == true);
 
-    public Battery? Supervised(int nodeId) => _drivers[nodeId]?.Battery;
+    /// <summary>The nominal voltage that all of the bank's batteries point to, or null.</summary>
+    public double? NominalVolts
+    {
+        get
+        {
+            double? volts = null;
+            foreach (IBatteryDriver? driver in _drivers)
+            {
+                if (driver is not null && (driver.Battery.NominalVolts is null || (volts ??= driver.Battery.NominalVolts) != driver.Battery.NominalVolts))
+                {
+                    return null;
+                }
+            }
+
+            return volts;
+        }
+    }
+
+    public IBatteryDriver? Driver(int nodeId) => _drivers[nodeId];
 
     /// <summary>Makes these the bank's batteries. Those that were already keep what is known of them.</summary>
     public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
     {
         _context.Apply(settings, nodeIds.Count);
-        foreach (BatteryDriver gone in _drivers.OfType<BatteryDriver>().Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
+        foreach (IBatteryDriver gone in _drivers.OfType<IBatteryDriver>().Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
         {
             _drivers[gone.Battery.NodeId] = null;
             gone.Tasks.ToList().ForEach(_scheduler.Remove);
@@ -61,9 +81,11 @@ internal sealed class MasterBus : IBusService, IFrameSink
         {
             // Five periods make one round of the slow objects. This spreads the batteries over both.
             double phase = ((position % 5) + ((double)position / nodeIds.Count)) / 5;
-            (_drivers[nodeId] = new BatteryDriver(nodeId, _context, phase, now)).Tasks.ToList().ForEach(_scheduler.Add);
-            _drivers[nodeId]!.Heater.Want(_areHeatersOn, now);
+            (_drivers[nodeId] = DriverFor(nodeId, phase, now)).Tasks.ToList().ForEach(_scheduler.Add);
+            _drivers[nodeId]!.Heater?.Want(_areHeatersOn, now);
         }
+
+        nodeIds.ToList().ForEach(nodeId => _drivers[nodeId]!.Battery.IsSlow = SeplosBus.IsSlow(settings));
 
         var layout = new Layout(nodeIds, (int)settings[SettingTable.Series], (int)settings[SettingTable.Parallel]);
         return new Bank(layout, [.. nodeIds.Select(nodeId => _drivers[nodeId]!.Battery)]);
@@ -72,7 +94,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
     /// <summary>For a controller, once: the supervised nodes are string BCIs, and get commands.</summary>
     public Cascade CommandStrings(IEventSink events, TimeSpan now)
     {
-        Battery[] strings = [.. _drivers.OfType<BatteryDriver>().Select(driver => driver.Battery)];
+        Battery[] strings = [.. _drivers.OfType<IBatteryDriver>().Select(driver => driver.Battery)];
         _links.AddRange(strings.Select(each => new StringLink(each, now)));
         _links.ForEach(_scheduler.Add);
         return new Cascade(strings, events, now);
@@ -88,9 +110,9 @@ internal sealed class MasterBus : IBusService, IFrameSink
 
     public void SwitchHeaters(bool on, TimeSpan now)
     {
-        foreach (BatteryDriver? driver in on == _areHeatersOn ? [] : _drivers)
+        foreach (IBatteryDriver? driver in on == _areHeatersOn ? [] : _drivers)
         {
-            driver?.Heater.Want(on, now);
+            driver?.Heater?.Want(on, now);
         }
 
         _areHeatersOn = on;
@@ -98,7 +120,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
 
     public void ResetBatteriesInAlarm()
     {
-        foreach (BatteryDriver driver in _drivers.OfType<BatteryDriver>().Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
+        foreach (IBatteryDriver driver in _drivers.OfType<IBatteryDriver>().Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
         {
             if (_links.Find(link => link.NodeId == driver.Battery.NodeId) is { } link)
             {
@@ -119,7 +141,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
             {
                 bool isMisplaced = _links.Count > 0 && !device.IsBci;
                 (isMisplaced ? alarms : warnings).Raise(isMisplaced ? Fault.BatteryOnControllerBus : Fault.UnexpectedBattery, device.NodeId);
-                warnings.RaiseIf(_links.Count == 0 && device.NodeId == Layout.FactoryNodeId, Fault.DefaultNodeId, device.NodeId);
+                warnings.RaiseIf(_links.Count == 0 && !Profile.HasFixedIds && device.NodeId == Layout.FactoryNodeId, Fault.DefaultNodeId, device.NodeId);
                 Discovery.LookInto(device.NodeId, now);
             }
         }
@@ -134,6 +156,12 @@ internal sealed class MasterBus : IBusService, IFrameSink
     public void Receive(in CanFrame frame, TimeSpan now)
     {
         _now = now;
+        Discovery.Receive(frame, now);
+        if (_seplos is not null)
+        {
+            return;
+        }
+
         _budget.CountFrame(frame, now);
         int nodeId = CobId.Node(frame);
         if (CobId.Function(frame) < 0)
@@ -163,5 +191,12 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _scheduler.Receive(frame, now);
     }
 
-    public TimeSpan Step(TimeSpan now) => Deadline.Earliest(Errands.Step(_now = now), _scheduler.Step(now));
+    public TimeSpan Step(TimeSpan now) => Deadline.Earliest(Discovery.Step(_now = now), Deadline.Earliest(Errands.Step(now), _scheduler.Step(now)));
+
+    private IBatteryDriver DriverFor(int nodeId, double phase, TimeSpan now) => Profile.Protocol switch
+    {
+        Protocol.Pdo => new PdoDriver(nodeId, _context, now),
+        Protocol.Seplos => new SeplosDriver(nodeId, _context, now),
+        _ => new BatteryDriver(nodeId, _context, phase, now),
+    };
 }

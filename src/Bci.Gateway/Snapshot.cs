@@ -3,6 +3,8 @@ namespace Bci.Gateway;
 /// <summary>The controller at one moment, for other threads. Its reader makes it, so that the control thread only has to fill it in.</summary>
 internal sealed class Snapshot
 {
+    public const int Ports = 3;
+
     private const int UsualMost = CobId.MaxNodeId + 1;
 
     public BankState State { get; private set; }
@@ -46,9 +48,21 @@ internal sealed class Snapshot
     public List<Device> Devices { get; } = new(UsualMost);
 
     /// <summary>By <see cref="Port"/>.</summary>
-    public long[] MalformedFrames { get; } = new long[2];
+    public long[] MalformedFrames { get; } = new long[Ports];
 
     public long UnknownFrames { get; set; }
+
+    /// <summary>Elcon chargers. One that is silent is null.</summary>
+    public List<ElconStatus?> Chargers { get; } = new(ElconModule.MostChargers);
+
+    public void CopyChargers(ElconModule? module, TimeSpan now)
+    {
+        Chargers.Clear();
+        for (int i = 0; i < module?.Count; i++)
+        {
+            Chargers.Add(module.StatusOf(i, now));
+        }
+    }
 
     public void Copy(Supervisor supervisor, Discovery discovery, Voltage? busVoltage)
     {

@@ -44,7 +44,11 @@ public sealed class CanBus : IAsyncDisposable
     public static async Task<CanBus> OpenAsync(string address, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(address);
-        var parsed = BusAddress.Parse(address);
+        return await OpenAsync(BusAddress.Parse(address), cancellationToken).ConfigureAwait(false);
+    }
+
+    internal static async Task<CanBus> OpenAsync(BusAddress parsed, CancellationToken cancellationToken)
+    {
         var poller = new Poller();
         Task<CanPort> opening = Task.Run(() => new CanPort(parsed, poller, connectNow: true), cancellationToken);
         try

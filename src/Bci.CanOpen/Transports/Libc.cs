@@ -68,6 +68,9 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "cfsetspeed", SetLastError = true)]
     public static partial int SetSpeed(byte* settings, uint speed);
 
+    [LibraryImport("libc", EntryPoint = "flock", SetLastError = true)]
+    public static partial int LockFile(int descriptor, int operation);
+
     [LibraryImport("libc", EntryPoint = "tcflush")]
     public static partial int FlushTerminal(int descriptor, int queue);
 

@@ -25,6 +25,8 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
     public bool MeasuresCurrent { get; } = batteries.All(battery => battery.MeasuresCurrent);
 
+    public bool IsSlow { get; } = batteries.Any(battery => battery.IsSlow);
+
     public int PresentCount { get; private set; }
 
     /// <summary>The first battery that is not yet known well enough to close on.</summary>
@@ -79,7 +81,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         alarms.RaiseIf(battery.IsDuplicate, Fault.DuplicateNodeId, battery.NodeId);
         warnings.RaiseIf(battery.WarningBits.At(now) > 0, Fault.BatteryWarning, battery.NodeId, battery.WarningBits.At(now) ?? 0);
         warnings.RaiseIf(battery.CommunicationErrorCode != 0, Fault.BatteryCommunication, battery.NodeId, battery.CommunicationErrorCode);
-        warnings.RaiseIf(battery.NodeId == Layout.FactoryNodeId && _batteries.Length > 1, Fault.DefaultNodeId, battery.NodeId);
+        warnings.RaiseIf(battery is { NodeId: Layout.FactoryNodeId, HasFixedId: false } && _batteries.Length > 1, Fault.DefaultNodeId, battery.NodeId);
     }
 
     private void CompareStringCurrents(FaultBoard warnings, TimeSpan now)

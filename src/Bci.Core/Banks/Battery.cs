@@ -59,6 +59,21 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
 
     public Measurement<Voltage> ChargeVoltage { get; set; }
 
+    /// <summary>The lowest voltage that it wants to be discharged to.</summary>
+    public Measurement<Voltage> DischargeVoltage { get; set; }
+
+    /// <summary>The directions that its own flags forbid.</summary>
+    public Flow Forbids { get; set; }
+
+    /// <summary>Where its make has models of several voltages: which of them this is, by all that it has told.</summary>
+    public double? NominalVolts { get; set; }
+
+    /// <summary>Its id is not ours to change.</summary>
+    public bool HasFixedId { get; init; }
+
+    /// <summary>Its current comes too seldom for a loop to be closed on it.</summary>
+    public bool IsSlow { get; set; }
+
     public Measurement<Charge> LifetimeCharge { get; set; }
 
     public Measurement<long> Cycles { get; set; }

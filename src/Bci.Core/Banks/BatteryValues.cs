@@ -36,7 +36,8 @@ internal readonly record struct BatteryValues
         Chemistry = battery.Chemistry;
         Capacity = battery.Capacity ?? Charge.FromAmpereHours(settings[SettingTable.Capacity]);
         MaxChargeCurrent = battery.MaxChargeCurrent ?? settings.Amperes(SettingTable.MaxChargeCurrent);
-        DischargeLimit = battery.DischargeLimit.At(now) ?? settings.Amperes(SettingTable.MaxDischargeCurrent);
+        DischargeLimit = (battery.Forbids & Flow.Discharge) != 0 ? Core.Current.Zero : battery.DischargeLimit.At(now) ?? settings.Amperes(SettingTable.MaxDischargeCurrent);
+        DischargeVoltage = battery.DischargeVoltage.At(now) is { } floor && floor.Volts < settings[SettingTable.NominalVoltage] ? floor : null;
 
         // A battery that wants no charge may ask for 0 V, which is no limit to pass on.
         double endOfCharge = settings[SettingTable.EndOfChargeVoltage];
@@ -50,7 +51,8 @@ internal readonly record struct BatteryValues
 
         // An unknown request counts as zero.
         Current? byTable = battery.Tables is { CRates: not null } tables ? Core.Current.FromAmperes(tables.CRateFor(this) * Capacity.Value.AmpereHours) : null;
-        Current request = battery.AllowsCharging.At(now) == false ? default : (battery.SendsRequest ? battery.ChargeRequest.At(now) : byTable) ?? default;
+        Current request = battery.AllowsCharging.At(now) == false || (battery.Forbids & Flow.Charge) != 0 ? default
+            : (battery.SendsRequest ? battery.ChargeRequest.At(now) : byTable) ?? default;
         request = Core.Current.Min(request, byTable ?? request);
         ChargeRequest = Core.Current.Min(request, battery.ChargeLimit.At(now) ?? request);
     }
@@ -111,6 +113,8 @@ internal readonly record struct BatteryValues
 
     /// <summary>For one battery, also where this is a string BCI.</summary>
     public Voltage? ChargeVoltage { get; init; }
+
+    public Voltage? DischargeVoltage { get; init; }
 
     private static Temperature? Extreme(Temperature? a, Temperature? b, bool lowest) =>
         a is { } first && b is { } second ? (first.Millicelsius < second.Millicelsius == lowest ? a : b) : a ?? b;

@@ -39,7 +39,7 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
     public int Drains => _loop.Drains;
 
     /// <summary>A cascade has one loop, in its controller.</summary>
-    public bool HasLoop(Bank bank, Settings settings) => mode != Mode.String && settings.IsOn(SettingTable.ChargeLoop) && bank.MeasuresCurrent;
+    public bool HasLoop(Bank bank, Settings settings) => mode != Mode.String && settings.IsOn(SettingTable.ChargeLoop) && bank is { MeasuresCurrent: true, IsSlow: false };
 
     public void Step(Bank bank, Settings settings, Flow allowed, Feeding feeding, FaultBoard warnings, TimeSpan elapsed)
     {
@@ -73,7 +73,7 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
             Current.FromAmperes(_loop.Request),
             Current.FromAmperes((allowed & Flow.Discharge) != 0 ? DischargeLimit(bank) : 0),
             ChargeVoltage(bank, settings, isFloating),
-            new Voltage(settings.Volts(SettingTable.EndOfDischargeVoltage).Microvolts * bank.BatteriesInSeries))
+            DischargeVoltage(bank, settings))
         {
             Target = Current.FromAmperes(feeding == Feeding.No ? demand.Target : 0),
             StringRequest = Current.FromAmperes(demand.Excess > 0 ? Math.Clamp(demand.BankAmperes - demand.Excess, Math.Min(0.001, demand.Target), demand.Target) : demand.Target),
@@ -90,6 +90,17 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
         }
 
         return Voltage.FromVolts(volts * bank.BatteriesInSeries);
+    }
+
+    private static Voltage DischargeVoltage(Bank bank, Settings settings)
+    {
+        long microvolts = settings.Volts(SettingTable.EndOfDischargeVoltage).Microvolts;
+        foreach (ref readonly BatteryValues battery in bank.Batteries)
+        {
+            microvolts = Math.Max(microvolts, battery.DischargeVoltage?.Microvolts ?? 0);
+        }
+
+        return new Voltage(microvolts * bank.BatteriesInSeries);
     }
 
     private void LearnShares(Bank bank, double seconds)

@@ -32,6 +32,8 @@ internal enum Source
 
     /// <summary>The controller above a string BCI.</summary>
     Cascade,
+    Modbus,
+    Mqtt,
 }
 
 /// <summary>Something that happened. It holds no text, so that recording it costs the control thread next to nothing.</summary>

@@ -53,4 +53,6 @@ internal enum Fault
     BatteryOnControllerBus,
     NotAString,
     StringSeriesMismatch,
+    InverterSilent,
+    ChargerFault,
 }

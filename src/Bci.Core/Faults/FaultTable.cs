@@ -65,7 +65,7 @@ internal static class FaultTable
         new(BusDown, null, 4, 0, Subject.Part, "The {0} bus is not working. {1}"),
         new(TemperatureUnknown, null, 5, 0, Subject.Node, "Battery {0} gives no temperature, so the bank is not charged. Have the battery checked."),
         new(ChargerNotFollowing, null, 6, 0, Subject.Bank, "The bank gets more current than it asks for. Check that every charger follows the request."),
-        new(ChargerSilent, null, 6, 0, Subject.Node, "The heartbeat of charger {0} has stopped. Check its supply and its CAN cable."),
+        new(ChargerSilent, null, 6, 0, Subject.Node, "Charger {0} has fallen silent. Check its supply and its CAN cable."),
         new(HeaterLowSoc, null, 7, 0, Subject.Bank, "The bank is cold, but too empty to heat itself. If a charger is waiting, give 'bci heater on'."),
         new(HeaterLowTemperature, null, 8, 0, Subject.Bank, "The bank is too cold to discharge, and so to heat itself. Warm it from outside."),
         new(HeaterBatteryStatus, null, 8, 0, Subject.Bank, "An alarm, or a battery's warning, keeps the heaters off. Deal with that first."),
@@ -79,6 +79,8 @@ internal static class FaultTable
         new(BatteryOnControllerBus, 29, null, 0x6320, Subject.Node, "Node {0} is a battery, on the bus of a controller. Move it to the master bus of a string BCI."),
         new(NotAString, 30, null, 0x6320, Subject.Node, "Node {0} is not a string BCI. Set its control.mode to \"string\": a controller cannot be under another."),
         new(StringSeriesMismatch, 31, null, 0x6320, Subject.Node, "String {0} has {1} batteries in series, and not bank.series. All strings must have the same."),
+        new(InverterSilent, null, 30, 0, Subject.Part, "The inverter on the {0} bus has fallen silent. Check its supply and its cable."),
+        new(ChargerFault, null, 31, 0, Subject.Node, "Charger {0} reports a fault ({1}). See its manual."),
     ];
 
     public static FaultRow Of(Fault fault) => Rows[(int)fault];

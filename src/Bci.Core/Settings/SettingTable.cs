@@ -19,8 +19,11 @@ internal static class SettingTable
     public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", ["external", "bank"],
         "What powers the controller. One that the bank powers shuts down when the bank is empty.").OnlyWhileOpen();
     public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", ["lowest", "average"], "Which state of charge stands for the bank.");
-    public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "s", 1, 20, _ => 3,
-        "A battery is missing once its alarms, voltage or current are this old. Below 2.4 s, polling gets faster and loads the bus more.");
+    public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "s", 1, 20, settings => Math.Clamp(Math.Ceiling(SecondsForRound(settings)), 3, 20),
+        "A battery is missing once its alarms, voltage or current are this old. Below 2.4 s, polling gets faster and loads the bus more.").Derived("3, or what a serial line needs");
+
+    /// <summary>No row of the table. It comes with the profile's defaults where batteries are polled one after the other.</summary>
+    public static readonly Setting SecondsForEachBattery = new() { Ordinal = -1, Key = "", Kind = SettingKind.Decimal, Object = 0, Help = "", Min = 0, Max = 20, Default = _ => null };
 
     public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", _ => false,
         "Close at start, and after an alarm has cleared. At most four batteries in series.");
@@ -114,6 +117,9 @@ internal static class SettingTable
     public static readonly Setting TooColdToCharge = Protection.Single(rule => rule.Rule.Fault == Fault.ChargeUndertemperature).Warning.Value;
 
     public static IReadOnlyList<Setting> All => Rows;
+
+    /// <summary>How long such a line takes to come back to a battery, with room for one answer that is lost and one extra question.</summary>
+    public static double SecondsForRound(Settings settings) => settings.Profile.TryGetValue(SecondsForEachBattery, out double each) ? (each * settings[Parallel]) + 2.2 : 0;
 
     public static Setting? Find(string key) => Rows.Find(setting => setting.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase));
 

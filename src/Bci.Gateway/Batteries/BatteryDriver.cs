@@ -1,7 +1,7 @@
 namespace Bci.Gateway;
 
 /// <summary>Keeps one CANopen battery's <see cref="Core.Battery"/> up to date: by PDO where that works, and else by SDO.</summary>
-internal sealed class BatteryDriver
+internal sealed class BatteryDriver : IBatteryDriver
 {
     private static readonly TimeSpan SettlingAfterStart = TimeSpan.FromSeconds(2);
 
@@ -27,6 +27,7 @@ internal sealed class BatteryDriver
             OwesTemperature = context.Profile.Has(Quantity.Temperature),
             SendsRequest = context.Profile.Has(Quantity.ChargeRequest),
             Tables = context.Profile.Tables,
+            HasFixedId = context.Profile.HasFixedIds,
         };
         Heater = new HeaterSwitch(Battery, context);
         _alarms = new BatteryAlarms(Battery, context);
@@ -43,7 +44,7 @@ internal sealed class BatteryDriver
 
     public IEnumerable<SdoTask> Tasks => [_required, _optional, _serial, _pdos, _alarms, .. _context.Profile.Heater is null ? (SdoTask[])[] : [Heater]];
 
-    public void Reset() => _context.Bus.Send(NmtFrame.Command(NmtCommand.ResetNode, Battery.NodeId));
+    public void Reset() => Command(NmtCommand.ResetNode);
 
     /// <summary>Takes a frame that bears this battery's id. False if it is malformed.</summary>
     public bool Receive(in CanFrame frame, TimeSpan now)
@@ -73,6 +74,7 @@ internal sealed class BatteryDriver
     public void Take(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan now)
     {
         NoteAbsence(now);
+        value = quantity == Quantity.Alarms && value is { } code && _context.Profile.States is { } states ? states.AlarmBitsOf((long)code) : value;
         bool isNews = quantity == Quantity.StringStatus && Battery.StringStatus.At(now)?.Bits != value;
         Readings.Store(Battery, quantity, value, askedAt + _context.LifetimeOf(quantity));
         if (quantity == Quantity.Alarms && value is { } bits && _alarms.OnAlarmBits((uint)(long)bits, askedAt, now))
@@ -114,6 +116,15 @@ internal sealed class BatteryDriver
         NoteAbsence(now);
     }
 
+    /// <summary>What NMT does to a battery that is only to be read is not known. It might open its contactor.</summary>
+    private void Command(NmtCommand command)
+    {
+        if (_context.Profile.MayUsePdos)
+        {
+            _context.Bus.Send(NmtFrame.Command(command, Battery.NodeId));
+        }
+    }
+
     private void NoteAbsence(TimeSpan now)
     {
         if (_isPresent && now >= _presentUntil)
@@ -140,7 +151,10 @@ internal sealed class BatteryDriver
     private void SetUpPdos(TimeSpan notBefore)
     {
         Battery.SendsPdos = false;
-        _pdos.Restart(notBefore);
+        if (_context.Profile.MayUsePdos)
+        {
+            _pdos.Restart(notBefore);
+        }
     }
 
     private void OnHeartbeat(NmtState? state, TimeSpan now)
@@ -157,11 +171,11 @@ internal sealed class BatteryDriver
         else if (state == NmtState.Stopped)
         {
             // Not started before it is set up: the default PDOs of a hundred batteries would fill the bus.
-            _context.Bus.Send(NmtFrame.Command(_pdos.IsInUse ? NmtCommand.Start : NmtCommand.EnterPreOperational, Battery.NodeId));
+            Command(_pdos.IsInUse ? NmtCommand.Start : NmtCommand.EnterPreOperational);
         }
         else if (state == NmtState.PreOperational && _isPresent && !_pdos.IsRunning && !_pdos.IsInUse)
         {
-            _context.Bus.Send(NmtFrame.Command(NmtCommand.Start, Battery.NodeId));
+            Command(NmtCommand.Start);
         }
         else if (state == NmtState.PreOperational && _isPresent && !_pdos.IsRunning && now > _pdos.StartedNodeAt + SettlingAfterStart)
         {
@@ -186,7 +200,7 @@ internal sealed class BatteryDriver
             if (!_isHushed && CobId.Function(frame) == CobId.FirstTransmitPdo && (!_isPresent || _pdos.IsRunning))
             {
                 _isHushed = true;
-                _context.Bus.Send(NmtFrame.Command(NmtCommand.EnterPreOperational, Battery.NodeId));
+                Command(NmtCommand.EnterPreOperational);
             }
 
             return true;

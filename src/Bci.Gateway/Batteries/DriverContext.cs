@@ -21,6 +21,8 @@ internal sealed class DriverContext(BatteryProfile profile, IFrameSink bus, int 
 
     public Voltage NominalVoltage { get; private set; }
 
+    public double MaxChargeAmperes { get; private set; }
+
     /// <summary>The least time between two PDOs of one kind, so that the whole bank's cannot take more than 15 % of the bus.</summary>
     public TimeSpan PdoInhibitTime { get; private set; }
 
@@ -40,6 +42,7 @@ internal sealed class DriverContext(BatteryProfile profile, IFrameSink bus, int 
         MissingAfter = settings.Seconds(SettingTable.MissingAfter);
         NominalVoltage = settings.Volts(SettingTable.NominalVoltage);
 
+        MaxChargeAmperes = settings[SettingTable.MaxChargeCurrent];
         PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / PeriodsUntilMissing);
 
         // A string that leaves cannot wait that long, and sends no noise.

@@ -45,6 +45,8 @@ internal static class Readings
             case Quantity.Cycles: battery.Cycles = new((long)number, freshUntil); break;
             case Quantity.LifetimeCharge: battery.LifetimeCharge = new(Charge.FromAmpereHours(number), freshUntil); break;
             case Quantity.Health: battery.HealthPercent = new((long)Math.Clamp(number + 0.5, 0, 100), freshUntil); break;
+            case Quantity.DischargeVoltage: battery.DischargeVoltage = voltage; break;
+            case >= Quantity.RemainingCapacity: break;
             default: throw new ArgumentOutOfRangeException(nameof(quantity));
         }
     }

@@ -19,7 +19,7 @@ internal static class LimitTablesReader
         return celsius is null ? null : new LimitTables(celsius, socs, rates, volts);
     }
 
-    private static double[]? Numbers(object? value, double min, double max) =>
+    public static double[]? Numbers(object? value, double min, double max) =>
         value is object?[] { Length: > 0 } items && items.All(item => TomlReader.AsNumber(item) is { } number && number >= min && number <= max)
             ? [.. items.Select(item => TomlReader.AsNumber(item)!.Value)]
             : null;

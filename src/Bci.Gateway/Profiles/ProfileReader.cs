@@ -18,52 +18,71 @@ internal static class ProfileReader
     public static BatteryProfile Read(string text, string fileName, Func<string, string?> readBeside)
     {
         var toml = new TomlReader(text, fileName);
-        toml.Require("eds", "\"cia418.eds\"");
-        toml.Require("identity.device_type", "0x01A2");
-        toml.Require("objects.alarms", "{ at = \"0x1001:0\" }");
-        toml.Require("objects.voltage", "{ at = \"0x6060:0\", per_unit = 1024 }");
+        Protocol protocol = Names.Parse<Protocol>(toml.Choice("protocol", [.. Enum.GetValues<Protocol>().Select(Names.SnakeCase)])) ?? Protocol.Sdo;
         EdsFile? eds = toml.Parsed("eds", name => EdsFile.Parse(readBeside(name) ?? BuiltInFile(name) ?? throw new FormatException($"there is no file '{name}' beside the profile.")));
-        long? deviceType = toml.Whole("identity.device_type", 0, ushort.MaxValue);
-        long? vendorId = toml.Whole("identity.vendor_id", 0, uint.MaxValue);
-        ProfileObject[] objects = [.. Enum.GetValues<Quantity>().Except([Quantity.StringStatus]).Select(quantity => ReadObject(toml, $"objects.{Names.SnakeCase(quantity)}", quantity, eds)).OfType<ProfileObject>()];
-        string[]? names = toml.Read("alarms.names", "a list of names in quotes", value => value is object?[] items && items.All(item => item is string) ? items.Cast<string>().ToArray() : null);
-        uint undervoltageBits = (toml.WholeList("alarms.undervoltage_bits", 0, 31) ?? []).Aggregate(0u, (bits, bit) => bits | (1u << bit));
+        var places = new PlaceReader(toml, eds, protocol);
         Dictionary<Setting, double> defaults = toml.Settings("defaults.");
         foreach (Setting setting in SettingTable.All.Where(setting => setting.Key.StartsWith("battery.", StringComparison.Ordinal)))
         {
             toml.Require($"defaults.{setting.Key}", setting.Expectation);
         }
 
-        (HeaterObject? heater, LimitTables? tables) = (ReadHeater(toml, eds), LimitTablesReader.Read(toml));
-        ProfileObject? cellVoltage = ReadObject(toml, "cells.voltage", Quantity.Voltage, eds);
-        ProfileObject? cellTemperature = ReadObject(toml, "cells.temperature", Quantity.Temperature, eds);
-        EdsEntry? nodeIdObject = ReadWrittenPlace(toml, "node_id", eds);
+        IReadOnlyList<ProfileObject> objects = protocol == Protocol.Seplos ? SeplosDriver.Objects : places.ReadObjects();
+        var profile = new BatteryProfile(
+            Path.GetFileNameWithoutExtension(fileName), (int?)toml.Whole("identity.device_type", 0, ushort.MaxValue), (uint?)toml.Whole("identity.vendor_id", 0, uint.MaxValue),
+            objects, defaults)
+        {
+            Protocol = protocol,
+            MayUsePdos = toml.Switch("read_only") != true,
+            Heater = ReadHeater(toml, places),
+            Tables = LimitTablesReader.Read(toml),
+            CellVoltage = places.ReadObject("cells.voltage", Quantity.Voltage),
+            CellTemperature = places.ReadObject("cells.temperature", Quantity.Temperature),
+            NodeIdObject = places.ReadWrittenPlace("node_id"),
+            Registers = protocol == Protocol.Seplos ? SeplosFlags.Registers : ReadRegisters(toml, protocol),
+            UndervoltageBits = protocol == Protocol.Seplos ? SeplosFlags.UndervoltageBits : Bits(toml, "alarms.undervoltage_bits"),
+            States = toml.WholeList("alarms.healthy_codes", 0, int.MaxValue) is { } healthy ? new StateCodes(healthy, [.. (toml.WholeList("alarms.codes", 0, int.MaxValue) ?? []).Take(31)]) : null,
+        };
+        profile = WithNetwork(profile, toml);
         toml.RefuseUnknownKeys();
-        return toml.HasProblems
-            ? throw toml.ToException()
-            : new BatteryProfile(Path.GetFileNameWithoutExtension(fileName), (int)(deviceType ?? 0), (uint?)vendorId, objects, names ?? [], undervoltageBits, defaults)
-            {
-                Heater = heater,
-                Tables = tables,
-                CellVoltage = cellVoltage,
-                CellTemperature = cellTemperature,
-                NodeIdObject = nodeIdObject,
-            };
+        return toml.HasProblems ? throw toml.ToException() : profile;
     }
 
-    private static ProfileObject? ReadObject(TomlReader toml, string key, Quantity quantity, EdsFile? eds)
+    private static BatteryProfile WithNetwork(BatteryProfile profile, TomlReader toml)
     {
-        double perUnit = quantity is Quantity.Alarms or Quantity.Warnings ? 1 : toml.NonZeroNumber($"{key}.per_unit") ?? 1;
-        long? unknown = toml.Whole($"{key}.unknown", int.MinValue, uint.MaxValue);
-        return ReadPlace(toml, key, eds) is { } entry
-            ? new ProfileObject(quantity, entry.Address, entry.Type, perUnit, (ulong?)unknown & LittleEndian.Mask(entry.Type.SizeBytes * 8))
-            : null;
+        if (!toml.Has("network.battery_ids"))
+        {
+            toml.Require(profile.Protocol == Protocol.Sdo ? "identity.device_type" : "network.battery_ids", profile.Protocol == Protocol.Sdo ? "0x01A2" : "[1, 26]");
+        }
+
+        IdRange widest = profile.Protocol == Protocol.Seplos ? new(0, SeplosBus.MostPacks - 1) : new(1, CobId.MaxNodeId);
+        return profile with
+        {
+            BatteryIds = toml.Read("network.battery_ids", $"the first and the last id, within {widest}", value => AsRange(value, widest)) ?? profile.BatteryIds,
+            ControllerIds = toml.Read("network.controller_ids", "a list of ranges of node ids, such as [[28, 99]]", value =>
+                (value as object?[])?.Select(item => AsRange(item, new(1, CobId.MaxNodeId))).ToArray() is [_, ..] ranges && !ranges.Contains(null) ? ranges.OfType<IdRange>().ToArray() : null) ?? profile.ControllerIds,
+            BitsPerSecond = (int)(toml.Whole("network.bitrate", 10_000, 1_000_000) ?? profile.BitsPerSecond),
+            MostInSeries = (int)(toml.Whole("network.most_in_series", 1, Layout.HighestNodeId) ?? profile.MostInSeries),
+            ModelVolts = toml.Read("identity.models_v", "a list of nominal voltages", value => LimitTablesReader.Numbers(value, 1, 1000)) ?? [],
+        };
+
+        static IdRange? AsRange(object? value, IdRange within) => TomlReader.AsWholeList(value, within.First, within.Last) is [var first, var last] && first <= last ? new(first, last) : null;
     }
 
-    private static HeaterObject? ReadHeater(TomlReader toml, EdsFile? eds)
+    private static Dictionary<Quantity, Register> ReadRegisters(TomlReader toml, Protocol protocol) =>
+        ((Quantity[])[Quantity.Alarms, Quantity.Warnings, .. protocol == Protocol.Pdo ? (Quantity[])[Quantity.Status, Quantity.ChargeStatus] : []]).ToDictionary(quantity => quantity, quantity =>
+        {
+            string key = Names.SnakeCase(quantity);
+            string[] names = toml.Read($"{key}.names", "a list of names in quotes", value => value is object?[] items && items.All(item => item is string) ? items.Cast<string>().ToArray() : null) ?? [];
+            return protocol == Protocol.Pdo && quantity != Quantity.Alarms ? new Register(names, Bits(toml, $"{key}.stops_charge_bits"), Bits(toml, $"{key}.stops_discharge_bits")) : new Register(names);
+        });
+
+    private static uint Bits(TomlReader toml, string key) => (toml.WholeList(key, 0, 31) ?? []).Aggregate(0u, (bits, bit) => bits | (1u << bit));
+
+    private static HeaterObject? ReadHeater(TomlReader toml, PlaceReader places)
     {
         (long on, long off) = (toml.Whole("heater.on", 0, uint.MaxValue) ?? 1, toml.Whole("heater.off", 0, uint.MaxValue) ?? 0);
-        if (ReadWrittenPlace(toml, "heater", eds) is not { } entry)
+        if (places.ReadWrittenPlace("heater") is not { } entry)
         {
             return null;
         }
@@ -74,38 +93,6 @@ internal static class ProfileReader
         }
 
         return new HeaterObject(entry.Address, entry.Type.SizeBytes, (uint)on, (uint)off);
-    }
-
-    private static EdsEntry? ReadWrittenPlace(TomlReader toml, string key, EdsFile? eds)
-    {
-        if (toml.Has(key))
-        {
-            toml.Require("identity.vendor_id", $"0x037C. The {key} object is written only to batteries of that vendor.");
-        }
-
-        return ReadPlace(toml, key, eds);
-    }
-
-    private static EdsEntry? ReadPlace(TomlReader toml, string key, EdsFile? eds)
-    {
-        ObjectAddress? address = toml.Parsed<ObjectAddress?>($"{key}.at", text => ObjectAddress.Parse(text));
-        if (toml.Has(key))
-        {
-            toml.Require($"{key}.at", "\"0x6060:0\"");
-        }
-
-        if (address is null || eds is null)
-        {
-            return null;
-        }
-
-        if (eds.Find(address.Value) is { Type.SizeBytes: > 0 and <= 4 } entry)
-        {
-            return entry;
-        }
-
-        toml.Refuse(key, $"{key}: the EDS must describe {address} as a number of at most four bytes.");
-        return null;
     }
 
     public static string? BuiltInFile(string name)

@@ -29,6 +29,13 @@ internal enum Quantity
     Cycles,
     LifetimeCharge,
     Health,
+    DischargeVoltage,
+
+    // These four only from batteries that send by themselves.
+    RemainingCapacity,
+    FullCapacity,
+    Status,
+    ChargeStatus,
 }
 
 internal static class Quantities

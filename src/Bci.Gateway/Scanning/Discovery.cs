@@ -1,115 +1,60 @@
 namespace Bci.Gateway;
 
-/// <summary>Finds out who is on the master bus: all at once in a full scan, and one by one as strangers are heard.</summary>
-internal sealed class Discovery(BatteryProfile profile, SdoScheduler scheduler, int ownNodeId)
+/// <summary>Knows who is on the master bus.</summary>
+internal abstract class Discovery : IBusService
 {
-    private readonly Probe?[] _probes = new Probe?[CobId.MaxNodeId + 1];
     private readonly List<Device> _devices = [];
-    private readonly bool _isController = profile.IsOfStrings;
-    private int _pendingInScan;
 
-    public bool IsScanning => _pendingInScan > 0;
+    public bool IsScanning => ScanPercent is not null;
 
-    public int? ScanPercent => IsScanning ? 100 - (100 * _pendingInScan / CobId.MaxNodeId) : null;
+    public abstract int? ScanPercent { get; }
 
     /// <summary>In ascending order.</summary>
     public ReadOnlySpan<Device> Devices => System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_devices);
 
     public Action<TimeSpan>? ScanFinished { get; set; }
 
-    public void ScanAll(TimeSpan now)
+    public abstract void ScanAll(TimeSpan now);
+
+    public virtual void LookInto(int nodeId, TimeSpan now)
     {
-        _pendingInScan = 0;
-        foreach (int nodeId in Enumerable.Range(1, CobId.MaxNodeId).Where(IsCandidate))
-        {
-            _pendingInScan++;
-            ProbeOf(nodeId).Start(Urgency.Scan, now);
-        }
     }
 
-    /// <summary>Makes sure that a node which is not one of ours gets asked now and then what it is, and whether it is still there.</summary>
-    public void LookInto(int nodeId, TimeSpan now)
+    public virtual void AskAfresh(int nodeId, TimeSpan now)
     {
-        if (IsCandidate(nodeId) && ProbeOf(nodeId) is { IsRunning: false } probe && now >= probe.RestsUntil)
-        {
-            probe.Start(Urgency.Optional, now);
-        }
     }
 
-    /// <summary>For a node that has just left its id, or taken it.</summary>
-    public void AskAfresh(int nodeId, TimeSpan now)
+    public virtual void Receive(in CanFrame frame, TimeSpan now)
     {
-        _devices.RemoveAll(device => device.NodeId == nodeId);
-        ProbeOf(nodeId).RestsUntil = now;
-        LookInto(nodeId, now);
     }
 
-    private bool IsCandidate(int nodeId) => nodeId != ownNodeId && nodeId >= (_isController ? 1 : Layout.LowestNodeId);
+    public virtual TimeSpan Step(TimeSpan now) => Deadline.Never;
 
-    private Probe ProbeOf(int nodeId)
+    protected Device? Find(int nodeId)
     {
-        if (_probes[nodeId] is not { } probe)
+        foreach (Device device in Devices)
         {
-            scheduler.Add(probe = _probes[nodeId] = new Probe(nodeId, this));
-        }
-
-        return probe;
-    }
-
-    private void Conclude(Probe probe, bool isThere, uint? deviceType, uint? vendorId, bool isBci, TimeSpan now)
-    {
-        int nodeId = probe.NodeId;
-        _devices.RemoveAll(device => device.NodeId == nodeId);
-        if (isThere)
-        {
-            var found = new Device(nodeId, deviceType, vendorId, deviceType is { } type && profile.Matches(type, vendorId)) { IsBci = isBci };
-            _devices.Insert(_devices.Count(device => device.NodeId < nodeId), found);
-        }
-
-        // Only a battery is worth watching closely: its coming and going is a warning.
-        probe.RestsUntil = now + TimeSpan.FromSeconds(!isThere ? 1 : _devices.Exists(device => device.NodeId == nodeId && device.IsBattery) ? 10 : 300);
-        if (probe.Urgency == Urgency.Scan && --_pendingInScan == 0)
-        {
-            ScanFinished?.Invoke(now);
-        }
-    }
-
-    private sealed class Probe : SdoScript
-    {
-        private readonly Discovery _owner;
-
-        public Probe(int nodeId, Discovery owner)
-            : base(nodeId, Urgency.Optional)
-        {
-            _owner = owner;
-            Timeout = TimeSpan.FromMilliseconds(200);
-        }
-
-        public TimeSpan RestsUntil { get; set; }
-
-        public void Start(Urgency urgency, TimeSpan now)
-        {
-            Urgency = urgency;
-            Run(Identify(), now);
-        }
-
-        private IEnumerable<Transfer> Identify()
-        {
-            yield return Read(0x1000);
-            (bool isThere, uint? deviceType) = (WasAnswered, Succeeded ? (uint)Value : null);
-            if (isThere)
+            if (device.NodeId == nodeId)
             {
-                yield return Read(0x1018, 1);
+                return device;
             }
+        }
 
-            uint? vendorId = Succeeded ? (uint)Value : null;
-            if (isThere && _owner._isController)
-            {
-                yield return Read(StringProfile.Status.Index, StringProfile.Status.Sub);
-            }
+        return null;
+    }
 
-            // A silence must not turn a BCI into a battery, which would be an alarm.
-            _owner.Conclude(this, isThere, deviceType, vendorId, isBci: _owner._isController && (Succeeded || !WasAnswered), Now);
+    protected void Add(Device found)
+    {
+        Remove(found.NodeId);
+        _devices.Add(found);
+        _devices.Sort(static (a, b) => a.NodeId - b.NodeId);
+    }
+
+    protected void Remove(int nodeId)
+    {
+        if (Find(nodeId) is { } known)
+        {
+            _devices.Remove(known);
         }
     }
 }

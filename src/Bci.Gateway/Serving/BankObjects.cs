@@ -22,7 +22,7 @@ internal static class BankObjects
         Live(0x2023_01, "Cell temperature: Lowest", Integer16, "0.1 °C", c => c.Values.TemperatureMin?.Celsius * 10),
         Live(0x2023_02, "Cell temperature: Highest", Integer16, "0.1 °C", c => c.Values.TemperatureMax?.Celsius * 10),
         Live(0x2060_00, "Requested charge voltage", Unsigned32, "1/1024 V", c => c.Supervisor.Limits.ChargeVoltage.Volts * 1024),
-        Live(0x3000_01, "String: State", Unsigned16, "1 alarm, 2 off or shutdown, 4 pre-charge, 15 idle, 25 charging, 35 discharging", c => CegasaState(c.Supervisor)),
+        Live(0x3000_01, "String: State", Unsigned16, "1 alarm, 2 off or shutdown, 4 pre-charge, 15 idle, 25 charging, 35 discharging", c => CegasaState(c.Supervisor.State, c.Values.Current?.Amperes)),
         Live(0x3101_01, "Status: State", Unsigned8, "The state's number", c => (int)c.Supervisor.State, Announce.OnChange),
         Live(0x3101_02, "Status: Contactors", Unsigned8, "Told to close: bit 0 main high, 1 main low, 2 pre-charge", c => (int)c.Supervisor.ShownContactors, Announce.OnChange),
         Live(0x3101_03, "Status: Alarms", Unsigned32, "Alarm bits", c => c.Supervisor.Alarms.WireBits, Announce.OnChange),
@@ -71,12 +71,12 @@ internal static class BankObjects
         Live(0x6081_00, "State of charge", Unsigned8, "%. On a string BCI, always the lowest", c => (c.Installation.Mode == Mode.String ? c.Values.LowestSoc : c.Values.Soc)?.Percent),
     ];
 
-    private static int CegasaState(Supervisor supervisor) => supervisor.State switch
+    public static int CegasaState(BankState state, double? amperes) => state switch
     {
         BankState.Alarm => 1,
         BankState.Off or BankState.Shutdown => 2,
         BankState.Precharge => 4,
-        _ => supervisor.Bank.Values.Current?.Amperes switch { > IdleAmperes => 25, < -IdleAmperes => 35, _ => 15 },
+        _ => amperes switch { > IdleAmperes => 25, < -IdleAmperes => 35, _ => 15 },
     };
 
     /// <summary>Whoever takes the bank for one Super B battery must see every alarm here.</summary>

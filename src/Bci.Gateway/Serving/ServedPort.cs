@@ -1,7 +1,7 @@
 namespace Bci.Gateway;
 
 /// <summary>The controller as a CANopen device on one port. NMT affects this alone, never the contactors or the polling.</summary>
-internal sealed class ServedPort : IBusService
+internal sealed class ServedPort : IPortService
 {
     private readonly Controller _controller;
     private readonly LocalNode _node;
@@ -45,9 +45,18 @@ internal sealed class ServedPort : IBusService
 
     public ChargerWatch Charger { get; }
 
-    public int? LostPlc => _lostPlc;
-
     public long MalformedFrames => _node.MalformedFrames;
+
+    public bool? IsChargerReady(TimeSpan now) => Charger.IsReady(now);
+
+    public void Report(FaultBoard alarms, FaultBoard warnings, TimeSpan now)
+    {
+        warnings.RaiseIf(Charger.IsSilent(now), Fault.ChargerSilent, Charger.NodeId);
+        if (_lostPlc is { } nodeId)
+        {
+            (_controller.Supervisor.Settings.Is(SettingTable.PlcLoss, "alarm") ? alarms : warnings).Raise(Fault.PlcLost, nodeId);
+        }
+    }
 
     public void NoteSettings(Settings before)
     {

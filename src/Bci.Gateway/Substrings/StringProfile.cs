@@ -8,7 +8,7 @@ internal static class StringProfile
     public static readonly ObjectAddress Status = new(0x3311, 1);
 
     /// <summary>The defaults stay those of the batteries in the strings.</summary>
-    public static BatteryProfile Over(BatteryProfile batteries) => new("string", DeviceType: 0x01A2, VendorId: null, AlarmNames: [], UndervoltageBits: 0, Defaults: batteries.Defaults, Objects:
+    public static BatteryProfile Over(BatteryProfile batteries) => new("string", DeviceType: 0x01A2, VendorId: null, Defaults: batteries.Defaults, Objects:
     [
         .. ((ProfileObject[])
         [

@@ -74,6 +74,8 @@ internal sealed class TomlReader
     public string? Choice(string key, params string[] choices) => Read(key, string.Join(" or ", choices.Select(choice => $"\"{choice}\"")),
         value => choices.FirstOrDefault(choice => choice.Equals(value as string, StringComparison.OrdinalIgnoreCase)));
 
+    public bool? Switch(string key) => Read(key, "true or false", value => value as bool?);
+
     public long? Whole(string key, long min, long max) =>
         Read(key, $"a whole number from {min} to {max}", value => value is long whole && whole >= min && whole <= max ? whole : (long?)null);
 

@@ -5,6 +5,13 @@ namespace Bci.Host;
 
 internal static class ConfigCommands
 {
+    public static CliCommand Profile()
+    {
+        Argument<string> name = new Argument<string>("NAME").AcceptOnlyFromAmong([.. ProfileReader.BuiltInNames]);
+        return CommandLine.Define("profile", "Print a built-in battery profile, to correct or complete a copy of it.", "bci config profile cegasa", [name],
+            (parsed, terminal, _) => terminal.Line(ProfileReader.BuiltInFile($"{parsed.GetValue(name)}.toml")!.TrimEnd()));
+    }
+
     public static CliCommand Check()
     {
         var path = new Argument<string>("FILE") { DefaultValueFactory = _ => ConfigurationReader.DefaultPath };

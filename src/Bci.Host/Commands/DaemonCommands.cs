@@ -21,13 +21,18 @@ internal static class DaemonCommands
             SuperviseAsync([ConfigurationReader.Load(parsed.GetRequiredValue(path))], daemon =>
             {
                 daemon.Log.Information("Serving HTTP on {Url:l}", daemon.Url);
+                if (daemon.ModbusEndPoint is { } modbus)
+                {
+                    daemon.Log.Information("Serving Modbus TCP on {EndPoint:l}", $"{modbus}");
+                }
+
                 ConfigurationAdvice.For(daemon.Configuration).ToList().ForEach(advice => daemon.Log.Information("{Advice:l}", advice));
             }, stop));
     }
 
     public static CliCommand Demo()
     {
-        var bank = new BankOptions();
+        var bank = new BankOptions("super-b", "cia418", "varta");
         Option<IPEndPoint> http = Options.Loopback("--http", $"Where the page is served, on loopback. The default is {HttpOptions.DefaultListen}.");
         Option<IPEndPoint> listen = CanListener();
         return CommandLine.Define("demo", "Run the daemon on a simulated bank, with nothing to set up.", "bci demo --series 4 --parallel 2", [.. bank.All, http, listen],
@@ -49,7 +54,7 @@ internal static class DaemonCommands
                     In another terminal, try:
                       bci {(options.Strings > 0 ? "strings connect --all" : "status")}{(parsed.GetValue(http) is null ? "" : $" --url {daemon.Url}")}
                       bci monitor --bus {buses.AddressOf("can1")}
-                      bci sdo write --bus {batteries[0]} --node {simulation.Bank.Batteries[0].Node.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)
+                      bci {(simulation.Bank.Batteries is [var first, ..] ? $"sdo write --bus {batteries[0]} --node {first.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)" : $"varta status --bus {batteries[0]}")}
                     """), stop);
             }
             finally
@@ -62,8 +67,9 @@ internal static class DaemonCommands
 
     public static CliCommand Sim()
     {
-        var bank = new BankOptions();
-        Option<BusAddress> master = Options.Bus(isRequired: false, what: "The batteries' bus");
+        var bank = new BankOptions("super-b", "cia418", "varta", "seplos", "cegasa");
+        Option<BusAddress> master = Options.Bus(isRequired: false, what: "The batteries' bus, which for seplos is serial:PATH");
+        master.CustomParser = Options.With(text => text.StartsWith("serial:", StringComparison.OrdinalIgnoreCase) ? SerialAddress.Parse(text, SeplosLine.UsualBaud) : BusAddress.Parse(text));
         Option<BusAddress> slave = Options.Bus(isRequired: false, "--slave-bus", "The charger's bus");
         Option<IPEndPoint> listen = CanListener();
         var wiring = new Option<string>("--io-dir") { Description = "A folder for the files of the contactors, their feedback and the bus voltage.", HelpName = "DIR" };
@@ -72,13 +78,18 @@ internal static class DaemonCommands
             "bci sim --bus vcan0 --io-dir /tmp/io", [master, slave, listen, wiring, http, .. bank.All], async (parsed, terminal, stop) =>
         {
             SimulationOptions options = bank.Read(parsed);
+            if (parsed.GetValue(master) is SerialAddress != (options.Batteries.Brand == Brand.Seplos))
+            {
+                throw new UsageException("--profile seplos and --bus serial:PATH go together.");
+            }
+
             await using SocketcandServer? buses = parsed.GetValue(master) is null || parsed.GetValue(listen) is not null ? OfferBuses(parsed.GetValue(listen), options) : null;
             BusAddress[] batteries = parsed.GetValue(master) is not { } bus ? BatteryBuses(buses!, options)
                 : options.Strings == 0 ? [bus] : throw new UsageException("--strings needs a bus for each string, so it works only without --bus.");
             BusAddress? charger = parsed.GetValue(slave) ?? buses?.AddressOf("can1");
             using var simulation = new LiveSimulation(options, batteries, charger, parsed.GetValue(wiring));
             await using WebHost? web = parsed.GetValue(http) is { } at ? await WebHost.StartAsync(new HttpOptions(at), new Router(SimulationRoutes.Of(simulation)).AnswerAsync, Logger.None) : null;
-            terminal.Line($"Batteries {string.Join(", ", simulation.Bank.Batteries.Take(options.Series * options.Parallel).Select(battery => battery.Node.NodeId))} are on {string.Join(" and ", (object[])batteries)}");
+            terminal.Line($"Batteries {string.Join(", ", simulation.Bank.Models.Take(options.Series * options.Parallel).Select(battery => battery.NodeId))} are on {string.Join(" and ", (object[])batteries)}");
             terminal.Line(charger is null ? "There is no charger without --slave-bus." : $"The charger is on {charger}");
             if (web is not null)
             {
@@ -131,32 +142,5 @@ internal static class DaemonCommands
         {
             return endPoint is null ? OfferBuses(new IPEndPoint(IPAddress.Loopback, 0), options) : throw new IOException($"Cannot listen on {endPoint}: {failure.Message}.");
         }
-    }
-
-    private sealed class BankOptions
-    {
-        private readonly Option<int> _series = Options.Whole("--series", "Batteries in each string.", 1, SimulatedBank.MostBatteries, 4);
-        private readonly Option<int> _parallel = Options.Whole("--parallel", "Strings.", 1, SimulatedBank.MostBatteries, 2);
-        private readonly Option<string> _profile = new Option<string>("--profile") { Description = "The kind of battery.", DefaultValueFactory = _ => "super-b" }.AcceptOnlyFromAmong("super-b", "cia418");
-        private readonly Option<string> _pdos = new Option<string>("--pdos") { Description = "The batteries' PDOs.", DefaultValueFactory = _ => "mappable" }
-            .AcceptOnlyFromAmong([.. Enum.GetValues<PdoSupport>().Select(Names.SnakeCase)]);
-
-        private readonly Option<double> _soc = Options.Number("--soc", "The state of charge at the start, in %.", 0, 100, 80);
-        private readonly Option<double> _celsius = Options.Number("--temperature", "The temperature, in °C.", -40, 80, 20);
-        private readonly Option<double> _load = Options.Number("--load", "The load on the connected bank, in A.", 0, 10_000, 10);
-        private readonly Option<double> _charger = Options.Number("--charger", "The most that the charger gives, in A. 0 is none.", 0, 10_000, 40);
-
-        private readonly Option<int> _strings = Options.Whole("--strings", "String BCIs under a controller, each with --series × --parallel batteries. 0 is none.", 0, 25, 0);
-
-        private readonly Option<bool> _factory = new("--factory") { Description = $"Every battery is unplugged and has node id {Layout.FactoryNodeId}, to practise commissioning." };
-
-        public Symbol[] All => [_series, _parallel, _strings, _factory, _profile, _pdos, _soc, _celsius, _load, _charger];
-
-        public SimulationOptions Read(ParseResult parsed) => parsed.GetValue(_series) * parsed.GetValue(_parallel) > SimulatedBank.MostBatteries
-            ? throw new UsageException($"--series × --parallel must be at most {SimulatedBank.MostBatteries}, for one bus.")
-            : parsed.GetValue(_factory) && parsed.GetValue(_strings) > 0 ? throw new UsageException("--factory works only without --strings.")
-            : new(parsed.GetValue(_series), parsed.GetValue(_parallel), new BatteryKind(Names.Parse<PdoSupport>(parsed.GetValue(_pdos))!.Value, parsed.GetValue(_profile) == "cia418"),
-                parsed.GetValue(_soc), parsed.GetValue(_celsius), parsed.GetValue(_load), parsed.GetValue(_charger))
-            { Strings = parsed.GetValue(_strings), IsFromFactory = parsed.GetValue(_factory) };
     }
 }

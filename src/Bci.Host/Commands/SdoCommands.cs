@@ -79,7 +79,7 @@ internal static class SdoCommands
             ObjectAddress address = parsed.GetValue(_address);
             EdsEntry? description = parsed.GetValue(_eds) is { } eds ? EdsCommands.Load(eds).Find(address) : null;
             description = parsed.GetValue(_type) is { } type ? new EdsEntry(address, description?.FullName ?? $"{address}", type, ObjectAccess.ReadWrite) : description;
-            await using CanBus bus = await CanBus.OpenAsync($"{parsed.GetValue(_bus)}", stop);
+            await using CanBus bus = await CanBus.OpenAsync(parsed.GetRequiredValue(_bus), stop);
             using var node = new RemoteNode(bus, parsed.GetValue(_node)!.Value) { Timeout = TimeSpan.FromMilliseconds(parsed.GetValue(_timeoutMs)) };
             try
             {

@@ -11,6 +11,7 @@ internal static class StatusView
         Row("Bank", $"{bank.Series}S{bank.Parallel}P, {Show(bank.VoltageV, 2)} V, {Show(bank.CurrentA, 1)} A, {Show(bank.SocPercent, 0)} %, {Range(bank.TemperatureMinC, bank.TemperatureMaxC, 1)} °C");
         Row("Limits", $"charge {bank.ChargeLimitA:0.0} A up to {bank.ChargeLimitV:0.0} V, discharge {bank.DischargeLimitA:0.0} A down to {bank.DischargeLimitV:0.0} V");
         Row("Charging", $"target {status.Charge.TargetA:0.0} A{(status.Charge.Floating ? ", floating" : "")}{status.Charge.ChargerReady switch { true => ", charger ready", false => ", charger not ready", _ => "" }}");
+        Rows("Charger", status.Charge.Chargers.Select(charger => string.Join(", ", charger.Flags.Prepend($"{charger.Number}: {Show(charger.VoltageV, 1)} V, {Show(charger.CurrentA, 1)} A"))));
         Row("Heaters", Describe(status.Heater));
         Row("Counters", $"{counters.ChargedAh:0.0} Ah in, {counters.DischargedAh:0.0} Ah out, {counters.Cycles:0.0} cycles, trips: {counters.Trips}, closes: {counters.MainHighCloses}");
         Rows("Bus", status.Buses.Select(bus => $"{bus.Port} {bus.Address} is {bus.State}"));
@@ -27,7 +28,7 @@ internal static class StatusView
             terminal.Line();
             terminal.Table([">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"], status.Batteries.Select(battery => (string[])
             [
-                $"{battery.Node}", Show(battery.String, 0), !battery.Present ? "none" : battery.SendsPdos ? "PDO" : "SDO", Show(battery.VoltageV, 2), Show(battery.CurrentA, 1),
+                $"{battery.Node}", Show(battery.String, 0), !battery.Present ? "none" : battery.SendsPdos ? "PDO" : status.Buses[0].Address.StartsWith("serial:", StringComparison.Ordinal) ? "RS485" : "SDO", Show(battery.VoltageV, 2), Show(battery.CurrentA, 1),
                 Show(battery.SocPercent, 0), Range(battery.TemperatureMinC, battery.TemperatureMaxC, 1), Range(battery.CellVoltageMinV, battery.CellVoltageMaxV, 3),
                 Show(battery.ChargeRequestA, 1),
             ]));

@@ -8,7 +8,7 @@ internal delegate Task<string> RenumberingGuard(int oldId, int newId, Source sou
 /// <summary>The routes that talk to one battery. They need no controller.</summary>
 internal sealed class CommissioningRoutes(BusErrands bus, RenumberingGuard guard) : IDisposable
 {
-    private static readonly Parameter NodeId = new("node", "", 1, CobId.MaxNodeId);
+    private static readonly Parameter NodeId = new("node", "", 0, CobId.MaxNodeId);
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(5);
 
     private readonly SemaphoreSlim _turn = new(1);

@@ -3,7 +3,8 @@ namespace Bci.Host;
 /// <summary>All that one battery tells of itself, read for the occasion. The values have the names of the profile's objects.</summary>
 internal sealed record BatteryDetails(
     int Node, uint? VendorId, uint? ProductCode, uint? Revision, uint? SerialNumber, IReadOnlyList<string> Alarms,
-    Dictionary<string, double> Values, IReadOnlyList<double?> CellVoltagesV, IReadOnlyList<double?> CellTemperaturesC);
+    Dictionary<string, double> Values, IReadOnlyList<double?> CellVoltagesV, IReadOnlyList<double?> CellTemperaturesC,
+    string? Model = null, IReadOnlyList<string>? Flags = null);
 
 internal static class Inspection
 {
@@ -11,7 +12,13 @@ internal static class Inspection
 
     public static async Task<BatteryDetails> InspectAsync(this BusErrands bus, int nodeId)
     {
-        (BatteryProfile profile, Battery? supervised) = await bus.AskAsync((master, _) => (master.Profile, master.Supervised(nodeId)));
+        (BatteryProfile profile, Battery? supervised) = await bus.AskAsync((master, _) => (master.Profile, master.Driver(nodeId)?.Battery));
+        if (profile.Protocol != Protocol.Sdo)
+        {
+            return await bus.AskAsync((master, now) => master.Driver(nodeId) is OverhearingDriver driver && driver.Battery.IsPresent(now) ? Describe(driver, profile) : null)
+                ?? throw HttpFailure.Conflict("no_answer", $"Battery {nodeId} is silent, or not in a controller's bank.", nodeId);
+        }
+
         uint? vendorId = await bus.IdentifyBatteryAsync(nodeId, profile);
         Dictionary<Quantity, double> values = [];
         foreach (ProfileObject source in profile.Objects)
@@ -27,7 +34,7 @@ internal static class Inspection
         int cells = (int)Math.Clamp(values.GetValueOrDefault(Quantity.CellCount, MostCells), 0, MostCells);
         return new BatteryDetails(
             nodeId, vendorId, (await ReadAsync(new(0x1018, 2))).Value, (await ReadAsync(new(0x1018, 3))).Value, serial,
-            [.. profile.IsOfStrings ? [] : profile.NameAlarms((uint)(long)values.GetValueOrDefault(Quantity.Alarms))],
+            [.. profile.IsOfStrings ? [] : profile.Alarms.Name((uint)(long)values.GetValueOrDefault(Quantity.Alarms))],
             values.ToDictionary(value => Names.SnakeCase(value.Key), value => value.Value), await ReadCellsAsync(profile.CellVoltage), await ReadCellsAsync(profile.CellTemperature));
 
         async Task<SdoOutcome> ReadAsync(ObjectAddress address) => await bus.ReadAsync(nodeId, address) is { WasAnswered: true } outcome ? outcome : throw Silence(nodeId);
@@ -51,10 +58,16 @@ internal static class Inspection
     {
         SdoOutcome type = await bus.ReadAsync(nodeId, new(0x1000));
         uint? vendorId = type.WasAnswered ? (await bus.ReadAsync(nodeId, new(0x1018, 1))).Value : throw Silence(nodeId);
-        return type.Value is { } deviceType && profile.Matches(deviceType, vendorId)
+        return profile.Matches(nodeId, type.Value, vendorId)
             ? vendorId
             : throw HttpFailure.Conflict("not_a_battery", $"Node {nodeId} is not a battery of profile {profile.Name}.", nodeId);
     }
+
+    private static BatteryDetails Describe(OverhearingDriver driver, BatteryProfile profile) => new(
+        driver.Battery.NodeId, null, null, null, null, [.. profile.Alarms.Name((uint)(driver.Latest(Quantity.Alarms) ?? 0))],
+        Enum.GetValues<Quantity>().Where(quantity => driver.Latest(quantity) is not null).ToDictionary(Names.SnakeCase, quantity => Math.Round(driver.Latest(quantity)!.Value, 3)),
+        [.. driver.CellVolts.Select(volts => (double?)volts)], [.. driver.SensorCelsius.Select(celsius => (double?)celsius)], driver.Model,
+        [.. ((Quantity[])[Quantity.Warnings, Quantity.Status, Quantity.ChargeStatus]).SelectMany(register => profile.RegisterOf(register).Name((uint)(driver.Latest(register) ?? 0)))]);
 
     private static HttpFailure Silence(int nodeId) => HttpFailure.Conflict("no_answer", $"Node {nodeId} does not answer. Check its id, its cable and the bit rate.", nodeId);
 }

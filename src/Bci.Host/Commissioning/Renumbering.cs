@@ -12,7 +12,9 @@ internal sealed class Renumbering(BusErrands bus, int oldId, int newId)
     public async Task<string> RunAsync()
     {
         BatteryProfile profile = await bus.AskAsync((master, _) => master.Profile);
-        uint? vendorId = await bus.IdentifyBatteryAsync(oldId, profile);
+        uint? vendorId = profile.HasFixedIds
+            ? throw HttpFailure.Conflict("not_supported", $"Batteries of profile {profile.Name} get their ids from their maker's procedure. See their manual.", oldId)
+            : await bus.IdentifyBatteryAsync(oldId, profile);
         uint? serial = await ReadOnlySerialAsync();
         if ((await bus.ReadAsync(newId, DeviceType)).Code != SdoAbortCode.Timeout)
         {
@@ -36,7 +38,7 @@ internal sealed class Renumbering(BusErrands bus, int oldId, int newId)
             await Task.Delay(100);
         }
 
-        return await bus.AskAsync((master, _) => master.Errands.SerialsHeard > 1 || master.Supervised(oldId)?.IsDuplicate == true)
+        return await bus.AskAsync((master, _) => master.Errands.SerialsHeard > 1 || master.Driver(oldId)?.Battery.IsDuplicate == true)
             ? throw HttpFailure.Conflict("duplicate_node_id", $"More than one battery has node id {oldId}. Unplug all of them but one, and renumber that.", oldId)
             : serial;
     }

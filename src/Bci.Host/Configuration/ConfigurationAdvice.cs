@@ -11,6 +11,26 @@ internal static class ConfigurationAdvice
             yield return $"Profile {profile.Name} has no measured current. The charge loop and the overcurrent rules are off, and undervoltage recovery is bounded by time alone.";
         }
 
+        if (installation.SlaveModule is { } module && configuration.SlaveBus is not SlcanAddress)
+        {
+            yield return $"Module {module.Name} usually runs at {module.BitsPerSecond / 1000} kbit/s. Set the interface of slave.bus to that.";
+        }
+
+        if (configuration.Modbus is { AllowsControl: true } modbus && !System.Net.IPAddress.IsLoopback(modbus.Listen.Address))
+        {
+            yield return "Modbus has no passwords, so whoever can reach modbus.listen can switch the bank.";
+        }
+
+        if (SeplosBus.IsSlow(configuration.Settings))
+        {
+            yield return "The serial line brings each pack's current less often than every 1.5 s, so the charge loop is off, and the request is the target.";
+        }
+
+        if (profile.ModelVolts.Count > 0 && configuration.Settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.Profile)
+        {
+            yield return "battery.nominal_v is not set, so it is learned from the batteries and stored. The other battery voltages follow it.";
+        }
+
         if (!profile.Has(Quantity.ChargeRequest) && profile.Tables?.CRates is null)
         {
             yield return $"Profile {profile.Name} has neither a charge request nor limits.charge_c_rate, so the bank is never charged.";
@@ -21,12 +41,12 @@ internal static class ConfigurationAdvice
             yield return $"Profile {profile.Name} names no heater object and io.heater is not wired, so heater.strategy has nothing to switch.";
         }
 
-        if (configuration.Settings[SettingTable.ChargerNodeId] != 0 && configuration.SlaveBus is null)
+        if (configuration.Settings[SettingTable.ChargerNodeId] != 0 && (configuration.SlaveBus is null || installation.SlaveModule is not null))
         {
-            yield return "charger.node_id has no effect without [slave].";
+            yield return "charger.node_id has no effect without CANopen on [slave].";
         }
 
-        if (!profile.Has(Quantity.Soc) && configuration.Settings.IsOn(SettingTable.SocSwitchOff))
+        if (!profile.HasSoc && configuration.Settings.IsOn(SettingTable.SocSwitchOff))
         {
             yield return $"Profile {profile.Name} has no state of charge, so soc_switch_off never acts.";
         }

@@ -1,12 +1,9 @@
-using System.Net;
-
 namespace Bci.Host;
 
 /// <summary>Reads and checks bci.toml. It touches no hardware. Relative paths count from the file's folder.</summary>
 internal sealed class ConfigurationReader
 {
     public const string DefaultPath = "/etc/bci/bci.toml";
-    private const int ShortestToken = 16;
 
     private readonly TomlReader _toml;
     private readonly string _folder;
@@ -46,11 +43,12 @@ internal sealed class ConfigurationReader
     {
         _toml.Require("master.bus", "\"can0\"");
         string stateDirectory = Path.GetFullPath(_toml.Text("state_dir") ?? "/var/lib/bci", _folder);
-        BusAddress? master = _toml.Parsed("master.bus", BusAddress.Parse);
-        BusAddress? slave = ReadSlaveBus(master);
-        Installation installation = ReadInstallation(master, ReadMode());
-        HttpOptions http = ReadHttp();
-        var settings = new Settings(installation.Profile.Defaults, _toml.Settings(), new Dictionary<Setting, double>());
+        (BatteryProfile profile, Mode mode) = (ReadProfile(), ReadMode());
+        var ports = new PortsReader(_toml, profile, mode);
+        var networks = new NetworksReader(_toml, path => ReadText(Path.GetFullPath(path, _folder), TlsIdentity.MaxFileBytes));
+        Installation installation = ports.Complete(ReadInstallation(ports, profile, mode));
+        (HttpOptions http, ModbusOptions? modbus, MqttOptions? mqtt) = (networks.ReadHttp(), networks.ReadModbus(), networks.ReadMqtt());
+        var settings = new Settings(installation.Defaults, _toml.Settings(), new Dictionary<Setting, double>());
         _toml.RefuseUnknownKeys();
 
         // A value that was refused has fallen back to its default, with which others would seem to conflict.
@@ -59,24 +57,8 @@ internal sealed class ConfigurationReader
             _toml.Refuse(conflict.Settings.Select(setting => setting.Key).FirstOrDefault(_toml.Has) ?? conflict.Settings[0].Key, conflict.Message);
         }
 
-        return _toml.HasProblems ? throw _toml.ToException() : new DaemonConfiguration(stateDirectory, master!, slave, installation, settings, http);
-    }
-
-    private BusAddress? ReadSlaveBus(BusAddress? master)
-    {
-        _toml.Choice("slave.module", "canopen");
-        if (_toml.Has("slave"))
-        {
-            _toml.Require("slave.bus", "\"can1\"");
-        }
-
-        BusAddress? slave = _toml.Parsed("slave.bus", BusAddress.Parse);
-        if (slave is not null && slave == master)
-        {
-            _toml.Refuse("slave.bus", "slave.bus is the same as master.bus. Use another bus, or leave [slave] out: the master bus serves the same objects.");
-        }
-
-        return slave;
+        return _toml.HasProblems ? throw _toml.ToException()
+            : new DaemonConfiguration(stateDirectory, ports.Master!, ports.Slave, installation, settings, http) { Rs485Bus = ports.Rs485, Modbus = modbus, Mqtt = mqtt };
     }
 
     private Mode ReadMode()
@@ -95,29 +77,26 @@ internal sealed class ConfigurationReader
         return mode;
     }
 
-    private Installation ReadInstallation(BusAddress? master, Mode mode)
+    private Installation ReadInstallation(PortsReader ports, BatteryProfile profile, Mode mode)
     {
-        int masterNodeId = (int)(_toml.Whole("master.node_id", 1, CobId.MaxNodeId) ?? 1);
+        IdRange ids = mode == Mode.Controller ? new(1, CobId.MaxNodeId) : profile.BatteryIds;
         int[][]? strings = _toml.Read("bank.strings", "equally long lists of node ids, such as [[11, 12], [21, 22]]", AsStrings);
-        int[]? batteries = ReadBatteries(strings, masterNodeId, lowestNodeId: mode == Mode.Controller ? 1 : Layout.LowestNodeId);
-        return new Installation(ReadProfile(), WiringReader.Read(_toml, _folder, [masterNodeId, .. batteries ?? []]))
+        int[]? batteries = ReadBatteries(strings, ports.Master is SerialAddress ? null : ports.MasterNodeId, ids);
+        return new Installation(profile, WiringReader.Read(_toml, _folder, [ports.MasterNodeId, .. batteries ?? []]))
         {
             Mode = mode,
-            MasterNodeId = masterNodeId,
-            SlaveNodeId = (int)(_toml.Whole("slave.node_id", 1, CobId.MaxNodeId) ?? 1),
-            MasterBitsPerSecond = (int)(_toml.Whole("master.bitrate", 10_000, 1_000_000) ?? (master as SlcanAddress)?.BitsPerSecond ?? 250_000),
             Batteries = batteries,
             ListedSeries = strings?.FirstOrDefault()?.Length,
         };
 
-        static int[][]? AsStrings(object? value) =>
-            (value as object?[])?.Select(item => TomlReader.AsWholeList(item, Layout.LowestNodeId, Layout.HighestNodeId) ?? []).ToArray() is { } lists
+        int[][]? AsStrings(object? value) =>
+            (value as object?[])?.Select(item => TomlReader.AsWholeList(item, ids.First, ids.Last) ?? []).ToArray() is { } lists
             && lists.All(list => list.Length > 0 && list.Length == lists[0].Length) ? lists : null;
     }
 
-    private int[]? ReadBatteries(int[][]? strings, int masterNodeId, int lowestNodeId)
+    private int[]? ReadBatteries(int[][]? strings, int? masterNodeId, IdRange allowed)
     {
-        int[] listed = [.. (_toml.WholeList("bank.batteries", lowestNodeId, Layout.HighestNodeId) ?? []).Order()];
+        int[] listed = [.. (_toml.WholeList("bank.batteries", allowed.First, allowed.Last) ?? []).Order()];
         (string key, int[] batteries) = strings is [_, ..] ? ("bank.strings", [.. strings.SelectMany(ids => ids)]) : ("bank.batteries", listed);
         if (listed.Length > 0 && !listed.SequenceEqual(batteries.Order()))
         {
@@ -133,40 +112,4 @@ internal sealed class ConfigurationReader
     }
 
     private BatteryProfile ReadProfile() => _toml.Parsed("bank.profile", name => LoadProfile(name, _folder)) ?? ProfileReader.FindBuiltIn("super-b")!;
-
-    private TlsIdentity? ReadTls()
-    {
-        if (_toml.Has("http.tls_certificate") || _toml.Has("http.tls_key"))
-        {
-            _toml.Require("http.tls_certificate", "\"certificate.pem\"");
-            _toml.Require("http.tls_key", "\"key.pem\"");
-        }
-
-        string? key = _toml.Parsed("http.tls_key", ReadPem);
-        return _toml.Parsed("http.tls_certificate", path => key is null ? null : TlsIdentity.FromPem(ReadPem(path), key));
-
-        string ReadPem(string path) => ReadText(Path.GetFullPath(path, _folder), TlsIdentity.MaxFileBytes);
-    }
-
-    private HttpOptions ReadHttp()
-    {
-        IPEndPoint listen = _toml.Parsed("http.listen", HttpOptions.ParseEndPoint) ?? HttpOptions.ParseEndPoint(HttpOptions.DefaultListen);
-        var http = new HttpOptions(listen, _toml.Parsed("http.view_token", Token), _toml.Parsed("http.control_token", Token), ReadTls());
-        if (!IPAddress.IsLoopback(listen.Address) || _toml.Has("http.view_token") || _toml.Has("http.control_token"))
-        {
-            _toml.Require("http.view_token", "\"...\", with the output of 'openssl rand -hex 16'. Listening beyond loopback needs two tokens.");
-            _toml.Require("http.control_token", "\"...\", with the output of 'openssl rand -hex 16'. Listening beyond loopback needs two tokens.");
-        }
-
-        if (http.ViewToken is not null && http.ViewToken == http.ControlToken)
-        {
-            _toml.Refuse("http.control_token", "http.control_token must differ from http.view_token.");
-        }
-
-        return http;
-
-        static string Token(string text) => text.Length >= ShortestToken && text.All(character => character is > ' ' and <= '~')
-            ? text
-            : throw new FormatException($"a token is at least {ShortestToken} ASCII characters without spaces.");
-    }
 }

@@ -5,6 +5,12 @@ namespace Bci.Host;
 /// <summary>All that bci.toml says.</summary>
 internal sealed record DaemonConfiguration(string StateDirectory, BusAddress MasterBus, BusAddress? SlaveBus, Installation Installation, Settings Settings, HttpOptions Http)
 {
+    public BusAddress? Rs485Bus { get; init; }
+
+    public ModbusOptions? Modbus { get; init; }
+
+    public MqttOptions? Mqtt { get; init; }
+
     /// <summary>In the demo, the bank that it runs on.</summary>
     public LiveSimulation? Simulation { get; init; }
 
@@ -20,10 +26,17 @@ internal sealed record DaemonConfiguration(string StateDirectory, BusAddress Mas
             ("master.bitrate", Installation.MasterBitsPerSecond),
             ("slave.bus", SlaveBus),
             ("slave.node_id", SlaveBus is null ? null : Installation.SlaveNodeId),
+            ("slave.module", SlaveBus is null ? null : Installation.SlaveModule?.Name ?? "canopen"),
+            ("rs485.bus", Rs485Bus),
+            ("rs485.module", Installation.Rs485Module?.Name),
             ("bank.profile", Installation.Profile.Name),
             ("bank.strings", Installation.Batteries is not { } batteries ? null
                 : $"[{string.Join(", ", batteries.Chunk(Installation.Mode == Mode.Controller ? 1 : (int)Settings[SettingTable.Series]).Select(ids => $"[{string.Join(", ", ids)}]"))}]"),
             ("http.listen", Http.Listen),
+            ("modbus.listen", Modbus?.Listen),
+            ("modbus.allow_control", Modbus is null ? null : Modbus.AllowsControl ? "true" : "false"),
+            ("mqtt.url", Mqtt?.Url.GetLeftPart(UriPartial.Authority)),
+            ("mqtt.allow_control", Mqtt is null ? null : Mqtt.AllowsControl ? "true" : "false"),
             .. Installation.Lines.Select(wired => (WiringReader.KeyOf(wired.Line),
                 (object?)$"{wired.At}, {(wired.Line == Line.BusVoltage ? $"{wired.VoltsPerUnit} V per unit" : wired.IsActiveLow ? "active low" : "active high")}")),
         ];

@@ -10,6 +10,7 @@ internal sealed class ControlThread : IDisposable
 
     private readonly Mailbox<Controller> _mailbox = new("controller", patience: TimeSpan.FromSeconds(2));
     private readonly TaskCompletionSource<Counters> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly CanPort?[] _byPort;
     private readonly CanPort[] _ports;
     private readonly FrameRing _frames;
     private readonly LocalLines _lines;
@@ -25,17 +26,18 @@ internal sealed class ControlThread : IDisposable
             _hasInputChanged = true;
             _mailbox.Poller.Wake();
         });
-        _ports = [.. ((BusAddress?[])[configuration.MasterBus, configuration.SlaveBus]).OfType<BusAddress>().Select(bus => new CanPort(bus, _mailbox.Poller))];
+        _byPort = [.. ((BusAddress?[])[configuration.MasterBus, configuration.SlaveBus, configuration.Rs485Bus]).Select(bus => bus is null ? null : new CanPort(bus, _mailbox.Poller))];
+        _ports = [.. _byPort.OfType<CanPort>()];
     }
 
     /// <summary>By <see cref="Port"/>. Other threads may look at their states and counters only.</summary>
-    public IReadOnlyList<CanPort> Ports => _ports;
+    public IReadOnlyList<CanPort?> Ports => _byPort;
 
     /// <summary>Gives the last counters, or the exception that ended the thread.</summary>
     public Task<Counters> Ended => _ended.Task;
 
     public void Start(Installation installation, Settings settings, StoredState stored, IBackOffice office) =>
-        new Thread(() => Run(now => new Controller(installation, settings, stored, SinkOf(Port.Master)!, SinkOf(Port.Slave), _lines, office, now)))
+        new Thread(() => Run(now => new Controller(installation, settings, stored, [.. Enum.GetValues<Port>().Select(SinkOf)], _lines, office, now)))
         {
             Name = "control",
             IsBackground = true,
@@ -74,7 +76,7 @@ internal sealed class ControlThread : IDisposable
         _mailbox.Dispose();
     }
 
-    private RecordedSink? SinkOf(Port port) => (int)port < _ports.Length ? new RecordedSink(port, _ports[(int)port], _frames) : null;
+    private RecordedSink? SinkOf(Port port) => _byPort[(int)port] is { } wire ? new RecordedSink(port, wire, _frames) : null;
 
     private void Run(Func<TimeSpan, Controller> create)
     {
@@ -139,17 +141,22 @@ internal sealed class ControlThread : IDisposable
             controller.NoteChange();
         }
 
-        for (int i = 0; i < _ports.Length; i++)
+        for (int i = 0; i < _byPort.Length; i++)
         {
-            _ports[i].Service();
-            for (int count = 0; count < MostFramesPerTurn && _ports[i].TryReceive(out CanFrame frame); count++)
+            if (_byPort[i] is not { } wire)
+            {
+                continue;
+            }
+
+            wire.Service();
+            for (int count = 0; count < MostFramesPerTurn && wire.TryReceive(out CanFrame frame); count++)
             {
                 TimeSpan now = MonotonicClock.Now;
                 _frames.Add((Port)i, frame, now);
                 controller.Receive((Port)i, frame, now);
             }
 
-            controller.NoteBus((Port)i, isDown: _ports[i].State != BusState.Up);
+            controller.NoteBus((Port)i, isDown: wire.State != BusState.Up);
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Net;
+using Microsoft.Extensions.Hosting;
 using Serilog;
 
 namespace Bci.Host;
@@ -10,6 +12,8 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
     /// <summary>Where HTTP is served.</summary>
     public Uri Url { get; private set; } = null!;
 
+    public IPEndPoint? ModbusEndPoint { get; private set; }
+
     /// <exception cref="IOException">Another daemon has the state directory, the contactors or the HTTP port.</exception>
     public static async Task RunAsync(DaemonConfiguration configuration, ILogger log, Action<Daemon> started, CancellationToken stop)
     {
@@ -19,16 +23,19 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
         var frames = new FrameRing();
         using var control = new ControlThread(configuration, frames);
         var recorder = new FlightRecorder(Path.Combine(configuration.StateDirectory, "recordings"), frames, TimeProvider.System, log);
-        var wording = new Wording(configuration.Installation.Profile, port => control.Ports[(int)port].Problem);
+        var wording = new Wording(configuration.Installation.Profile, port => control.Ports[(int)port]?.Problem);
         using var office = new BackOffice(configuration, control, wording, recorder.NoteAlarm, log);
         var daemon = new Daemon(configuration, control, office, recorder, wording, log);
 
         using var history = new History(configuration.StateDirectory, control, office.Journal, TimeProvider.System);
         using var commissioning = new CommissioningRoutes(new BusErrands(act => control.DoAsync((controller, now) => act(controller.Master, now))), daemon.WhileOpenAsync);
         office.Routes = new Router([
-            .. new OperatingRoutes(daemon).All, .. new SettingsRoutes(daemon).All, .. new LogRoutes(daemon, history).All, .. commissioning.All,
+            .. new OperatingRoutes(daemon).All, .. new SettingsRoutes(daemon).All, .. new LogRoutes(daemon, history).All, .. commissioning.All, Metrics.RouteFor(daemon),
             .. configuration.Simulation is { } simulation ? SimulationRoutes.Of(simulation) : []]).AnswerAsync;
-        await using WebHost web = await WebHost.StartAsync(configuration.Http, office.Routes, log, history, recorder);
+        using ModbusServer? modbus = configuration.Modbus is null ? null : new ModbusServer(configuration.Modbus, daemon.PlantLink(Source.Modbus));
+        using MqttBridge? mqtt = configuration.Mqtt is null ? null : new MqttBridge(configuration.Mqtt, daemon.PlantLink(Source.Mqtt), log);
+        await using WebHost web = await WebHost.StartAsync(configuration.Http, office.Routes, log, [history, recorder, .. ((IHostedService?[])[modbus, mqtt]).OfType<IHostedService>()]);
+        daemon.ModbusEndPoint = modbus?.EndPoint;
         daemon.Url = web.Url;
         await daemon.SuperviseAsync(started, stop);
     }
@@ -42,6 +49,8 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
         await Office.Journal.SettleAsync();
         return answer;
     }
+
+    private PlantLink PlantLink(Source source) => new(StatusAsync, request => Office.Routes(request with { Source = source }));
 
     /// <summary>The controller's <see cref="RenumberingGuard"/>.</summary>
     private async Task<string> WhileOpenAsync(int oldId, int newId, Source source, Func<Task<string>> renumber)

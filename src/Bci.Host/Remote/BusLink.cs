@@ -25,7 +25,7 @@ internal sealed class BusLink : IAsyncDisposable
 
     /// <exception cref="IOException">The bus cannot be opened.</exception>
     public static async Task<BusLink> OpenAsync(BusAddress address, int nodeId, BatteryProfile profile, CancellationToken stop) =>
-        new(await CanBus.OpenAsync($"{address}", stop), address, nodeId, profile, stop);
+        new(await CanBus.OpenAsync(address, stop), address, nodeId, profile, stop);
 
     public Task<Reply> AnswerAsync(Request request)
     {

@@ -20,7 +20,7 @@ internal sealed record StatusReport(
     long NewestEvent,
     bool AutoOn)
 {
-    public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort> ports, Wording wording, long newestEvent) => new(
+    public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, Wording wording, long newestEvent) => new(
         Names.SnakeCase(snapshot.State),
         Wording.Describe(snapshot.Reason),
         ContactorReport.Of(snapshot.Contactors),
@@ -30,14 +30,15 @@ internal sealed record StatusReport(
         snapshot.Strings.Count > 0
             ? [.. snapshot.Strings.Select((each, i) => BatteryReport.Of(each.Values, i + 1))]
             : [.. snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, snapshot.Layout.Problem is null ? (i / snapshot.Layout.Series) + 1 : null))],
-        new ChargeReport(Math.Round(snapshot.Limits.Target.Amperes, 3), snapshot.Limits.IsFloating, snapshot.IsChargerReady),
+        new ChargeReport(Math.Round(snapshot.Limits.Target.Amperes, 3), snapshot.Limits.IsFloating, snapshot.IsChargerReady,
+            [.. snapshot.Chargers.Select((status, i) => new ChargerReport(i + 1, status?.Volts, status?.Amperes, [.. ElconModule.Status.Name(status?.Bits ?? 0)]))]),
         new HeaterReport(snapshot.IsHeating, Names.SnakeCase(snapshot.HeaterControl), SettingTable.HeaterStrategy.Format(snapshot.Settings[SettingTable.HeaterStrategy])),
         StringsReport.Of(snapshot, wording),
         snapshot.ScanPercent is not null,
         snapshot.ScanPercent,
         [.. snapshot.Devices.Where(device => !snapshot.Layout.NodeIds.Concat(snapshot.Strings.Select(each => each.Values.NodeId)).Contains(device.NodeId))
             .Select(DeviceReport.Of)],
-        [.. ports.Select((port, i) => BusReport.Of((Port)i, port, snapshot))],
+        [.. ports.Select((port, i) => port is null ? null : BusReport.Of((Port)i, port, snapshot)).OfType<BusReport>()],
         snapshot.Counters,
         newestEvent,
         snapshot.Settings.IsOn(SettingTable.AutoOn));
@@ -64,7 +65,7 @@ internal sealed record BankReport(
         double? amperes = bank.Current?.Amperes;
         double emptyAt = snapshot.Settings.IsOn(SettingTable.SocSwitchOff) ? snapshot.Settings[SettingTable.SocLevel] : 0;
         return new(
-            StatusReport.Round(bank.Voltage?.Volts), StatusReport.Round(bank.Current?.Amperes), bank.Soc?.Percent, bank.TemperatureMin?.Celsius, bank.TemperatureMax?.Celsius,
+            StatusReport.Round(bank.Voltage?.Volts), StatusReport.Round(bank.Current?.Amperes), StatusReport.Round(bank.Soc?.Percent), bank.TemperatureMin?.Celsius, bank.TemperatureMax?.Celsius,
             Math.Round(limits.Charge.Amperes, 3), Math.Round(limits.Discharge.Amperes, 3), Math.Round(limits.ChargeVoltage.Volts, 3), Math.Round(limits.DischargeVoltage.Volts, 3),
             bank.CellVoltageMin?.Volts, bank.CellVoltageMax?.Volts, bank.Capacity?.AmpereHours, StatusReport.Round(snapshot.BusVoltage?.Volts),
             (int)snapshot.Settings[SettingTable.Series], (int)snapshot.Settings[SettingTable.Parallel],
@@ -89,7 +90,9 @@ internal sealed record BatteryReport(
         battery.ChargeRequest?.Amperes, inString, battery.SerialNumber, battery.SendsPdos, battery.HealthPercent);
 }
 
-internal sealed record ChargeReport(double TargetA, bool Floating, bool? ChargerReady);
+internal sealed record ChargeReport(double TargetA, bool Floating, bool? ChargerReady, IReadOnlyList<ChargerReport> Chargers);
+
+internal sealed record ChargerReport(int Number, double? VoltageV, double? CurrentA, IReadOnlyList<string> Flags);
 
 internal sealed record HeaterReport(bool On, string Control, string Strategy);
 

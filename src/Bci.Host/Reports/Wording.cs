@@ -37,7 +37,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.None => Answer.Done().Message,
         Refusal.Alarm or Refusal.BatteryMissing or Refusal.HeaterBlocked => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
         Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a moment.",
-        Refusal.NotReady => "The I/O module has not been set up yet. Try again in a moment.",
+        Refusal.NotReady => "The batteries or the I/O module have not been set up yet. Try again in a moment.",
         Refusal.OffInputHeld => "The wired OFF input is held. Release it first.",
         Refusal.ContactorsClosed => "Contactors are closed. Give OFF first.",
         Refusal.Scanning => "A scan is running. Try again in a moment.",
@@ -82,6 +82,8 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Source.MasterBus => "the master bus",
         Source.SlaveBus => "the slave bus",
         Source.Http => "HTTP",
+        Source.Modbus => "Modbus",
+        Source.Mqtt => "MQTT",
         Source.Cascade => "the controller above",
         _ => "the controller",
     };
@@ -89,26 +91,27 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
     private static string? SubjectOf(ActiveFault fault) => FaultTable.Of(fault.Fault).Subject switch
     {
         Subject.Node => $"{fault.Subject}",
-        Subject.Part => fault.Fault == Fault.BusDown ? Names.SnakeCase((Port)fault.Subject) : Names.SnakeCase((Line)fault.Subject),
+        Subject.Part => fault.Fault is Fault.BusDown or Fault.InverterSilent ? Names.SnakeCase((Port)fault.Subject) : Names.SnakeCase((Line)fault.Subject),
         _ => null,
     };
 
     private string? DetailOf(ActiveFault fault) => fault.Fault switch
     {
         Fault.BatteryAlarm => string.Join(", ", AlarmNames((uint)fault.Detail, (ushort)(fault.Detail >> 32))),
-        Fault.BatteryWarning => $"bits 0x{fault.Detail:X4}",
+        Fault.BatteryWarning => string.Join(", ", profile.RegisterOf(Quantity.Warnings).Name((uint)fault.Detail)),
         Fault.BatteryCommunication => $"EMCY 0x{fault.Detail:X4}, {EmergencyCode.Describe((ushort)fault.Detail)}",
         Fault.BatteryMissing when fault.Detail != 0 => $"has no object 0x{fault.Detail:X4}, which profile {profile.Name} needs. Check bank.profile.",
-        Fault.BatteryMissing => $"has not answered for {Settings()[SettingTable.MissingAfter]} s. Check its CAN cable.",
+        Fault.BatteryMissing => $"has not answered for {Settings()[SettingTable.MissingAfter]} s. Check its {(profile.Protocol == Protocol.Seplos ? "RS485 cable and its address" : "CAN cable")}.",
         Fault.LayoutMismatch => $"There are {fault.Detail} batteries, but the layout is {Settings()[SettingTable.Series]} in series × {Settings()[SettingTable.Parallel]} in parallel.",
         Fault.StorageFault => StorageProblem() ?? "The disk could not be written for a moment.",
         Fault.TooFewStrings or Fault.StringSeriesMismatch => $"{fault.Detail}",
         Fault.StringAlarm => Array.Find(FaultTable.Rows, row => row.AlarmBit == (fault.Detail >> 8) - 1) is { } row
             ? $": {row.Code}{(row.Subject == Subject.Node ? " of battery " : " ")}{SubjectOf(new ActiveFault(row.Fault, (byte)fault.Detail))}".TrimEnd()
             : "",
+        Fault.ChargerFault => string.Join(", ", ElconModule.Status.Name((uint)fault.Detail)),
         Fault.BusDown => busProblem((Port)fault.Subject),
         _ => ProtectionRule.All.FirstOrDefault(rule => rule.Fault == fault.Fault) is { } rule ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}" : null,
     };
 
-    private IEnumerable<string> AlarmNames(uint bits, ushort emergencyCode) => profile.NameAlarms(bits).Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
+    private IEnumerable<string> AlarmNames(uint bits, ushort emergencyCode) => profile.Alarms.Name(bits).Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
 }

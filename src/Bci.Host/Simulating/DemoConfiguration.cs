@@ -10,7 +10,7 @@ internal static class DemoConfiguration
     public static DaemonConfiguration[] Write(string folder, SimulationOptions bank, SocketcandServer buses, IPEndPoint? http)
     {
         string series = $"bank.series = {bank.Series}";
-        string batteries = $"{series}\nbank.parallel = {bank.Parallel}\nbank.batteries = [{string.Join(", ", SimulatedBank.NodeIds(bank.Series, bank.Parallel))}]";
+        string batteries = $"{series}\nbank.parallel = {bank.Parallel}\nbank.batteries = [{string.Join(", ", SimulatedBank.NodeIds(bank.Series, bank.Parallel, bank.Batteries.Brand))}]\nmaster.node_id = {(bank.Batteries.Brand == Brand.Varta ? 30 : 1)}";
         string strings = $"{series}\nbank.parallel = {bank.Strings}\nbank.batteries = [{string.Join(", ", Enumerable.Range(1, bank.Strings))}]\nmaster.node_id = {CascadeRig.ControllerNodeId}";
         return
         [
@@ -37,7 +37,7 @@ internal static class DemoConfiguration
         string path = Path.Combine(folder, "bci.toml");
         File.WriteAllText(path, $"""
             state_dir = "state"
-            bank.profile = "{(bank.Batteries.IsPlainCia418 ? "cia418" : "super-b")}"
+            bank.profile = "{bank.Batteries.ProfileName}"
             {lines}
 
             [io]

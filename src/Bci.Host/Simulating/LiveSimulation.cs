@@ -32,14 +32,14 @@ internal sealed class LiveSimulation : IDisposable
         Bank = new SimulatedBank(_clock, [.. masters.Select(Bridge)], options.Series, options.Parallel, options.Batteries,
             isCascade: options.Strings > 0, options.IsFromFactory ? Layout.FactoryNodeId : null);
         Bank.Circuit.LoadAmperes = options.LoadAmperes;
-        foreach (LfpBattery cells in Bank.Batteries.Select(battery => battery.Cells))
+        foreach (LfpBattery cells in Bank.Models.Select(battery => battery.Cells))
         {
             (cells.Soc, cells.Celsius, cells.AmbientCelsius) = (options.SocPercent / 100, options.Celsius, options.Celsius);
         }
 
         if (slave is not null && options.ChargerAmperes > 0)
         {
-            Bank.Circuit.Charger = new SimulatedCharger(_clock, Bridge(slave), batteryNodeId: 1, SimulatedBank.EndOfChargeVolts * options.Series).Stage;
+            Bank.Circuit.Charger = new SimulatedCharger(_clock, Bridge(slave), batteryNodeId: 1, SimulatedBank.EndOfChargeCellVolts * options.Batteries.Cells * options.Series).Stage;
             Bank.Circuit.Charger.MaxAmperes = options.ChargerAmperes;
         }
 
@@ -66,7 +66,7 @@ internal sealed class LiveSimulation : IDisposable
 
     private SimulatedBus Bridge(BusAddress address)
     {
-        var bus = new SimulatedBus(_clock);
+        SimulatedBus bus = address is SerialAddress serial ? new(_clock, serial.Baud) { IsSerial = true } : new(_clock);
         var port = new CanPort(address, _mailbox.Poller, connectNow: true);
         _bridges.Add((port, bus.Attach((in frame, _) => port.Send(frame))));
         return bus;

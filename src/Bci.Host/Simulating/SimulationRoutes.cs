@@ -23,8 +23,8 @@ internal static class SimulationRoutes
         }),
     ];
 
-    private static SimulationReport Describe(SimulatedBank bank) => new(bank.Circuit.LoadAmperes, bank.Circuit.Charger?.IsPowered, bank.Batteries[0].Cells.AmbientCelsius,
-        [.. bank.Batteries.Select((battery, i) => new SimulatedBatteryReport(i + 1, battery.Node.NodeId, battery.Cable.IsPluggedIn, battery.Bms.InjectedAlarms != 0))]);
+    private static SimulationReport Describe(SimulatedBank bank) => new(bank.Circuit.LoadAmperes, bank.Circuit.Charger?.IsPowered, bank.Models[0].Cells.AmbientCelsius,
+        [.. bank.Models.Select((battery, i) => new SimulatedBatteryReport(i + 1, battery.NodeId, battery.Cable.IsPluggedIn, battery.Bms.InjectedAlarms != 0))]);
 
     private static void Check(SimulationChange change, SimulatedBank bank)
     {
@@ -33,9 +33,9 @@ internal static class SimulationRoutes
             throw HttpFailure.BadRequest("load_a must be from 0 to 10000, temperature_c from -40 to 80, and soc_percent from 0 to 100.");
         }
 
-        if ((change.Plugged ?? change.Alarm) is not null && !(change.Battery >= 1 && change.Battery <= bank.Batteries.Count))
+        if ((change.Plugged ?? change.Alarm) is not null && !(change.Battery >= 1 && change.Battery <= bank.Models.Count))
         {
-            throw HttpFailure.BadRequest($"plugged and alarm need battery, a position from 1 to {bank.Batteries.Count}.");
+            throw HttpFailure.BadRequest($"plugged and alarm need battery, a position from 1 to {bank.Models.Count}.");
         }
     }
 
@@ -43,12 +43,12 @@ internal static class SimulationRoutes
     {
         bank.Circuit.LoadAmperes = change.LoadA ?? bank.Circuit.LoadAmperes;
         bank.Circuit.Charger?.IsPowered = change.Charger ?? bank.Circuit.Charger.IsPowered;
-        foreach (LfpBattery cells in bank.Batteries.Select(battery => battery.Cells))
+        foreach (LfpBattery cells in bank.Models.Select(battery => battery.Cells))
         {
             (cells.Soc, cells.Celsius, cells.AmbientCelsius) = (change.SocPercent / 100 ?? cells.Soc, change.TemperatureC ?? cells.Celsius, change.TemperatureC ?? cells.AmbientCelsius);
         }
 
-        if (bank.Batteries.ElementAtOrDefault(change.Battery - 1 ?? -1) is { } chosen)
+        if (bank.Models.ElementAtOrDefault(change.Battery - 1 ?? -1) is { } chosen)
         {
             chosen.Cable.IsPluggedIn = change.Plugged ?? chosen.Cable.IsPluggedIn;
             chosen.Inject(change.Alarm switch { true => Bms.TooHot, false => 0, null => chosen.Bms.InjectedAlarms });

@@ -26,7 +26,7 @@ internal static class StateTables
                     ? new ActiveFault(fault, row.GetInt32(1), row.GetInt64(2))
                     : throw new InvalidDataException($"The latched alarm '{row.GetString(0)}' is not known."))];
             int[] scanned = database.Read("scan", StorageJson.Default.Int32Array) ?? [];
-            if (scanned.Any(id => id is < Layout.LowestNodeId or > Layout.HighestNodeId) || scanned.Distinct().Count() != scanned.Length)
+            if (scanned.Any(id => id is < 0 or > Layout.HighestNodeId) || scanned.Distinct().Count() != scanned.Length)
             {
                 throw new InvalidDataException("The stored scan is not a list of node ids.");
             }

@@ -97,7 +97,7 @@ internal sealed class WebHost : IAsyncDisposable
         response.Headers.ContentSecurityPolicy = "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'";
         try
         {
-            string? path = $"{request.Path}" is var whole && whole.StartsWith(Request.Root, StringComparison.Ordinal) ? whole[Request.Root.Length..] : null;
+            string? path = $"{request.Path}" is var whole && whole.StartsWith(Request.Root, StringComparison.Ordinal) ? whole[Request.Root.Length..] : whole == "/metrics" ? "metrics" : null;
             _guard.Check(request, needsToken: !PageFiles.ContainsKey(whole));
             if (path == StatusFeed.Route.Path && HttpMethods.IsGet(request.Method))
             {

@@ -11,13 +11,33 @@ internal enum PdoSupport
     Mappable,
 }
 
+internal enum Brand
+{
+    SuperB,
+    Varta,
+    Seplos,
+
+    /// <summary>Its state is where its manual has it. The other objects are Super B's, since Cegasa's map is not public.</summary>
+    Cegasa,
+}
+
 /// <summary>What kind of battery is simulated.</summary>
 /// <param name="Pdos">Whether it has PDOs.</param>
 /// <param name="IsPlainCia418">Whether it lacks Super B's own objects.</param>
 /// <param name="HasOptionalObjects">Whether it has more than a driver needs.</param>
 /// <param name="SendsEmergencies">Whether it announces its alarms, or waits to be asked.</param>
 /// <param name="HasLss">Whether LSS can give it another node id.</param>
-internal sealed record BatteryKind(PdoSupport Pdos = PdoSupport.Mappable, bool IsPlainCia418 = false, bool HasOptionalObjects = true, bool SendsEmergencies = true, bool HasLss = true);
+internal sealed record BatteryKind(PdoSupport Pdos = PdoSupport.Mappable, bool IsPlainCia418 = false, bool HasOptionalObjects = true, bool SendsEmergencies = true, bool HasLss = true)
+{
+    public Brand Brand { get; init; }
+
+    /// <summary>In series, within one battery.</summary>
+    public int Cells { get; init; } = 4;
+
+    public string ProfileName => IsPlainCia418 ? "cia418" : Brand == Brand.SuperB ? "super-b" : Core.Names.SnakeCase(Brand);
+
+    public static BatteryKind Of(Brand brand) => brand == Brand.SuperB ? new() : new(PdoSupport.None, SendsEmergencies: false, HasLss: false) { Brand = brand, Cells = brand == Brand.Cegasa ? 15 : 16 };
+}
 
 /// <summary>The objects of a simulated battery. Types and scales are written down here anew, so that a mistake in a profile is not mirrored.</summary>
 internal static class BatteryDictionary
@@ -41,12 +61,12 @@ internal static class BatteryDictionary
         new(0x6020, 1, "Battery type", Unsigned8, _ => 0, IsOptional: true),
         new(0x6020, 2, "Capacity", Unsigned16, battery => battery.Cells.CapacityAh, IsOptional: true),
         new(0x6020, 3, "Largest charge current", Unsigned16, battery => battery.Cells.CapacityAh, IsOptional: true),
-        new(0x6020, 4, "Number of cells", Unsigned16, _ => LfpBattery.Cells, IsOptional: true),
+        new(0x6020, 4, "Number of cells", Unsigned16, battery => battery.Cells.CellCount, IsOptional: true),
         new(0x2005, 0, "Warnings", Unsigned16, _ => 0, IsOptional: true),
         new(0x2014, 0, "Cycles", Unsigned16, _ => 12, IsOptional: true),
         new(0x2021, 0, "State of health", Unsigned16, _ => 985, IsOptional: true),
-        new(0x2022, 1, "Lowest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) - CellSpreadVolts) * 1000, IsOptional: true),
-        new(0x2022, 2, "Highest cell voltage", Unsigned16, battery => ((battery.Cells.Volts / LfpBattery.Cells) + CellSpreadVolts) * 1000, IsOptional: true),
+        new(0x2022, 1, "Lowest cell voltage", Unsigned16, battery => (battery.Cells.CellVolts - CellSpreadVolts) * 1000, IsOptional: true),
+        new(0x2022, 2, "Highest cell voltage", Unsigned16, battery => (battery.Cells.CellVolts + CellSpreadVolts) * 1000, IsOptional: true),
         new(0x2023, 1, "Lowest cell temperature", Integer16, battery => battery.Cells.Celsius * 10, IsOptional: true),
         new(0x2023, 2, "Highest cell temperature", Integer16, battery => battery.Cells.Celsius * 10, IsOptional: true),
         new(0x2060, 0, "Requested charge voltage", Unsigned32, _ => 14.4 * 1024, IsOptional: true),
@@ -54,13 +74,16 @@ internal static class BatteryDictionary
         new(0x5021, 2, "Charge limit", Integer32, battery => battery.Cells.CapacityAh * 1000, IsOptional: true),
     ];
 
+    private static readonly Value CabinetState = new(0x3000, 1, "State", Unsigned16, battery => battery.Bms.Alarms != 0 ? 1 : battery.Cells.Amperes switch { > 0.5 => 25, < -0.5 => 35, _ => 15 });
+
     public static IEnumerable<Value> ValuesOf(BatteryKind kind) =>
-        Values.Where(value => (value.Index >= 0x6000 || !kind.IsPlainCia418) && (!value.IsOptional || kind.HasOptionalObjects));
+        Values.Where(value => (value.Index >= 0x6000 || !kind.IsPlainCia418) && (!value.IsOptional || kind.HasOptionalObjects))
+            .Concat(kind.Brand == Brand.Cegasa ? [CabinetState] : []);
 
     /// <summary>Worked out only when they are asked for.</summary>
-    public static IEnumerable<Value> CellValuesOf(BatteryKind kind) => Enumerable.Range(0, kind is { IsPlainCia418: false, HasOptionalObjects: true } ? LfpBattery.Cells : 0).SelectMany(cell => (Value[])
+    public static IEnumerable<Value> CellValuesOf(BatteryKind kind) => Enumerable.Range(0, kind is { IsPlainCia418: false, HasOptionalObjects: true, Brand: Brand.SuperB } ? kind.Cells : 0).SelectMany(cell => (Value[])
     [
-        new(0x2011, cell + 1, "Cell voltage", Integer16, battery => ((battery.Cells.Volts / LfpBattery.Cells) + double.Lerp(-CellSpreadVolts, CellSpreadVolts, cell / 3.0)) * 1000),
+        new(0x2011, cell + 1, "Cell voltage", Integer16, battery => (battery.Cells.CellVolts + double.Lerp(-CellSpreadVolts, CellSpreadVolts, cell / 3.0)) * 1000),
         new(0x2012, cell + 1, "Cell temperature", Integer16, battery => battery.Cells.Celsius * 10),
     ]);
 

@@ -12,9 +12,6 @@ internal sealed class Bms(LfpBattery cells)
     /// <summary>Alarms that a test or a rig has raised. They stay until they are taken back, or the battery is reset.</summary>
     public ushort InjectedAlarms { get; set; }
 
-    /// <summary>A BMS that raises no alarm of its own, to show the second line of protection.</summary>
-    public bool IsBlind { get; set; }
-
     public double MaxChargeAmperes { get; set; } = 50;
 
     public ushort Alarms => (ushort)(_ownAlarms | InjectedAlarms);
@@ -26,11 +23,11 @@ internal sealed class Bms(LfpBattery cells)
 
     public void Check()
     {
-        double cellVolts = cells.Volts / LfpBattery.Cells;
+        double cellVolts = cells.CellVolts;
         Track(CellOvervoltage, cellVolts > 3.75, cellVolts < 3.55);
         Track(CellUndervoltage, cellVolts < 2.65, cellVolts > 2.72);
         Track(TooHot, cells.Celsius > 62, cells.Celsius < 55);
     }
 
-    private void Track(ushort alarm, bool raise, bool clear) => _ownAlarms = (ushort)(clear || IsBlind ? _ownAlarms & ~alarm : raise ? _ownAlarms | alarm : _ownAlarms);
+    private void Track(ushort alarm, bool raise, bool clear) => _ownAlarms = (ushort)(clear ? _ownAlarms & ~alarm : raise ? _ownAlarms | alarm : _ownAlarms);
 }

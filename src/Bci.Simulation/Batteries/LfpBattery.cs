@@ -1,10 +1,8 @@
 namespace Bci.Simulation;
 
-/// <summary>The physics of a 12.8 V battery of four LFP cells. The figures are typical ones, not any product's.</summary>
-internal sealed class LfpBattery
+/// <summary>The physics of a battery of LFP cells in series. The figures are typical ones, not any product's.</summary>
+internal sealed class LfpBattery(int cellCount)
 {
-    public const int Cells = 4;
-
     /// <summary>What the balancing resistors can take past a full battery.</summary>
     public const double BalanceAmperes = 0.9;
 
@@ -16,6 +14,10 @@ internal sealed class LfpBattery
     private static readonly double[] CurveSoc = [-0.02, 0, 0.02, 0.05, 0.1, 0.3, 0.6, 0.9, 0.98, 1, 1.01];
     private static readonly double[] CurveVolts = [2.0, 2.6, 2.95, 3.12, 3.2, 3.27, 3.3, 3.335, 3.38, 3.5, 4.1];
 
+    public int CellCount => cellCount;
+
+    public double CellVolts => Volts / cellCount;
+
     public double CapacityAh { get; set; } = 100;
 
     /// <summary>From 0 to 1.</summary>
@@ -25,7 +27,7 @@ internal sealed class LfpBattery
 
     public double AmbientCelsius { get; set; } = 20;
 
-    public double OhmsAt20Celsius { get; set; } = 0.004;
+    public double OhmsAt20Celsius { get; set; } = 0.001 * cellCount;
 
     /// <summary>Added to the voltage of the curve.</summary>
     public double ExtraVolts { get; set; }
@@ -60,7 +62,7 @@ internal sealed class LfpBattery
             }
 
             double along = (Soc - CurveSoc[upper - 1]) / (CurveSoc[upper] - CurveSoc[upper - 1]);
-            return ExtraVolts + (Cells * double.Lerp(CurveVolts[upper - 1], CurveVolts[upper], Math.Clamp(along, 0, 1)));
+            return ExtraVolts + (cellCount * double.Lerp(CurveVolts[upper - 1], CurveVolts[upper], Math.Clamp(along, 0, 1)));
         }
     }
 

@@ -1,7 +1,7 @@
 namespace Bci.Simulation;
 
 /// <summary>A battery on a CAN bus: cells, BMS and CANopen node.</summary>
-internal sealed class SimulatedBattery
+internal sealed class SimulatedBattery : BatteryModel
 {
     private const ushort AlarmEmergency = 0xFF00;
 
@@ -18,10 +18,9 @@ internal sealed class SimulatedBattery
     private TimeSpan _bootedAt;
 
     public SimulatedBattery(VirtualClock clock, SimulatedBus bus, int nodeId, uint serialNumber, BatteryKind kind)
+        : base(bus, kind)
     {
         (_clock, _kind) = (clock, kind);
-        Bms = new Bms(Cells);
-        Cable = bus.Attach(Receive);
         var dictionary = new ObjectDictionary(BatteryDictionary.Describe(kind, serialNumber), nodeId);
         Node = new LocalNode(dictionary, nodeId, Cable, withLss: true) { WasReset = OnReset };
         Node.Lss?.StoreNodeId = _ => true;
@@ -41,13 +40,9 @@ internal sealed class SimulatedBattery
         _bootedAt = clock.Now + TimeSpan.FromMilliseconds(serialNumber * 7 % 200);
     }
 
-    public LfpBattery Cells { get; } = new();
-
-    public Bms Bms { get; }
+    public override int NodeId => Node.NodeId;
 
     public LocalNode Node { get; }
-
-    public SimulatedBus.Tap Cable { get; }
 
     /// <summary>What its current sensor reads too much.</summary>
     public double CurrentErrorAmperes { get; set; }
@@ -55,9 +50,9 @@ internal sealed class SimulatedBattery
     /// <summary>Objects that show these raw values instead of the truth.</summary>
     public Dictionary<ObjectAddress, long> Overrides { get; } = [];
 
-    public void Inject(ushort alarms)
+    public override void Inject(ushort alarms)
     {
-        Bms.InjectedAlarms = alarms;
+        base.Inject(alarms);
         _nextMeasurement = _clock.Now;
         _actor.Wake();
     }
@@ -75,7 +70,7 @@ internal sealed class SimulatedBattery
         _bootedAt = _clock.Now + BootTime;
     }
 
-    private void Receive(in CanFrame frame, TimeSpan now)
+    protected override void Receive(in CanFrame frame, TimeSpan now)
     {
         // The acceptance filter of its CAN controller.
         if (now >= _bootedAt && (frame.RawId is CobId.Nmt or CobId.Sync || (frame.RawId == CobId.LssRequest && _kind.HasLss) || frame.RawId == CobId.SdoRequest + Node.NodeId))

@@ -20,6 +20,9 @@ internal sealed class SimulatedBus
 
     public int BitsPerSecond { get; }
 
+    /// <summary>A serial line, whose frames are just bytes of ten bits.</summary>
+    public bool IsSerial { get; init; }
+
     public long BitsCarried { get; private set; }
 
     /// <summary>Decides each frame's fate as it is sent.</summary>
@@ -64,7 +67,7 @@ internal sealed class SimulatedBus
         }
 
         _onWire = (winner, winner.Queue.Dequeue());
-        int bits = FrameTiming.BitsOf(_onWire.Value.Outgoing.Frame);
+        int bits = IsSerial ? 10 * _onWire.Value.Outgoing.Frame.Length : FrameTiming.BitsOf(_onWire.Value.Outgoing.Frame);
         BitsCarried += bits;
         return _freeAt = now + new TimeSpan(bits * TimeSpan.TicksPerSecond / BitsPerSecond);
     }

@@ -33,6 +33,15 @@ internal sealed record RigOptions
 
     public IReadOnlyDictionary<Setting, double> Settings { get; init; } = new Dictionary<Setting, double>();
 
+    public ModuleKind? SlaveModule { get; init; }
+
+    public ModuleKind? Rs485Module { get; init; }
+
+    public ModuleOptions ModuleOptions { get; init; } = new();
+
+    /// <summary>Where the batteries are on a serial line.</summary>
+    public int? Baud { get; init; }
+
     public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(100);
 }
 
@@ -50,25 +59,30 @@ internal sealed class Rig
     public Rig(RigOptions options, VirtualClock? clock = null, SimulatedBus? masterBus = null, SimulatedBus? slaveBus = null, SimulatedBank? bank = null, Switches? switches = null)
     {
         Clock = clock ?? new VirtualClock(options.Start);
-        MasterBus = masterBus ?? new SimulatedBus(Clock);
+        MasterBus = masterBus ?? (options.Baud is { } baud ? new SimulatedBus(Clock, baud) { IsSerial = true } : new SimulatedBus(Clock));
+        Rs485Bus = new SimulatedBus(Clock, 9600) { IsSerial = true };
         SlaveBus = slaveBus ?? new SimulatedBus(Clock);
         Bank = bank ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries);
         IoModule = options.UsesIoModule ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId, options.IoModuleHasPdo) : null;
         Lines = new RigLines(Clock, Circuit, switches ?? Circuit.Main, IoModule, NoteChange);
-        BatteryProfile profile = options.Profile ?? ProfileReader.FindBuiltIn(options.Batteries.IsPlainCia418 ? "cia418" : "super-b")!;
+        BatteryProfile profile = options.Profile ?? ProfileReader.FindBuiltIn(options.Batteries.ProfileName)!;
         Installation = new Installation(profile, [.. ((Line[])[Line.MainHigh, Line.MainLow, Line.Precharge]).Union(options.Lines).Select(Lines.Wire)])
         {
             Mode = options.Mode,
             MasterNodeId = options.MasterNodeId,
             SlaveNodeId = options.SlaveNodeId,
+            MasterBitsPerSecond = MasterBus.BitsPerSecond,
+            SlaveModule = options.SlaveModule,
+            Rs485Module = options.Rs485Module,
+            ModuleOptions = options.ModuleOptions,
             Batteries = options.Mode == Mode.Controller ? [.. Enumerable.Range(1, options.Parallel)]
-                : options.ListsBatteries ? [.. SimulatedBank.NodeIds(options.Series, options.Parallel)] : null,
+                : options.ListsBatteries ? [.. SimulatedBank.NodeIds(options.Series, options.Parallel, options.Batteries.Brand)] : null,
         };
         var file = new Dictionary<Setting, double>(options.Settings);
         file.TryAdd(SettingTable.Series, options.Series);
         file.TryAdd(SettingTable.Parallel, options.Parallel);
-        Office = new RigOffice(this, new Settings(profile.Defaults, file, new Dictionary<Setting, double>()));
-        _cables = [MasterBus.Attach((in frame, now) => Receive(Port.Master, frame, now)), SlaveBus.Attach((in frame, now) => Receive(Port.Slave, frame, now))];
+        Office = new RigOffice(this, new Settings(Installation.Defaults, file, new Dictionary<Setting, double>()));
+        _cables = [.. ((SimulatedBus[])[MasterBus, SlaveBus, Rs485Bus]).Select((bus, port) => bus.Attach((in frame, now) => Receive((Port)port, frame, now)))];
         _actor = Clock.Add(Step);
         Start();
     }
@@ -80,6 +94,8 @@ internal sealed class Rig
     public SimulatedBus MasterBus { get; }
 
     public SimulatedBus SlaveBus { get; }
+
+    public SimulatedBus Rs485Bus { get; }
 
     public SimulatedBank Bank { get; }
 
@@ -116,7 +132,7 @@ internal sealed class Rig
 
     public SimulatedCharger AddCharger()
     {
-        var charger = new SimulatedCharger(Clock, SlaveBus, Installation.SlaveNodeId, SimulatedBank.EndOfChargeVolts * Office.Settings[SettingTable.Series]);
+        var charger = new SimulatedCharger(Clock, SlaveBus, Installation.SlaveNodeId, SimulatedBank.EndOfChargeCellVolts * Bank.Models[0].Cells.CellCount * Office.Settings[SettingTable.Series]);
         Circuit.Charger = charger.Stage;
         return charger;
     }
@@ -138,7 +154,7 @@ internal sealed class Rig
     {
         Office.Restart(afterBoot);
         Lines.Claim();
-        _controller = new Controller(Installation, Office.Settings, Office.Stored, _cables[0], _cables[1], Lines, Office, Now);
+        _controller = new Controller(Installation, Office.Settings, Office.Stored, _cables, Lines, Office, Now);
         _controller.NoteBus(Port.Master, !_cables[0].IsPluggedIn);
         _controller.NoteBus(Port.Slave, !_cables[1].IsPluggedIn);
         _actor.Wake();

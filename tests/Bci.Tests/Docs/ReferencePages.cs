@@ -12,6 +12,7 @@ internal static class ReferencePages
         ["state diagram"] = StateDiagram,
         ["commands"] = Commands,
         ["routes"] = Routes,
+        ["modbus"] = Modbus,
         ["library sample"] = Sample,
     };
 
@@ -78,6 +79,16 @@ internal static class ReferencePages
 
     private static string Routes() => Table("Route | What it does", System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(Repository.PathOf("docs/openapi.json")))["paths"].AsObject()
         .SelectMany(path => path.Value.AsObject().Select(route => (object[])[$"`{route.Key.ToUpperInvariant()} {path.Key}`", route.Value["summary"]])));
+
+    private static string Modbus() => Table("Register | Size | Meaning | Metric",
+    [
+        .. ModbusMap.States.Select(row => (object[])[row.Register, row.Size, row.Meaning, ""]).Concat(PlantValues.OfBank.Select(value => Row(value, value.Register))).OrderBy(row => row[0]),
+        ["B", 1, "A battery's node id", ""], ["B + 1", 1, "1 while it is present", "`bci_battery_present`"],
+        .. PlantValues.OfBattery.Select(value => Row(value, $"B + {value.Register}")),
+    ]);
+
+    private static object[] Row<T>(PlantValue<T> value, object register) =>
+        [register, 2, $"{value.Label}{(value.Unit is "" ? "" : $", in {(value.Scale == 1 ? "" : $"{1.0 / value.Scale} ")}{value.Unit}")}", $"`bci_{value.Metric}`"];
 
     private static string Sample() =>
         $"```csharp\n{string.Join('\n', File.ReadLines(Repository.PathOf("tests/Bci.Tests/CanOpen/LibrarySample.cs")).Where(line => line.Length == 0 || line.StartsWith("        ", StringComparison.Ordinal)).Select(line => line[Math.Min(8, line.Length)..])).Trim()}\n```";

@@ -42,9 +42,11 @@ function Values({ details }: { details: Schemas['BatteryDetails'] }) {
         ['Product code', hex(details.product_code)],
         ['Revision', hex(details.revision)],
       ]} />
+      {details.model && <p>{details.model}</p>}
+      {details.flags && details.flags.length > 0 && <p>Flags: {details.flags.join(', ')}.</p>}
       {cells.length === 0
         ? <p class="hint">It does not report single cells.</p>
-        : <Table headings={['Cell', 'Voltage', 'Temperature']} rows={cells.map((_, i) => [i, i + 1, show(volts[i], 3, 'V') + extreme(volts[i]), show(celsius[i], 1, '°C')])} />}
+        : <Table headings={['No.', 'Cell', 'Sensor']} rows={cells.map((_, i) => [i, i + 1, show(volts[i], 3, 'V') + extreme(volts[i]), show(celsius[i], 1, '°C')])} />}
     </>
   );
 }

@@ -67,6 +67,7 @@ export function Overview({ status }: { status: Status }) {
           ['Layout', `${bank.series}S${bank.parallel}P, ${show(bank.capacity_ah, 0, 'Ah')}`],
           ['State of health', show(bank.health_percent, 0, '%')],
           ['Charger', charge.charger_ready === null ? 'Not heard' : charge.charger_ready ? 'Ready' : 'Not ready'],
+          ...charge.chargers.map((each): [string, string] => [`Charger ${each.number}`, `${show(each.voltage_v, 1, 'V')}, ${show(each.current_a, 1, 'A')}`]),
           ['Heaters', status.heater.on ? 'Heating' : 'Off'],
         ]} />
       </Card>

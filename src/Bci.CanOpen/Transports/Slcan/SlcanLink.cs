@@ -16,14 +16,9 @@ internal sealed unsafe class SlcanLink : TextLink
 
     public static SlcanLink Open(SlcanAddress address, BusCounters counters)
     {
-        int descriptor = Libc.Open(address.Path, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
-        if (descriptor < 0)
-        {
-            throw Libc.Failure($"Cannot open {address.Path}");
-        }
-
+        int descriptor = SerialPort.Open(address.Path, baud: 115_200);
         byte rate = (byte)('0' + Array.IndexOf(BitRates, address.BitsPerSecond));
-        if (!SetUpSerialLine(descriptor) || !Command(descriptor, [.. "\rC\rS"u8, rate, .. "\rO\r"u8]))
+        if (!Command(descriptor, [.. "\rC\rS"u8, rate, .. "\rO\r"u8]))
         {
             IOException failure = Libc.Failure($"Cannot use {address.Path} as a serial port");
             Libc.Close(descriptor);
@@ -42,28 +37,6 @@ internal sealed unsafe class SlcanLink : TextLink
     protected override Parsed Parse(ReadOnlySpan<byte> message, out CanFrame frame) => SlcanText.Parse(message, out frame);
 
     protected override int Format(in CanFrame frame, Span<byte> text) => SlcanText.Format(frame, text);
-
-    private static bool SetUpSerialLine(int descriptor)
-    {
-        const uint Baud115200 = 0x1002;
-        const uint IgnoreModemLinesAndReceive = 0x800 | 0x80;
-        const uint HardwareFlowControl = 0x8000_0000;
-        const int InputQueue = 0;
-
-        // struct termios is smaller than this, and its third word holds the control flags.
-        uint* settings = stackalloc uint[64];
-        if (Libc.GetTerminal(descriptor, (byte*)settings) < 0)
-        {
-            return false;
-        }
-
-        Libc.MakeRaw((byte*)settings);
-        settings[2] = (settings[2] | IgnoreModemLinesAndReceive) & ~HardwareFlowControl;
-
-        // What the adapter sent before we were listening is of unknown age.
-        return Libc.SetSpeed((byte*)settings, Baud115200) >= 0 && Libc.SetTerminal(descriptor, 0, (byte*)settings) >= 0
-            && Libc.FlushTerminal(descriptor, InputQueue) >= 0;
-    }
 
     private static bool Command(int descriptor, ReadOnlySpan<byte> text)
     {

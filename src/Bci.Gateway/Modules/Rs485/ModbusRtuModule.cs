@@ -1,0 +1,95 @@
+namespace Bci.Gateway;
+
+/// <summary>A register's value, or null while that is unknown.</summary>
+internal delegate int? RegisterMap(in BankPicture bank, int register);
+
+/// <summary>Unit 1 on Modbus RTU, for an inverter that reads the bank. Nothing can be written.</summary>
+/// <remarks>A USB adapter blurs the pauses between frames, so a request is known by its checksum. That also skips echoes and noise.</remarks>
+internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : ProtocolModule(context)
+{
+    private const int Unit = 1;
+    private const int Registers = 0x91;
+    private const int GrowattHandshake = 0x13;
+
+    private readonly byte[] _last = new byte[11];
+    private (int Function, int First, int Count, TimeSpan At)? _due;
+
+    public static int Crc(ReadOnlySpan<byte> bytes)
+    {
+        int crc = 0xFFFF;
+        for (int bit = 0; bit < 8 * bytes.Length; bit++)
+        {
+            crc = (crc >> 1) ^ (((crc ^ (bytes[bit / 8] >> (bit % 8))) & 1) * 0xA001);
+        }
+
+        return crc;
+    }
+
+    public override void Receive(in CanFrame frame, TimeSpan now)
+    {
+        for (int i = 0; i < frame.Length; i++)
+        {
+            _last.AsSpan(1).CopyTo(_last);
+            _last[^1] = frame[i];
+            ReadOnlySpan<byte> request = _last is [Unit, 0x10, _, _, 0, 1, 2, ..] ? _last : _last.AsSpan(3);
+            if (request is [Unit, var function, var firstHigh, var firstLow, var countHigh, var countLow, ..] && (function is >= 1 and <= 6 || request.Length == _last.Length) && Crc(request) == 0)
+            {
+                _due = (function, (firstHigh << 8) | firstLow, (countHigh << 8) | countLow, now + PylontechSerialModule.TurnAround);
+                HearPeer(now);
+            }
+        }
+    }
+
+    public override TimeSpan Step(TimeSpan now)
+    {
+        if (_due is var (function, first, count, at) && now >= at)
+        {
+            _due = null;
+            Span<byte> bytes = stackalloc byte[256];
+            Fields reply = Answer(new Fields(bytes, isBigEndian: true).U8(Unit), function, first, count);
+            int crc = Crc(reply.Written);
+            SerialLink.Send(Context.Wire, reply.U8(crc & 0xFF).U8(crc >> 8).Written);
+        }
+
+        return _due?.At ?? Deadline.Never;
+    }
+
+    private Fields Answer(Fields head, int function, int first, int count)
+    {
+        // The handshake changes nothing.
+        if (function == 0x10 && first == GrowattHandshake)
+        {
+            return head.U8(function).U16(first).U16(count);
+        }
+
+        ModbusError error = ModbusErrors.OfRead(function, first, count, Registers);
+        BankPicture bank = Picture;
+        Fields start = head;
+        Fields reply = head.U8(function).U8(2 * count);
+        for (int register = first; error == ModbusError.None && register < first + count; register++)
+        {
+            int? value = map(bank, register);
+            error = value is null ? ModbusError.DeviceFailure : error;
+            reply = reply.Raw(value ?? 0, 2);
+        }
+
+        return error == ModbusError.None ? reply : start.U8(function | 0x80).U8((int)error);
+    }
+}
+
+internal enum ModbusError
+{
+    None = 0,
+    IllegalFunction = 1,
+    IllegalAddress = 2,
+    IllegalValue = 3,
+    DeviceFailure = 4,
+}
+
+internal static class ModbusErrors
+{
+    public static ModbusError OfRead(int function, int first, int count, int end) => function is not (3 or 4) ? ModbusError.IllegalFunction
+        : count is < 1 or > 125 ? ModbusError.IllegalValue
+        : first + count > end ? ModbusError.IllegalAddress
+        : ModbusError.None;
+}

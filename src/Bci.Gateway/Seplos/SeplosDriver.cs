@@ -1,0 +1,100 @@
+using static Bci.Gateway.SeplosReplies;
+
+namespace Bci.Gateway;
+
+/// <summary>One Seplos V2 pack. <see cref="SeplosBus"/> asks, and hands it the answers.</summary>
+internal sealed class SeplosDriver(int address, DriverContext context, TimeSpan now) : OverhearingDriver(address, context, now)
+{
+    private const double CellNominalVolts = 3.2;
+    private const int TriesForEachExtra = 2;
+
+    private static readonly SeplosCommand[] Extras = [SeplosCommand.Parameters, SeplosCommand.Identity, SeplosCommand.SerialNumber];
+
+    private SeplosLimits? _limits;
+    private int _extraTries;
+
+    /// <summary>What the protocol has, as a profile would list it.</summary>
+    public static ProfileObject[] Objects =>
+    [
+        .. ((Quantity[])[Quantity.Voltage, Quantity.Alarms, Quantity.ChargeRequest, Quantity.Current, Quantity.Temperature, Quantity.Soc, Quantity.CellVoltageMin, Quantity.CellVoltageMax])
+            .Select(quantity => new ProfileObject(quantity, default, DataType.Unsigned32, 1, null)),
+    ];
+
+    /// <summary>It has stopped answering, and is asked only when there is time, so that the others do not go missing too.</summary>
+    public bool IsAway { get; set; }
+
+    /// <summary>What is asked once after it appears. Not every port answers these.</summary>
+    public SeplosCommand? NextExtra => _extraTries < TriesForEachExtra * Extras.Length ? Extras[_extraTries / TriesForEachExtra] : null;
+
+    public override bool Receive(in CanFrame frame, TimeSpan now) => true;
+
+    /// <summary>Empty data is a refusal or a silence.</summary>
+    public void Take(SeplosCommand command, ReadOnlySpan<byte> data, bool wasAnswered, TimeSpan now)
+    {
+        _extraTries += command != NextExtra ? 0 : wasAnswered ? TriesForEachExtra - (_extraTries % TriesForEachExtra) : 1;
+        if (data.IsEmpty)
+        {
+            return;
+        }
+
+        (IsAway, _extraTries) = (false, BeginMessage(now) ? 0 : _extraTries);
+        switch (command)
+        {
+            case SeplosCommand.Telemetry: TakeTelemetry(data, now); break;
+            case SeplosCommand.Alarms: TakeFlags(Flags(data), now); break;
+            case SeplosCommand.Parameters: _limits = SeplosLimits.In(data); break;
+            case SeplosCommand.Identity: Model = SeplosReplies.Model(data); break;
+            default: Model = $"{Model?.Split(", serial")[0]}, serial {Text(data)}"; break;
+        }
+
+        EndMessage(hasToldAll: Latest(Quantity.Voltage) is not null && Latest(Quantity.Alarms) is not null, now);
+    }
+
+    private void TakeTelemetry(ReadOnlySpan<byte> data, TimeSpan now)
+    {
+        (int sensors, double lowest, double highest, double coldest, double hottest) = (After(data, 2, 2), double.MaxValue, 0, double.MaxValue, double.MinValue);
+        CellVolts.Clear();
+        SensorCelsius.Clear();
+        for (int at = 3; at < sensors; at += 2)
+        {
+            CellVolts.Add(Word(data, at) / 1000.0);
+            (lowest, highest) = (Math.Min(lowest, CellVolts[^1]), Math.Max(highest, CellVolts[^1]));
+        }
+
+        // The sensors after the fourth are on the board.
+        for (int i = 0; i < CellSensors; i++)
+        {
+            SensorCelsius.Add(Celsius(data, sensors + 1 + (2 * i)));
+            (coldest, hottest) = (Math.Min(coldest, SensorCelsius[^1]), Math.Max(hottest, SensorCelsius[^1]));
+        }
+
+        int totals = After(data, sensors, 2);
+        Take(Quantity.Current, Amperes(data, totals), now);
+        Take(Quantity.Voltage, Word(data, totals + 2) / 100.0, now);
+        Take(Quantity.Soc, Word(data, totals + 9) / 10.0, now);
+        Take(Quantity.Capacity, Word(data, totals + 11) / 100.0, now);
+        Take(Quantity.Cycles, Word(data, totals + 13), now);
+        Take(Quantity.Health, Word(data, totals + 15) / 10.0, now);
+        Take(Quantity.CellCount, CellVolts.Count, now);
+        Take(Quantity.CellVoltageMin, lowest, now);
+        Take(Quantity.CellVoltageMax, highest, now);
+        Take(Quantity.CellTemperatureMin, coldest, now);
+        Take(Quantity.CellTemperatureMax, hottest, now);
+        Battery.NominalVolts = Math.Round(CellVolts.Count * CellNominalVolts, 1);
+    }
+
+    private void TakeFlags(ReadOnlySpan<byte> flags, TimeSpan now)
+    {
+        Take(Quantity.Alarms, SeplosFlags.AlarmsIn(flags), now);
+        Take(Quantity.Warnings, SeplosFlags.WarningsIn(flags), now);
+        Take(Quantity.Status, SeplosFlags.StatusIn(flags), now);
+        Take(Quantity.ChargeRequest, _limits?.ChargeAmperes ?? Context.MaxChargeAmperes, now);
+        if (_limits is { } limits)
+        {
+            Take(Quantity.MaxChargeCurrent, limits.ChargeAmperes, now);
+            Take(Quantity.DischargeLimit, limits.DischargeAmperes, now);
+            Take(Quantity.ChargeVoltage, limits.ChargeVolts, now);
+            Take(Quantity.DischargeVoltage, limits.DischargeVolts, now);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using System.Text;
+
+namespace Bci.Simulation;
+
+/// <summary>A pack with a Seplos V2 BMS. It has framing of its own, so that a mistake in the driver's is not mirrored.</summary>
+internal sealed class SimulatedSeplos : BatteryModel
+{
+    private readonly StringBuilder _heard = new();
+    private readonly Queue<byte[]> _outgoing = new();
+    private readonly Actor _actor;
+    private TimeSpan _answerAt;
+    private int _nextRecord;
+
+    public SimulatedSeplos(VirtualClock clock, SimulatedBus bus, int address, BatteryKind kind)
+        : base(bus, kind)
+    {
+        NodeId = address;
+        _actor = clock.Add(Step);
+    }
+
+    public override int NodeId { get; }
+
+    /// <summary>The 9600 baud port has no parameters, serial number or history.</summary>
+    public bool IsOnInverterPort { get; set; }
+
+    /// <summary>From event 1 to event 8, besides what the cells give rise to.</summary>
+    public byte[] Flags { get; } = [0, 0, 0, 0, 0, 0, 3, 0, 0, 0x10, 0, 0, 0, 0];
+
+    public int Records { get; set; } = 3;
+
+    /// <summary>Every command that was addressed to it.</summary>
+    public HashSet<int> Commands { get; } = [];
+
+    private string CellWords => string.Concat(Enumerable.Repeat(Word(Cells.CellVolts * 1000), Cells.CellCount));
+
+    private string SensorWords => string.Concat(Enumerable.Repeat(Word((Cells.Celsius * 10) + 2731), 6));
+
+    private string Totals => Word(Cells.Amperes * 100) + Word(Cells.Volts * 100) + Word(Cells.CapacityAh * Cells.Soc * 100);
+
+    private string MoreTotals => Word(Cells.CapacityAh * 100) + Word(Math.Clamp(Cells.Soc, 0, 1) * 1000) + Word(Cells.CapacityAh * 100) + Word(7) + Word(1000) + Word(Cells.Volts * 100);
+
+    protected override void Receive(in CanFrame frame, TimeSpan now)
+    {
+        foreach (char next in frame.ToArray().Select(value => (char)value))
+        {
+            _heard.Length = next == '~' || _heard.Length > 64 ? 0 : _heard.Length;
+            if (next == '\r' && _heard.ToString() is { Length: >= 17 } request && request.StartsWith($"~20{NodeId:X2}46", StringComparison.Ordinal) && request[^4..] == Checksum(request[1..^4]))
+            {
+                Reply(Answer(Convert.ToInt32(request[7..9], 16), request[13..^4]), now);
+            }
+
+            _heard.Append(next);
+        }
+    }
+
+    private static string Word(double value) => $"{(int)Math.Round(value) & 0xFFFF:X4}";
+
+    private static string Zeros(int bytes) => new('0', 2 * bytes);
+
+    private static string Hex(string text) => Convert.ToHexString(Encoding.ASCII.GetBytes(text));
+
+    private static string Checksum(string text) => Word(-text.Sum(character => character));
+
+    private string? Answer(int command, string data)
+    {
+        Commands.Add(command);
+        Bms.Check();
+        byte[] flags = [.. Flags];
+        flags[1] |= (byte)(((Bms.Alarms & Bms.CellOvervoltage) != 0 ? 2 : 0) | ((Bms.Alarms & Bms.CellUndervoltage) != 0 ? 8 : 0));
+        flags[2] |= (byte)(Bms.Alarms > 3 ? 0x20 : 0);
+        _nextRecord = command != 0x4B ? _nextRecord : data == "0000" ? 1 : _nextRecord + 1;
+        return command switch
+        {
+            0x42 => $"0001{Cells.CellCount:X2}{CellWords}06{SensorWords}{Totals}0A{MoreTotals}{Zeros(8)}",
+            0x44 => $"0001{Cells.CellCount:X2}{Zeros(Cells.CellCount)}06{Zeros(8)}14{Convert.ToHexString(flags)}{Zeros(6)}",
+            0x51 => $"{Hex("simulated ")}1004{Hex(new string(' ', 20))}",
+            _ when IsOnInverterPort => null,
+            0x47 => $"003C{string.Concat(Enumerable.Range(0, 60).Select(p => Word(p switch { 12 => 290 * Cells.CellCount, 14 => 360 * Cells.CellCount, 50 => 8000, 52 => -10_500, _ => 0 })))}1B{Zeros(46)}",
+            0xA2 => Hex($"SIM{NodeId:00}".PadRight(30)),
+            0x4B when _nextRecord > Records => "",
+            0x4B => $"01{(_nextRecord == Records ? "01" : "00")}07EA0C{1 + (_nextRecord % 28):X2}0A1E00100F00{(_nextRecord == 2 ? "02" : "00")}{Zeros(13)}23{CellWords.PadRight(64, '0')}{SensorWords}{Totals}{MoreTotals}{Zeros(8)}",
+            _ => null,
+        };
+    }
+
+    private void Reply(string? data, TimeSpan now)
+    {
+        string length = $"{data?.Length ?? 0:X3}";
+        string body = $"20{NodeId:X2}46{(data is null ? "04" : "00")}{-length.Sum(digit => Convert.ToInt32($"{digit}", 16)) & 15:X}{length}{data}";
+        _outgoing.Clear();
+        Array.ForEach([.. Encoding.ASCII.GetBytes($"~{body}{Checksum(body)}\r").Chunk(8)], _outgoing.Enqueue);
+        _answerAt = now + TimeSpan.FromMilliseconds(20);
+        _actor.Wake();
+    }
+
+    private TimeSpan Step(TimeSpan now)
+    {
+        while (now >= _answerAt && _outgoing.TryDequeue(out byte[]? bytes))
+        {
+            Cable.Send(new CanFrame(0, bytes));
+        }
+
+        return _outgoing.Count > 0 ? _answerAt : Deadline.Never;
+    }
+}
