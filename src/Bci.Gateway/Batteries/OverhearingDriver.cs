@@ -50,6 +50,11 @@ internal abstract class OverhearingDriver : IBatteryDriver
 
     protected void Take(Quantity quantity, double? value, TimeSpan now)
     {
+        if (quantity == Quantity.Warnings && value != Latest(quantity))
+        {
+            Context.Alert();
+        }
+
         _latest[(int)quantity] = value;
         Readings.Store(Battery, quantity, value, now + Context.MissingAfter);
         if (quantity == Quantity.Alarms && value is { } bits)

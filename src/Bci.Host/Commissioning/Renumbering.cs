@@ -16,9 +16,11 @@ internal sealed class Renumbering(BusErrands bus, int oldId, int newId)
             ? throw HttpFailure.Conflict("not_supported", $"Batteries of profile {profile.Name} get their ids from their maker's procedure. See their manual.", oldId)
             : await bus.IdentifyBatteryAsync(oldId, profile);
         uint? serial = await ReadOnlySerialAsync();
-        if ((await bus.ReadAsync(newId, DeviceType)).Code != SdoAbortCode.Timeout)
+        if (await bus.ReadAsync(newId, DeviceType) is { Code: not SdoAbortCode.Timeout } holder)
         {
-            throw HttpFailure.Conflict("id_taken", $"Node id {newId} is taken. Choose another, or unplug what has it.", newId);
+            throw holder.WasAnswered
+                ? HttpFailure.Conflict("id_taken", $"Node id {newId} is taken. Choose another, or unplug what has it.", newId)
+                : HttpFailure.Unavailable($"The bus is too busy to tell whether node id {newId} is free. Nothing was changed. Try again.");
         }
 
         bool isStored = profile.NodeIdObject is { } place && vendorId == profile.VendorId ? await WriteObjectAsync(place) : await UseLssAsync(vendorId, serial, profile);

@@ -18,7 +18,6 @@ internal sealed class StatusFeed(Responder respond)
     { TextType = "text/event-stream" };
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan LongestWrite = TimeSpan.FromSeconds(10);
 
     private readonly Lock _lock = new();
     private readonly List<IPAddress?> _listeners = [];
@@ -38,17 +37,10 @@ internal sealed class StatusFeed(Responder respond)
         try
         {
             response.ContentType = Route.TextType;
-            while (true)
+            while (await response.TryWriteAsync(await NextAsync(), ended))
             {
-                byte[] events = await NextAsync();
-                using var patience = CancellationTokenSource.CreateLinkedTokenSource(ended);
-                patience.CancelAfter(LongestWrite);
-                await response.Body.WriteAsync(events, patience.Token);
+                // Each reading waits for its time.
             }
-        }
-        catch (OperationCanceledException)
-        {
-            response.HttpContext.Abort();
         }
         finally
         {

@@ -83,11 +83,11 @@ internal sealed class WebHost : IAsyncDisposable
         ? new Reply(200, file.Type, await ReadAllAsync(Assembly.GetExecutingAssembly().GetManifestResourceStream(file.Resource)!))
         : throw new HttpFailure(StatusCodes.Status404NotFound, "no_such_route", $"There is no such route. The page is at /, and GET {Request.Root}openapi.json lists the rest.");
 
-    private static Task WriteAsync(HttpResponse response, Reply reply)
+    private static async Task WriteAsync(HttpResponse response, Reply reply)
     {
         (response.StatusCode, response.ContentType, response.ContentLength) = (reply.Status, $"{reply.ContentType}; charset=utf-8", reply.Body.Length);
         response.Headers.WWWAuthenticate = reply.Status == StatusCodes.Status401Unauthorized ? "Bearer" : default;
-        return response.Body.WriteAsync(reply.Body).AsTask();
+        await response.TryWriteAsync(reply.Body, CancellationToken.None);
     }
 
     private async Task ServeAsync(HttpContext context)

@@ -36,8 +36,11 @@ internal sealed class Installed : IDisposable
     {
         Process?.Dispose();
         Process = new Child(Child.Bci, "run", "--config", Path.Combine(Folder.Path, "bci.toml"));
-        Url = (await Eventually.GetAsync(Process.ReadLineAsync, line => line.Contains("Serving HTTP on"))).Split(' ')[^1];
+        Url = (await LogsAsync("Serving HTTP on")).Split(' ')[^1];
     }
+
+    /// <summary>The next line of the log that has this text.</summary>
+    public Task<string> LogsAsync(string text) => Eventually.GetAsync(Process.ReadLineAsync, line => line.Contains(text));
 
     public Task<Outcome> RunAsync(string command) => Child.RunAsync(Child.Bci, [.. command.Split(' '), "--url", Url]);
 

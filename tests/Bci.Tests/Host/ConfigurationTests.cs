@@ -19,7 +19,7 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[bank]|series = 5|[control]|auto_on = true", "6: control.auto_on must be false with more than four")]
     [InlineData("[bank]|power = 'bank'", "4: bank.power = \"bank\" needs io.bus_voltage")]
     [InlineData("[bank]|series = 4|parallel = 25|missing_after_s = 1", "6: bank.missing_after_s must be at least 1.7")]
-    [InlineData("[bank]|profile = 'superb'", "4: bank.profile: there is no profile 'superb'. Write cia418, super-b, or the path")]
+    [InlineData("[bank]|profile = 'superb'", "4: bank.profile: there is no profile 'superb'. Write cegasa, cia418, seplos, super-b, varta, or the path")]
     [InlineData("io.main_low = 'gpio:/dev/gpiochip0:17'", "3: io.main_low is on gpio:gpiochip0:17, and so is io.main_high.")]
     [InlineData("io.main_low = 'file:a'|io.precharge = 'file:./a'", "4: io.precharge is on file:")]
     [InlineData("io.main_low = 'pin 5'", "3: io.main_low: 'pin 5' is not a line.")]

@@ -22,6 +22,7 @@ internal sealed class RuleMonitor
     private TimeSpan _onAcceptedAt;
     private TimeSpan _offAcceptedAt;
     private int _hastySteps;
+    private int _replyingPack;
     private bool _isHeldOff;
     private bool _heardEmergency;
     private bool _mayReconnect;
@@ -58,6 +59,12 @@ internal sealed class RuleMonitor
 
     private void Hear(Port port, CanFrame frame)
     {
+        if (port == Port.Master && _rig.MasterBus.IsSerial)
+        {
+            HearReply(frame);
+            return;
+        }
+
         int nodeId = (int)frame.Id & 0x7F;
         if (port == Port.Master && frame is { IsExtended: false, IsRemote: false } && (frame.Id & 0x780) is 0x180 or 0x280 or 0x380 or 0x480 or 0x580)
         {
@@ -66,6 +73,14 @@ internal sealed class RuleMonitor
 
         _heardEmergency |= port == Port.Master && frame is { Id: > 0x80 and <= 0xFF, Length: 8, IsExtended: false } && frame[1] is not (0 or 0x81 or 0x82)
             && Supervisor.Mode != Mode.Controller && Supervisor.Bank.Layout.NodeIds.Contains(nodeId);
+    }
+
+    /// <summary>A pack is heard when its reply ends.</summary>
+    private void HearReply(CanFrame bytes)
+    {
+        string text = System.Text.Encoding.ASCII.GetString(bytes.ToArray());
+        _replyingPack = text.StartsWith("~20", StringComparison.Ordinal) ? Convert.ToInt32(text[3..5], 16) : _replyingPack;
+        _heardAt[_replyingPack] = text.EndsWith('\r') ? Now : _heardAt[_replyingPack];
     }
 
     private void Note(BankEvent happened)
