@@ -27,12 +27,21 @@ install_npm_packages() {
     { npm --prefix "$1" ci --no-audit --no-fund && cp "$1/package-lock.json" "$1/node_modules/.installed"; }
 }
 
-set_up_for_tests() {
+set_up_for_building() {
   command -v dotnet >/dev/null || install_packages dotnet-sdk-10.0 || {
     echo "Install the .NET 10 SDK first: https://dotnet.microsoft.com/download" && return 1
   }
   command -v npm >/dev/null || install_packages nodejs npm libnode-dev || return
-  install_packages clang zlib1g-dev g++ make shellcheck python3-flake8 python3-can python3-serial tshark \
+  install_packages clang zlib1g-dev binutils
+}
+
+set_up_for_arm64() {
+  install_packages lld gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+}
+
+set_up_for_tests() {
+  set_up_for_building && set_up_for_arm64 || return
+  install_packages g++ make git openssl systemd qemu-user shellcheck python3-flake8 python3-can python3-serial tshark \
     can-utils inotify-tools qemu-system-x86 busybox-static cpio kmod iproute2 chromium fonts-dejavu-core \
     mbpoll mosquitto mosquitto-clients prometheus || return
 

@@ -75,8 +75,9 @@ internal sealed class Controller : IFaultSource
 
     public bool IsScanning => _master.Discovery.IsScanning;
 
-    /// <summary>After <see cref="Stop"/>: the contactors are open, and whoever switches them has confirmed it.</summary>
-    public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now) && !Supervisor.Heating.IsOn && _master.HaveHeatersAnswered;
+    /// <summary>After <see cref="Stop"/>: the contactors are open, whoever switches them has confirmed it, and chargers have been told.</summary>
+    public bool HasStopped => _isStopping && Supervisor.Contactors == Contactors.None && _lines.IsSettled(_now) && !Supervisor.Heating.IsOn && _master.HaveHeatersAnswered
+        && _services[(int)Port.Slave] is not LimitSender { HasFallen: true };
 
     public bool? IsChargerReady => _services[(int)Port.Slave]?.IsChargerReady(_now) ?? _services[(int)Port.Master]?.IsChargerReady(_now);
 
@@ -287,7 +288,7 @@ internal sealed class Controller : IFaultSource
         Obstacle = _master.Discovery.IsScanning ? Refusal.Scanning
             : _now < _reservedUntil || _now < _servicedUntil ? Refusal.Busy
             : _isStorageLost ? Refusal.StorageLost
-            : _lines.IsReady(_now) && _model.IsSettled(Supervisor.Settings) ? Refusal.None : Refusal.NotReady,
+            : _lines.IsReady(_now) ? _model.Obstacle(Supervisor.Settings) : Refusal.NotReady,
     };
 
     private void CarryOut(Command command)

@@ -55,6 +55,9 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
 
     /// <summary>The batteries that a scan has found, the events that were lost, a string's state, or a battery's new id.</summary>
     public int Count { get; init; }
+
+    /// <summary>In a flood, how many like it this one stands for. Otherwise zero.</summary>
+    public int Repeats { get; init; }
 }
 
 internal interface IEventSink

@@ -34,6 +34,9 @@ internal enum Refusal
     StringAlarm = 14,
     VoltageDifference = 15,
     NoCommunication = 16,
+
+    /// <summary>The batteries have another nominal voltage than the settings.</summary>
+    OtherModel = 17,
 }
 
 /// <param name="Refusal">None when the command was accepted.</param>

@@ -17,9 +17,14 @@ internal enum Trigger
 /// <summary>The transitions that exist. Asking for any other throws, which opens the contactors and ends the process.</summary>
 internal static class StateGraph
 {
-    public static StateMachine<BankState, Trigger> Build(Func<BankState> getState, Action<BankState> setState)
+    // Firing allocates, which could start a collection between an alarm and its contactor. So each trigger is fired once, in advance.
+    private static readonly BankState?[][] Outcomes = [.. Enum.GetValues<BankState>().Select(state => Enum.GetValues<Trigger>().Select(trigger => Try(state, trigger)).ToArray())];
+
+    public static BankState After(BankState state, Trigger trigger) => Outcomes[(int)state][(int)trigger] ?? throw new InvalidOperationException($"There is no {trigger} in state {state}.");
+
+    public static StateMachine<BankState, Trigger> Build(BankState initial)
     {
-        var machine = new StateMachine<BankState, Trigger>(getState, setState, FiringMode.Immediate);
+        var machine = new StateMachine<BankState, Trigger>(initial, FiringMode.Immediate);
         machine.Configure(Off).Permit(Trigger.Close, Precharge);
         machine.Configure(Precharge)
             .Permit(Trigger.Connect, On)
@@ -41,4 +46,16 @@ internal static class StateGraph
     }
 
     public static Trigger TriggerFor(BankState rest) => rest switch { Alarm => Trigger.Trip, Shutdown => Trigger.PowerDown, _ => Trigger.Open };
+
+    private static BankState? Try(BankState state, Trigger trigger)
+    {
+        StateMachine<BankState, Trigger> machine = Build(state);
+        if (!machine.CanFire(trigger))
+        {
+            return null;
+        }
+
+        machine.Fire(trigger);
+        return machine.State;
+    }
 }

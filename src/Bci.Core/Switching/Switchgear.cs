@@ -1,24 +1,14 @@
-using Stateless;
-
 namespace Bci.Core;
 
 /// <summary>Decides the bank's state, and with it the contactors. Every step looks for a reason to open before anything else.</summary>
-internal sealed class Switchgear
+internal sealed class Switchgear(SwitchingMemory memory, SwitchingPolicy policy)
 {
-    private readonly StateMachine<BankState, Trigger> _machine;
-    private SwitchingMemory _memory;
+    private SwitchingMemory _memory = memory;
     private Situation _situation;
     private TimeSpan _now;
     private uint _expired;
 
-    public Switchgear(SwitchingMemory memory, SwitchingPolicy policy)
-    {
-        _memory = memory;
-        Policy = policy;
-        _machine = StateGraph.Build(() => _memory.State, state => _memory.State = state);
-    }
-
-    public SwitchingPolicy Policy { get; set; }
+    public SwitchingPolicy Policy { get; set; } = policy;
 
     public ref SwitchingMemory Memory => ref _memory;
 
@@ -336,7 +326,7 @@ internal sealed class Switchgear
 
     private void Fire(Trigger trigger, Reason reason)
     {
-        _machine.Fire(trigger);
+        _memory.State = StateGraph.After(State, trigger);
         Reason = reason;
         StateChanged?.Invoke();
     }

@@ -33,19 +33,21 @@ internal abstract class LimitSender(ModuleContext context, TimeSpan shortestInte
 
     private Limits _sent;
     private TimeSpan? _sentAt;
-    private bool _hasFallen;
 
-    public override void Publish() => _hasFallen |= Fell(_sent.Charge, Context.Supervisor.Limits.Charge) || Fell(_sent.Discharge, Context.Supervisor.Limits.Discharge);
+    /// <summary>A lower limit has yet to be sent.</summary>
+    public bool HasFallen { get; private set; }
+
+    public override void Publish() => HasFallen |= Fell(_sent.Charge, Context.Supervisor.Limits.Charge) || Fell(_sent.Discharge, Context.Supervisor.Limits.Discharge);
 
     public override TimeSpan Step(TimeSpan now)
     {
-        if (!(now < _sentAt + (_hasFallen ? shortestInterval : Interval)))
+        if (!(now < _sentAt + (HasFallen ? shortestInterval : Interval)))
         {
-            (_sent, _sentAt, _hasFallen) = (Context.Supervisor.Limits, now, false);
+            (_sent, _sentAt, HasFallen) = (Context.Supervisor.Limits, now, false);
             Send(Picture);
         }
 
-        return (_sentAt ?? now) + (_hasFallen ? shortestInterval : Interval);
+        return (_sentAt ?? now) + (HasFallen ? shortestInterval : Interval);
     }
 
     protected abstract void Send(in BankPicture bank);

@@ -7,6 +7,9 @@ internal sealed class SeplosBus : Discovery
 {
     public const int MostPacks = 16;
 
+    // The other refusals are of a question that arrived damaged.
+    private const int UnknownCommand = 4;
+
     private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(900);
     private static readonly TimeSpan TimeForExtras = TimeSpan.FromMilliseconds(400);
 
@@ -55,7 +58,7 @@ internal sealed class SeplosBus : Discovery
     private void Conclude(TimeSpan now)
     {
         (int address, SeplosCommand command) = _plan.Current!.Value;
-        _driverAt(address)?.Take(command, _line.Result == 0 ? _line.Data : [], wasAnswered: _line.Result is not null, now);
+        _driverAt(address)?.Take(command, _line.Result == 0 ? _line.Data : [], wasAnswered: _line.Result is 0 or UnknownCommand, now);
         if (command == SeplosCommand.Telemetry && IsUnscanned(address) && (_line.Result is not null || _driverAt(address)?.IsAway != false))
         {
             Remove(address);

@@ -12,6 +12,7 @@ internal sealed class SeplosDriver(int address, DriverContext context, TimeSpan 
 
     private SeplosLimits? _limits;
     private int _extraTries;
+    private bool _hasToldOfParameters;
 
     /// <summary>What the protocol has, as a profile would list it.</summary>
     public static ProfileObject[] Objects =>
@@ -23,21 +24,27 @@ internal sealed class SeplosDriver(int address, DriverContext context, TimeSpan 
     /// <summary>It has stopped answering, and is asked only when there is time, so that the others do not go missing too.</summary>
     public bool IsAway { get; set; }
 
-    /// <summary>What is asked once after it appears. Not every port answers these.</summary>
-    public SeplosCommand? NextExtra => _extraTries < TriesForEachExtra * Extras.Length ? Extras[_extraTries / TriesForEachExtra] : null;
+    /// <summary>What is asked once after it appears. Not every port answers these. The parameters are asked for until it gives or refuses them.</summary>
+    public SeplosCommand? NextExtra => _extraTries < TriesForEachExtra * Extras.Length ? Extras[_extraTries / TriesForEachExtra] : _hasToldOfParameters ? null : SeplosCommand.Parameters;
 
     public override bool Receive(in CanFrame frame, TimeSpan now) => true;
 
     /// <summary>Empty data is a refusal or a silence.</summary>
     public void Take(SeplosCommand command, ReadOnlySpan<byte> data, bool wasAnswered, TimeSpan now)
     {
-        _extraTries += command != NextExtra ? 0 : wasAnswered ? TriesForEachExtra - (_extraTries % TriesForEachExtra) : 1;
+        if (!data.IsEmpty && BeginMessage(now))
+        {
+            (_extraTries, _hasToldOfParameters, _limits) = (0, false, null);
+        }
+
+        _extraTries = Math.Min(TriesForEachExtra * Extras.Length, _extraTries + (command != NextExtra ? 0 : wasAnswered ? TriesForEachExtra - (_extraTries % TriesForEachExtra) : 1));
+        _hasToldOfParameters |= command == SeplosCommand.Parameters && wasAnswered;
         if (data.IsEmpty)
         {
             return;
         }
 
-        (IsAway, _extraTries) = (false, BeginMessage(now) ? 0 : _extraTries);
+        IsAway = false;
         switch (command)
         {
             case SeplosCommand.Telemetry: TakeTelemetry(data, now); break;

@@ -14,6 +14,8 @@ internal static class CommandLine
             DaemonCommands.Run(),
             DaemonCommands.Demo(),
             DaemonCommands.Sim(),
+            GatewayCommands.Doctor(),
+            GatewayCommands.Failsafe(),
             OperatingCommands.Status(),
             OperatingCommands.Switch(Core.Command.On, "Connect the bank, through pre-charge."),
             OperatingCommands.Switch(Core.Command.Off, "Open the contactors."),

@@ -2,9 +2,8 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using Bci.Simulation;
-using Serilog;
+using Microsoft.Extensions.Hosting.Systemd;
 using Serilog.Core;
-using Serilog.Events;
 using CliCommand = System.CommandLine.Command;
 
 namespace Bci.Host;
@@ -14,21 +13,18 @@ internal static class DaemonCommands
 {
     private static readonly IPEndPoint UsualCanEndPoint = new(IPAddress.Loopback, SocketcandAddress.DefaultPort);
 
-    public static CliCommand Run()
-    {
-        var path = new Option<string>("--config") { Description = "The configuration.", HelpName = "FILE", DefaultValueFactory = _ => ConfigurationReader.DefaultPath };
-        return CommandLine.Define("run", "Run the daemon.", "bci run --config bci.toml", [path], (parsed, _, stop) =>
-            SuperviseAsync([ConfigurationReader.Load(parsed.GetRequiredValue(path))], daemon =>
+    public static CliCommand Run() => CommandLine.Define("run", "Run the daemon.", "bci run --config bci.toml", [Options.Config], (parsed, _, stop) =>
+        SuperviseAsync([ConfigurationReader.Load(parsed.GetRequiredValue(Options.Config))], daemon =>
+        {
+            daemon.Log.Information("Serving HTTP on {Url:l}", daemon.Url);
+            if (daemon.ModbusEndPoint is { } modbus)
             {
-                daemon.Log.Information("Serving HTTP on {Url:l}", daemon.Url);
-                if (daemon.ModbusEndPoint is { } modbus)
-                {
-                    daemon.Log.Information("Serving Modbus TCP on {EndPoint:l}", $"{modbus}");
-                }
+                daemon.Log.Information("Serving Modbus TCP on {EndPoint:l}", $"{modbus}");
+            }
 
-                ConfigurationAdvice.For(daemon.Configuration).ToList().ForEach(advice => daemon.Log.Information("{Advice:l}", advice));
-            }, stop));
-    }
+            ConfigurationAdvice.For(daemon.Configuration).ToList().ForEach(advice => daemon.Log.Information("{Advice:l}", advice));
+            new ServiceManager(new SystemdNotifier(), daemon.Control).Start();
+        }, stop));
 
     public static CliCommand Demo()
     {
@@ -103,12 +99,7 @@ internal static class DaemonCommands
     /// <summary>Only the first daemon logs. When one ends, all do.</summary>
     private static async Task SuperviseAsync(DaemonConfiguration[] configurations, Action<Daemon> started, CancellationToken stop)
     {
-        // Asynchronous and lossy, so that a reader of the log who stalls holds up nothing.
-        Logger log = new LoggerConfiguration()
-            .MinimumLevel.Override("Microsoft", LogEventLevel.Fatal)
-            .MinimumLevel.Override("Microsoft.AspNetCore.Server.Kestrel", LogEventLevel.Error)
-            .WriteTo.Async(sink => sink.Console(outputTemplate: "{Timestamp:HH:mm:ss.fff} {Level:u3} {Message}{NewLine}{Exception}"), bufferSize: 1000)
-            .CreateLogger();
+        Logger log = ProcessLog.Open();
         try
         {
             using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);

@@ -10,6 +10,8 @@ internal static class Options
 {
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON." };
 
+    public static readonly Option<string> Config = new("--config") { Description = "The configuration.", HelpName = "FILE", DefaultValueFactory = _ => ConfigurationReader.DefaultPath };
+
     public static Option<BusAddress> Bus(bool isRequired = true, string name = "--bus", string what = "The bus") =>
         new(name) { Description = $"{what}: {BusAddress.Forms}.", HelpName = "BUS", Required = isRequired, CustomParser = With(BusAddress.Parse) };
 

@@ -36,6 +36,8 @@ internal sealed class ControlThread : IDisposable
     /// <summary>Gives the last counters, or the exception that ended the thread.</summary>
     public Task<Counters> Ended => _ended.Task;
 
+    public ControlWork Work { get; } = new();
+
     public void Start(Installation installation, Settings settings, StoredState stored, IBackOffice office) =>
         new Thread(() => Run(now => new Controller(installation, settings, stored, [.. Enum.GetValues<Port>().Select(SinkOf)], _lines, office, now)))
         {
@@ -82,6 +84,7 @@ internal sealed class ControlThread : IDisposable
     {
         try
         {
+            SystemCalls.TryPrioritiseThisThread();
             AwaitBuses();
             _controller = create(MonotonicClock.Now);
             Supervise(_controller);
@@ -108,7 +111,7 @@ internal sealed class ControlThread : IDisposable
     private void Supervise(Controller controller)
     {
         (TimeSpan next, TimeSpan stopDeadline) = (TimeSpan.Zero, Deadline.Never);
-        while (!controller.HasStopped || _ports[0].HasUnsentFrames)
+        while (!controller.HasStopped || _ports.Any(port => port.HasUnsentFrames))
         {
             _mailbox.Poller.Wait(_ports, next);
             TimeSpan now = MonotonicClock.Now;
@@ -126,6 +129,7 @@ internal sealed class ControlThread : IDisposable
             Listen(controller);
             _mailbox.RunJobs(controller);
             next = controller.Step(MonotonicClock.Now);
+            Work.CountStep(MonotonicClock.Now - now);
             if (now > stopDeadline && !controller.HasStopped)
             {
                 throw new TimeoutException("The contactors did not report open in time.");

@@ -26,9 +26,9 @@ internal static class Exclusion
 
     /// <summary>The kernel does this for a GPIO. For a file it is a socket name, since a lock would get in the way of the file's readers.</summary>
     /// <exception cref="IOException">Another daemon has it.</exception>
-    public static IDisposable? OfMainHigh(Installation installation)
+    public static IDisposable? OfMainHigh(IEnumerable<WiredLine> lines)
     {
-        if (installation.Lines.First(wired => wired.Line == Line.MainHigh).At is not FileLine file)
+        if (lines.First(wired => wired.Line == Line.MainHigh).At is not FileLine file)
         {
             return null;
         }

@@ -8,10 +8,10 @@ internal sealed class Metrics
     private readonly StringBuilder _text = new();
 
     public static Route RouteFor(Daemon daemon) =>
-        new("GET", "metrics", "For Prometheus, which finds the same at /metrics.", async _ => new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(Of(await daemon.StatusAsync()))));
+        new("GET", "metrics", "For Prometheus, which finds the same at /metrics.", async _ => new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(Of(await daemon.StatusAsync(), daemon.Control.Work))));
 
     /// <summary>Every label is a name from the program's own tables, or a number, so none needs escaping.</summary>
-    public static string Of(StatusReport status)
+    public static string Of(StatusReport status, ControlWork work)
     {
         var metrics = new Metrics();
         metrics.Add("state", "1 for the state that the bank is in", Enum.GetValues<BankState>().Select(Names.SnakeCase).Select(state => Flag($"state=\"{state}\"", state == status.State)));
@@ -27,6 +27,9 @@ internal sealed class Metrics
         metrics.Add("bus_frames_total", "Frames, by what became of them", status.Buses.SelectMany(bus =>
             (((string Kind, long Count)[])[("received", bus.Received), ("sent", bus.Sent), ("dropped", bus.Dropped), ("malformed", bus.Malformed), ("error", bus.Errors)])
                 .Select(frames => ($"port=\"{bus.Port}\",kind=\"{frames.Kind}\"", (double?)frames.Count))));
+        metrics.Add("control_steps_total", "Steps of the control thread", [("", work.Steps)]);
+        metrics.Add("control_busy_seconds_total", "The time that they took", [("", work.Busy.TotalSeconds)]);
+        metrics.Add("control_allocated_bytes_total", "What they allocated", [("", work.AllocatedBytes)]);
         return metrics._text.ToString();
     }
 

@@ -10,7 +10,7 @@ internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvid
     public const int MostRecordings = 20;
 
     /// <summary>An alarm that flaps must not wear out an SD card.</summary>
-    public const long MostBytesPerDay = 24 << 20;
+    public const long MostBytesPerDay = 12 << 20;
 
     private static readonly TimeSpan Before = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan After = TimeSpan.FromSeconds(1);
@@ -25,9 +25,11 @@ internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvid
 
     public void NoteAlarm(BankEvent alarm) => _alarms.Writer.TryWrite(alarm);
 
+    public bool MaySave(TimeSpan now) => now >= _bytes.PaidOffAt;
+
     public void Save(BankEvent alarm, TimeSpan now)
     {
-        if (now < _bytes.PaidOffAt)
+        if (!MaySave(now))
         {
             return;
         }

@@ -84,6 +84,7 @@ internal sealed record FrameReport(double? TimeS, string Channel, uint Id, strin
 [JsonSerializable(typeof(PrechargeReport))]
 [JsonSerializable(typeof(SimulationReport))]
 [JsonSerializable(typeof(SimulationChange))]
+[JsonSerializable(typeof(List<Finding>))]
 [JsonSerializable(typeof(List<LayoutReport>))]
 [JsonSerializable(typeof(List<EventReport>))]
 [JsonSerializable(typeof(List<SettingReport>))]

@@ -49,6 +49,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
         Refusal.StringAlarm => $"String {verdict.NodeId} has an alarm, is held off or is not ready, or another is welded to the local bus. See the strings' own status.",
         Refusal.VoltageDifference => $"The voltage of string {verdict.NodeId} is too far from that of the local bus. Charge or discharge the connected strings.",
         Refusal.NoCommunication => $"String {verdict.NodeId}, or one that may still be on the local bus, has not answered. Check their supplies and CAN cables.",
+        Refusal.OtherModel => $"The batteries are of another voltage than battery.nominal_v, which is {Settings()[SettingTable.NominalVoltage]} V. Set that in the configuration file, and restart.",
         Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
         _ => throw new ArgumentOutOfRangeException(nameof(verdict)),
     };

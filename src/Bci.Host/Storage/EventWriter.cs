@@ -6,11 +6,12 @@ namespace Bci.Host;
 /// <summary>Puts events into the ledger and the process's log.</summary>
 internal sealed class EventWriter(Wording wording, TimeProvider wallClock, Action<BankEvent> alarmRaised, ILogger log)
 {
-    public void Write(Ledger ledger, BankEvent happened)
+    public void Write(Ledger ledger, BankEvent happened, TimeSpan now)
     {
         (string code, int? nodeId, string message) = wording.Describe(happened);
-        Write(ledger, new LoggedEvent(0, wallClock.GetUtcNow() - (MonotonicClock.Now - happened.At), happened.Kind, code, nodeId, happened.Source, message));
-        if (happened.Kind == EventKind.AlarmRaised)
+        message += happened.Repeats > 1 ? $" This is the last of {happened.Repeats} since its previous entry." : "";
+        Write(ledger, new LoggedEvent(0, wallClock.GetUtcNow() - (now - happened.At), happened.Kind, code, nodeId, happened.Source, message), now);
+        if (happened is { Kind: EventKind.AlarmRaised, Repeats: 0 })
         {
             alarmRaised(happened);
         }
@@ -18,11 +19,11 @@ internal sealed class EventWriter(Wording wording, TimeProvider wallClock, Actio
 
     public void Write(Ledger ledger, Setting setting, Settings before, Settings after, Source source) => Write(ledger, new LoggedEvent(
         0, wallClock.GetUtcNow(), EventKind.SettingChanged, setting.Key, null, source,
-        $"{setting.Key} changed from {setting.Format(before.Find(setting))} to {setting.Format(after.Find(setting))}."));
+        $"{setting.Key} changed from {setting.Format(before.Find(setting))} to {setting.Format(after.Find(setting))}."), MonotonicClock.Now);
 
-    private void Write(Ledger ledger, LoggedEvent happened)
+    private void Write(Ledger ledger, LoggedEvent happened, TimeSpan now)
     {
-        ledger.Add(happened, MonotonicClock.Now);
+        ledger.Add(happened, now);
         LogEventLevel level = happened.Kind switch
         {
             EventKind.AlarmRaised => LogEventLevel.Error,

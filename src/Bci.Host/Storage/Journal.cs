@@ -8,8 +8,9 @@ internal sealed class Journal : IDisposable
 
     private readonly Mailbox<Ledger> _mailbox = new("disk", patience: TimeSpan.FromSeconds(4));
     private readonly BoundedQueue<BankEvent> _events = new(capacity: 4096);
+    private readonly FloodGate _flood = new();
     private readonly Ledger _ledger;
-    private readonly Action<Ledger, BankEvent> _write;
+    private readonly Action<Ledger, BankEvent, TimeSpan> _write;
     private readonly Thread _thread;
     private Retained? _retained;
     private IReadOnlyList<int>? _scan;
@@ -23,7 +24,7 @@ internal sealed class Journal : IDisposable
 
     /// <param name="ledger">Belongs to the thread from now on.</param>
     /// <param name="write">Puts an event into words, and into the ledger.</param>
-    public Journal(Ledger ledger, Action<Ledger, BankEvent> write)
+    public Journal(Ledger ledger, Action<Ledger, BankEvent, TimeSpan> write)
     {
         (_ledger, _write) = (ledger, write);
         _thread = new Thread(Run) { IsBackground = true, Name = "storage" };
@@ -94,6 +95,7 @@ internal sealed class Journal : IDisposable
             Volatile.Write(ref _busySinceTicks, long.MaxValue);
         }
 
+        Write(_flood.Release(Deadline.Never));
         _ledger.Save(MonotonicClock.Now);
     }
 
@@ -106,16 +108,19 @@ internal sealed class Journal : IDisposable
         return isSaved;
     }
 
+    private void Write(BankEvent[] events) => Array.ForEach(events, happened => _write(_ledger, happened, MonotonicClock.Now));
+
     private void Collect(Ledger ledger)
     {
         for (int left = _events.Count; left > 0 && _events.TryTake(out BankEvent happened); left--)
         {
-            _write(ledger, happened);
+            Write(_flood.Pass(happened));
         }
 
+        Write(_flood.Release(MonotonicClock.Now));
         if (Interlocked.Exchange(ref _lostEvents, 0) is > 0 and var lost)
         {
-            _write(ledger, new BankEvent(MonotonicClock.Now, EventKind.EventsLost) { Count = lost });
+            Write([new BankEvent(MonotonicClock.Now, EventKind.EventsLost) { Count = lost }]);
         }
 
         if (Interlocked.Exchange(ref _retained, null) is { } retained)

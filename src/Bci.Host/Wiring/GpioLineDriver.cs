@@ -5,6 +5,7 @@ namespace Bci.Host;
 /// <summary>A line of a GPIO chip, through version 2 of the kernel's character device. The numbers and layouts are those of linux/gpio.h.</summary>
 internal sealed unsafe class GpioLineDriver(GpioLine line) : ILineDriver
 {
+    public const uint GetLineInfo = 0xC100_B405;
     public const uint GetLine = 0xC250_B407;
     public const uint GetValues = 0xC010_B40E;
     public const uint SetValues = 0xC010_B40F;
@@ -36,6 +37,18 @@ internal sealed unsafe class GpioLineDriver(GpioLine line) : ILineDriver
     {
         ulong* values = stackalloc ulong[] { 0, 1 };
         return (_descriptor >= 0 || Claim(outputLevel: null)) && Call(GetValues, values) ? values[0] & 1 : null;
+    }
+
+    /// <summary>Who has claimed the line: empty for nobody, and null if there is no such line. It claims nothing.</summary>
+    public string? Holder()
+    {
+        const int ConsumerAt = 32, OffsetAt = 64, FlagsAt = 72, IsUsed = 1;
+        byte* info = stackalloc byte[256];
+        *(int*)(info + OffsetAt) = line.Offset;
+        int chip = Libc.Open(Path, Libc.ReadWrite | Libc.CloseOnExec);
+        bool exists = Libc.Ioctl(chip, GetLineInfo, info) >= 0;
+        Libc.Close(chip);
+        return !exists ? null : (info[FlagsAt] & IsUsed) == 0 ? "" : info[ConsumerAt] == 0 ? "the kernel" : new string((sbyte*)info + ConsumerAt);
     }
 
     public void Dispose()

@@ -23,7 +23,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
         _channels = [.. wiring.Where(wired => wired.At is not ModuleLine).Select(wired => _byLine[(int)wired.Line] = new Channel(wired,
             wired.Line.IsOutput ? DriverFor(wired.At) : inputs[wired.At] = inputs.GetValueOrDefault(wired.At) ?? DriverFor(wired.At)))];
 
-        Set(Line.PowerHold, active: true);
+        TrySet(Line.PowerHold, active: true);
         OpenContactors();
 
         // A converter that hangs must not make the OFF input stale.
@@ -34,15 +34,12 @@ internal sealed class LocalLines : ILocalLines, IDisposable
 
     public double? Read(Line line, TimeSpan now) => _byLine[(int)line]!.ValueAt(now);
 
-    /// <summary>Needs nothing of the controller, so it also serves when that is broken.</summary>
-    public void OpenContactors()
+    /// <summary>Needs nothing of the controller, so it also serves when that is broken. Returns the lines that could not be written.</summary>
+    public Line[] OpenContactors()
     {
-        Set(Line.MainHigh, active: false);
-        Set(Line.Precharge, active: false);
-        Set(Line.ChargeEnable, active: false);
-        Set(Line.Heater, active: false);
+        Line[] failed = [.. ((Line[])[Line.MainHigh, Line.Precharge, Line.ChargeEnable, Line.Heater]).Where(line => !TrySet(line, active: false))];
         Thread.Sleep(_byLine[(int)Line.MainLow] is null ? TimeSpan.Zero : SwitchingTimes.LowDelay);
-        Set(Line.MainLow, active: false);
+        return TrySet(Line.MainLow, active: false) ? failed : [.. failed, Line.MainLow];
     }
 
     public void Dispose()
@@ -57,7 +54,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
 
     private static ILineDriver DriverFor(LineAddress at) => at is GpioLine gpio ? new GpioLineDriver(gpio) : new FileLineDriver(((FileLine)at).Path);
 
-    private void Set(Line line, bool active) => _byLine[(int)line]?.Driver.TryWrite(_byLine[(int)line]!.Wiring.LevelFor(active));
+    private bool TrySet(Line line, bool active) => _byLine[(int)line] is not { } channel || channel.Driver.TryWrite(channel.Wiring.LevelFor(active));
 
     private Thread StartSampling(Channel[] channels)
     {

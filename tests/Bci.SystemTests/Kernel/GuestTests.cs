@@ -94,6 +94,71 @@ public class GuestTests
         Assert.Contains("battery_alarm: Battery 12", (await bci.RunAsync("status")).Output);
     }
 
+    [Fact]
+    public async Task An_adapter_that_is_unplugged_100_times_is_found_again_and_nothing_leaks()
+    {
+        Shell.NeedGuest();
+        using var bci = new Installed("master.bus = 'usbcan'");
+        await bci.StartAsync();
+        Resources before = null;
+        for (int round = 0; round < 100; round++)
+        {
+            Shell.Run("ip link add usbcan up type vcan");
+            await bci.LogsAsync("warning_cleared bus_down");
+            before = round == 5 ? Resources.Of(bci.Process.Id) : before;
+            Shell.Run("ip link del usbcan");
+            await bci.LogsAsync("warning_raised bus_down");
+        }
+
+        Assert.True(Resources.Of(bci.Process.Id).IsFlatSince(before), $"{before}, and then {Resources.Of(bci.Process.Id)}");
+    }
+
+    [Fact]
+    public async Task A_scan_passes_a_queue_of_ten_and_a_bus_that_takes_nothing_is_one_warning_and_no_busy_loop()
+    {
+        Shell.Run("ip link add slow up type vcan; tc qdisc add dev slow root tbf rate 250kbit burst 32 limit 160");
+        using var bci = new Installed("master.bus = 'slow'\nbank = { series = 4, parallel = 25, batteries = [" + string.Join(", ", Enumerable.Range(11, 100)) + "] }");
+        await bci.StartAsync();
+        Assert.Contains("No battery was found", (await bci.RunAsync("scan")).Error);
+        Assert.DoesNotContain("bus_down", (await bci.RunAsync("events --limit 1000")).Output);
+
+        Shell.Run("tc qdisc change dev slow root tbf rate 8bit burst 32 limit 160");
+        await bci.LogsAsync("Frames do not go out");
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        (double steps, double dropped) = await CountAsync();
+        (double laterSteps, double laterDropped) = await Eventually.GetAsync(CountAsync, counts => counts.Dropped > dropped + 3000);
+        Assert.InRange(laterSteps - steps, 1, 4 * (laterDropped - dropped));
+
+        Shell.Run("tc qdisc del dev slow root");
+        await bci.LogsAsync("warning_cleared bus_down");
+        Assert.Single((await bci.RunAsync("events --limit 1000")).Output.Split('\n'), line => line.Contains("warning_raised"));
+
+        async Task<(double Steps, double Dropped)> CountAsync()
+        {
+            await Task.Delay(500);
+            string[] metrics = (await http.GetStringAsync($"{bci.Url}metrics")).Split('\n');
+            return (Value("bci_control_steps_total"), Value("bci_bus_frames_total{port=\"master\",kind=\"dropped\"}"));
+
+            double Value(string name) => double.Parse(metrics.Single(line => line.StartsWith(name, StringComparison.Ordinal))[name.Length..]);
+        }
+    }
+
+    [Fact]
+    public async Task The_doctor_reads_a_real_interface()
+    {
+        Shell.NeedGuest();
+        using var bci = new Installed("master.bus = 'hat'");
+        using var cable = new NullModem($"{bci.Folder.Path}/adapter", $"{bci.Folder.Path}/wire");
+        using var slcand = new Child("slcand", "-F", File.ResolveLinkTarget($"{bci.Folder.Path}/adapter", returnFinalTarget: true).FullName, "hat");
+        await Eventually.TrueAsync(() => Directory.Exists("/sys/class/net/hat"));
+        Assert.Contains("hat is down", await DoctorAsync());
+
+        Shell.Run("ip link set hat up type can bitrate 125000");
+        Assert.Matches("PROBLEM +master.bus: hat runs at 125000 bit/s[^$]*not in an error state[^$]*has no restart-ms", await DoctorAsync());
+
+        async Task<string> DoctorAsync() => (await Child.RunAsync(Child.Bci, "doctor", "--config", $"{bci.Folder.Path}/bci.toml")).Output;
+    }
+
     [Theory]
 
     // The links keep the write-ahead log's space from being freed, which would make room again.

@@ -26,6 +26,8 @@ internal sealed partial class Child : IDisposable
     /// <summary>The program as it is shipped: compiled ahead of time.</summary>
     public static string Bci => Find(Environment.GetEnvironmentVariable("BCI_PROGRAM"), "BCI_PROGRAM to name the published program, which scripts/test sees to");
 
+    public int Id => _process.Id;
+
     public static string Find(string path, string what)
     {
         Repository.Need(Path.Exists(path), what);
@@ -38,8 +40,10 @@ internal sealed partial class Child : IDisposable
         return await child.EndAsync(TimeSpan.FromMinutes(10));
     }
 
-    public async Task<string> ReadLineAsync() =>
-        await _process.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Patience) ?? throw new IOException($"It has ended: {await _error}");
+    public Task<string> ReadLineAsync() => ReadLineAsync(null);
+
+    public async Task<string> ReadLineAsync(TimeSpan? patience) =>
+        await _process.StandardOutput.ReadLineAsync().WaitAsync(patience ?? Eventually.Patience) ?? throw new IOException($"It has ended: {await _error}");
 
     public void WriteLine(string line) => _process.StandardInput.WriteLine(line);
 

@@ -111,6 +111,20 @@ public class SeplosTests
     }
 
     [Fact]
+    public void Parameters_are_asked_for_until_they_come_and_forgotten_when_the_pack_has_been_away()
+    {
+        Bench bench = New(1, 19_200);
+        int losses = 5;
+        bench.Rig.MasterBus.Interference = bytes => new Fate(IsLost: Encoding.ASCII.GetString(bytes.ToArray()).StartsWith("7E002", StringComparison.Ordinal) && losses-- > 0);
+        Assert.Equal((95, true), (bench.Run(20).Supervisor.Bank.Batteries[0].DischargeLimit.Value.Amperes, losses < 0));
+
+        Packs(bench)[0].Cable.IsPluggedIn = false;
+        bench.Run(5);
+        Packs(bench)[0].Cable.IsPluggedIn = Packs(bench)[0].IsOnInverterPort = true;
+        Assert.Equal(50, bench.Run(10).Supervisor.Bank.Batteries[0].DischargeLimit.Value.Amperes);
+    }
+
+    [Fact]
     public void An_empty_pack_is_undervoltage_and_can_be_recovered()
     {
         Bench bench = New(1, 19_200).Ready();

@@ -41,7 +41,7 @@ public class VartaTests
         Assert.Equal((nominalVolts, BankState.On, 0), (bench.Supervisor.Settings[SettingTable.NominalVoltage], bench.State, bench.Warnings.Length));
         Assert.Equal((millivolts / 1000.0, -1, 25, 29), (bank.Voltage.Value.Volts, bank.Current.Value.Amperes, bank.TemperatureMax.Value.Celsius, bank.Capacity.Value.AmpereHours));
         Assert.Equal(100.0 * 18_956 / 25_200, bank.Soc.Value.Percent, 0.01);
-        Assert.InRange(bench.Supervisor.Limits.ChargeVoltage.Volts / nominalVolts, 1.13, 1.136);
+        Assert.Equal(29.1 / 25.9 * nominalVolts, bench.Supervisor.Limits.ChargeVoltage.Volts, 0.001);
 
         static string Hex(int value, int size) => Convert.ToHexString(LittleEndian.ToBytes((ulong)value, size));
     }
@@ -69,6 +69,7 @@ public class VartaTests
     [InlineData(6, false, true, false)]
     [InlineData(0, true, false, false)]
     [InlineData(16 + 4, false, true, true)]
+    [InlineData(16 + 3, true, false, true)]
     [InlineData(16 + 1, true, true, true)]
     [InlineData(48 + 13, false, true, false)]
     public void The_other_registers_warn_and_stop_a_direction(int bit, bool mayCharge, bool mayDischarge, bool warns)
@@ -78,6 +79,15 @@ public class VartaTests
         Limits limits = bench.Run(0.11).Supervisor.Limits;
 
         Assert.Equal((mayCharge, mayDischarge, warns, BankState.On), (limits.AllowsCharging, limits.Discharge > Current.Zero, bench.Warnings is ["battery_warning 4"], bench.State));
+    }
+
+    [Fact]
+    public void Modules_of_another_model_than_the_stored_one_are_not_connected()
+    {
+        Bench bench = New(8).Ready();
+        bench.Rig.Office.ChangeSettings(new Dictionary<Setting, double?> { [SettingTable.NominalVoltage] = 51.8 }, Source.Http, _ => { });
+
+        Assert.Equal(Refusal.OtherModel, bench.Run(5).Restart().Run(5).Give(Command.On));
     }
 
     [Fact]

@@ -69,7 +69,7 @@ internal static class ReferencePages
 
     private static string StateDiagram()
     {
-        var transitions = StateGraph.Build(() => BankState.Off, _ => { }).GetInfo().States.SelectMany(state => state.FixedTransitions.Select(transition =>
+        var transitions = StateGraph.Build(BankState.Off).GetInfo().States.SelectMany(state => state.FixedTransitions.Select(transition =>
             $"    {Names.SnakeCase((BankState)state.UnderlyingState)} --> {Names.SnakeCase((BankState)transition.DestinationState.UnderlyingState)}: {EnumWords.Of((Trigger)transition.Trigger.UnderlyingTrigger)}"));
         return $"```mermaid\nstateDiagram-v2\n    [*] --> off\n{string.Join('\n', transitions)}\n```";
     }

@@ -144,7 +144,7 @@ public sealed class StorageTests : IDisposable
         Bench bench = new Bench().WithCells(cells => cells.Soc = 0.001).Ready();
         var writer = new EventWriter(new Wording(Profile, _ => null), wallClock, _ => { }, Logger.None);
         using var ledger = new Ledger(_folder.Path, Load(), "boot");
-        bench.Rig.Office.Recorded += happened => Array.ForEach(happened.Kind == EventKind.StateChanged ? [happened with { At = MonotonicClock.Now }] : (BankEvent[])[], change => writer.Write(ledger, change));
+        bench.Rig.Office.Recorded += happened => Array.ForEach(happened.Kind == EventKind.StateChanged ? [happened with { At = MonotonicClock.Now }] : (BankEvent[])[], change => writer.Write(ledger, change, MonotonicClock.Now));
 
         bench.Give(Command.On);
         wallClock.Now -= TimeSpan.FromHours(1);

@@ -21,6 +21,22 @@ public class InverterTests
 
     public static TheoryData<string> Names => [.. Dialect.All.Select(dialect => dialect.Name)];
 
+    [Fact]
+    public void Sma_gets_no_discharge_voltage_that_it_would_drop() => Assert.EndsWith("E001", Send(Find("sma"), Usual with { DischargeVolts = 49.6 })[0]);
+
+    [Fact]
+    public void The_process_does_not_end_before_the_inverter_has_its_zero()
+    {
+        var bench = new Bench(new RigOptions { SlaveModule = ModuleKind.OnCan.Single(kind => kind.Name == "pylontech") });
+        bench.Connected().SlaveFrames.Clear();
+        bench.Until(() => bench.SlaveFrames.Count > 0, 2);
+        bench.Rig.Controller.Stop();
+        bench.Until(() => bench.Rig.Controller.HasStopped, 0.5);
+        bench.Rig.Kill();
+
+        Assert.Matches("^351#....00000000", bench.Run(0.1).LastSent(0x351));
+    }
+
     [Theory]
     [InlineData("pylontech")]
     [InlineData("deye")]

@@ -88,14 +88,25 @@ public class Rs485Tests
         Assert.StartsWith("010306024000000000", line.Ask(Convert.FromHexString("0103002500031400")).Hex);
     }
 
+    [Fact]
+    public void A_connected_bank_gives_its_limits_also_beside_an_unknown_temperature()
+    {
+        var line = new SerialPeer("srne", PdoSupport.None);
+        line.Bench.Connected().Rig.MasterBus.Interference = frame => new Fate(IsLost: frame.Id == 0x60B && SdoFrame.Address(frame).Index is 0x6010 or 0x2022 or 0x2023);
+        line.Bench.Until(() => line.Bench.Warnings.Contains("temperature_unknown 11"), 60);
+        byte[] request = [1, 3, 0, 35, 0, 4];
+
+        Assert.StartsWith("0103088000800002400000", line.Ask([.. request, .. LittleEndian.ToBytes((ulong)ModbusRtuModule.Crc(request), 2)]).Hex);
+    }
+
     private sealed class SerialPeer
     {
         private readonly SimulatedBus.Tap _cable;
         private Recorded _heard = new();
 
-        public SerialPeer(string module)
+        public SerialPeer(string module, PdoSupport pdos = PdoSupport.Mappable)
         {
-            Bench = new Bench(new RigOptions { Rs485Module = ModuleKind.OnRs485.Single(kind => kind.Name == module) }).Ready().Run(5);
+            Bench = new Bench(new RigOptions { Batteries = new(pdos), Rs485Module = ModuleKind.OnRs485.Single(kind => kind.Name == module) }).Ready().Run(5);
             _cable = Bench.Rig.Rs485Bus.Attach((in frame, _) => _heard.Send(frame));
         }
 

@@ -83,6 +83,7 @@ internal sealed record Dialect(string Name, string Maker, FrameMaker[] Frames, S
         {
             ChargeAmperes = Math.Clamp(charge, least, MostAmperes),
             DischargeAmperes = Math.Clamp(Fields.Down(bank.DischargeAmperes * 10) / 10, least, MostAmperes),
+            DischargeVolts = Math.Min(bank.DischargeVolts, MostDischargeVolts ?? MostVolts),
             ChargeVolts = isAboveLimit ? battery
                 : charge == 0 && Stopping is Stopping.ZeroAtBatteryVoltage or Stopping.TenthOfAnAmpere ? Math.Min(battery, bank.ChargeVolts)
                 : Math.Max(bank.ChargeVolts, LeastVolts),

@@ -9,6 +9,7 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
 {
     private const int Unit = 1;
     private const int Registers = 0x91;
+    private const int NoValue = 0x8000;
     private const int GrowattHandshake = 0x13;
 
     private readonly byte[] _last = new byte[11];
@@ -68,7 +69,8 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
         Fields reply = head.U8(function).U8(2 * count);
         for (int register = first; error == ModbusError.None && register < first + count; register++)
         {
-            int? value = map(bank, register);
+            // A connected bank's limits must arrive, also when they share a read with a temperature that is unknown.
+            int? value = map(bank, register) ?? (bank.IsConnected ? NoValue : null);
             error = value is null ? ModbusError.DeviceFailure : error;
             reply = reply.Raw(value ?? 0, 2);
         }

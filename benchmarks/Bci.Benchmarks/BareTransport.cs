@@ -1,0 +1,20 @@
+using System.Net.Sockets;
+
+namespace Bci.Benchmarks;
+
+/// <summary>A process that does nothing but answer: an EMCY by writing a file, and anything else with a fixed SDO response.</summary>
+internal static class BareTransport
+{
+    public static Child Start(Tap tap, string file) => new(Environment.ProcessPath!, [.. Environment.ProcessPath!.EndsWith("dotnet", StringComparison.Ordinal) ? [typeof(Tap).Assembly.Location] : (string[])[], "bare", $"{tap.Port}", file]);
+
+    public static void Serve(int port, string file)
+    {
+        SystemCalls.TryPrioritiseThisThread();
+        using Socket socket = Tap.Connect(port);
+        using var line = new FileLineDriver(file);
+        for (byte[] buffer = new byte[256]; socket.Receive(buffer) > 0;)
+        {
+            _ = buffer.AsSpan().StartsWith("< frame 08"u8) ? line.TryWrite(false) : socket.Send("< send 581 8 43 00 10 00 a2 01 00 00 >"u8) > 0;
+        }
+    }
+}

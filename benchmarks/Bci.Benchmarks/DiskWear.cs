@@ -1,0 +1,64 @@
+using Serilog;
+
+namespace Bci.Benchmarks;
+
+/// <summary>A day of the real storage code and real files, on a virtual clock. It counts what is handed to write().</summary>
+internal static class DiskWear
+{
+    /// <summary>A guess at what journald adds to a line.</summary>
+    private const int JournalBytesEach = 500;
+
+    private static long WrittenBytes => long.Parse(File.ReadLines("/proc/thread-self/io").Single(line => line.StartsWith("wchar", StringComparison.Ordinal))[6..]);
+
+    public static void Measure()
+    {
+        // A minute of a real bus, which is played again for each recording.
+        Rig rig = InProcess.Connected(new RigOptions { Series = 4, Parallel = 25 }, TimeSpan.FromSeconds(30));
+        List<CanFrame> minute = [];
+        rig.MasterBus.Observer += (frame, _) => minute.Add(frame);
+        rig.Run(TimeSpan.FromMinutes(1));
+
+        MeasureDay("Quiet", rig, minute, flapping: 0, everySeconds: 2);
+        MeasureDay("One alarm that toggles every 2 s", rig, minute, flapping: 1, everySeconds: 2);
+        MeasureDay("One alarm that toggles every 2 min", rig, minute, flapping: 1, everySeconds: 120);
+        MeasureDay("100 alarms that toggle every 4 s", rig, minute, flapping: 100, everySeconds: 4);
+    }
+
+    private static void MeasureDay(string title, Rig rig, List<CanFrame> minute, int flapping, int everySeconds)
+    {
+        using var folder = new TemporaryFolder();
+        using var ledger = new Ledger(folder.Path, StartingState.Load(folder.Path, rig.Installation, rig.Office.Settings, "boot"), "boot");
+        (FrameRing frames, FloodGate flood, List<BankEvent> alarms) = (new(), new(), []);
+        using var recorder = new FlightRecorder(Path.Combine(folder.Path, "recordings"), frames, TimeProvider.System, Serilog.Core.Logger.None);
+        var writer = new EventWriter(new Wording(rig.Installation.Profile, _ => null), TimeProvider.System, alarms.Add, Log.Logger);
+        (long start, long recorded) = (WrittenBytes, 0);
+        for (int second = 0; second < 86_400; second++)
+        {
+            TimeSpan now = TimeSpan.FromSeconds(100 + second);
+            Array.ForEach([.. second % everySeconds == 0 ? Toggle(flapping, second / everySeconds % 2 == 0, now).SelectMany(flood.Pass) : [], .. flood.Release(now)], happened => writer.Write(ledger, happened, now));
+            if (second % 10 == 0)
+            {
+                ledger.Add(new HistoryPoint(DateTimeOffset.UtcNow + now, 53.123, -12.345, 79.5, 20.5, 21.5, 100.5, 200.5), now);
+                ledger.Keep(new Counters { DischargedAh = second / 7.0 }, by: Deadline.Never);
+            }
+
+            _ = now >= ledger.DueAt && ledger.Save(now);
+            if (alarms is [var alarm, ..] && recorder.MaySave(now))
+            {
+                long before = WrittenBytes;
+                minute.Index().ToList().ForEach(frame => frames.Add(Port.Master, frame.Item, now - TimeSpan.FromMinutes(1 - ((double)frame.Index / minute.Count))));
+                recorder.Save(alarm, now);
+                recorded += WrittenBytes - before;
+            }
+
+            alarms.Clear();
+        }
+
+        double database = WrittenBytes - start - recorded, journal = ledger.NewestEvent * JournalBytesEach;
+        Console.WriteLine($"{title}: {(database + recorded) / 1e6:0.0} MB a day, of which {recorded / 1e6:0.0} in recordings. {ledger.NewestEvent:N0} log lines would add about {journal / 1e6:0.0} in journald");
+    }
+
+    private static IEnumerable<BankEvent> Toggle(int batteries, bool isRaised, TimeSpan now) => Enumerable.Range(11, batteries)
+        .Select(nodeId => new BankEvent(now, isRaised ? EventKind.AlarmRaised : EventKind.AlarmCleared) { Fault = new(Fault.BatteryAlarm, nodeId, 64) })
+        .Concat(batteries == 0 ? [] : [new BankEvent(now, EventKind.StateChanged) { State = isRaised ? BankState.Alarm : BankState.Off, Reason = isRaised ? Reason.Alarm : Reason.AlarmCleared }]);
+}

@@ -1,0 +1,58 @@
+namespace Bci.Host;
+
+/// <summary>Whether this user may use the lines, the ports and the state directory. It drives nothing.</summary>
+internal static class AccessCheck
+{
+    private static string User => Environment.UserName;
+
+    public static Finding OfStateDirectory(string path)
+    {
+        string nearest = path;
+        while (!Path.Exists(nearest) && Path.GetDirectoryName(nearest) is { } parent)
+        {
+            nearest = parent;
+        }
+
+        string? barred = ((string[])[nearest, .. Directory.Exists(path) && SystemCalls.IsWritable(path) ? Directory.GetFiles(path, $"{Database.FileName}*") : []])
+            .FirstOrDefault(place => !SystemCalls.IsWritable(place));
+        return barred is null && Directory.Exists(nearest)
+            ? Finding.Ok("state_dir", $"{path} can be written.")
+            : Finding.Problem("state_dir", $"{barred ?? nearest} cannot be written by {User}, or is no folder.", $"sudo mkdir -p {path} && sudo chown -R {User}: {path}");
+    }
+
+    public static Finding OfSerialPort(string key, string path) =>
+        !File.Exists(path) ? Finding.Problem(key, $"There is no port {path}.", "Plug the adapter in. 'ls /dev/serial/by-id' gives names that stay the same.")
+        : !SystemCalls.IsWritable(path) ? Finding.Problem(key, $"{User} may not use {path}.", $"sudo usermod -aG dialout {User}")
+        : Finding.Ok(key, $"{path} can be used.");
+
+    public static Finding OfLine(WiredLine wired) => wired.At switch
+    {
+        GpioLine gpio => OfGpio(WiringReader.KeyOf(wired.Line), gpio),
+        _ => OfFile(WiringReader.KeyOf(wired.Line), wired, ((FileLine)wired.At).Path),
+    };
+
+    private static Finding OfGpio(string key, GpioLine line)
+    {
+        using var driver = new GpioLineDriver(line);
+        return !File.Exists(driver.Path) ? Finding.Problem(key, $"There is no {driver.Path}.", "'gpiodetect' lists the chips.")
+            : !SystemCalls.IsWritable(driver.Path) ? Finding.Problem(key, $"{User} may not use {driver.Path}.", $"sudo usermod -aG gpio {User}")
+            : driver.Holder() switch
+            {
+                null => Finding.Problem(key, $"{driver.Path} has no line {line.Offset}.", "'gpioinfo' lists the lines. They count as the chip does, not as the header's pins."),
+                "" => Finding.Ok(key, $"{line} is free."),
+                "bci" => Finding.Ok(key, $"{line} is held by bci."),
+                var holder => Finding.Problem(key, $"{line} is held by {holder}.", "Choose another line, or take away the overlay or the program that has it."),
+            };
+    }
+
+    private static Finding OfFile(string key, WiredLine wired, string path)
+    {
+        using var driver = new FileLineDriver(path);
+        double? value = driver.Read();
+        return !File.Exists(path) ? Finding.Problem(key, $"There is no file {path}.", "Correct the path, or load its driver. A line's file is never created.")
+            : wired.Line.IsOutput && !SystemCalls.IsWritable(path) ? Finding.Problem(key, $"{User} may not write {path}.", $"sudo chown {User} {path} (under /sys, a udev rule must do that at each boot)")
+            : wired.Line.IsOutput ? Finding.Ok(key, $"{path} can be written.")
+            : value is null ? Finding.Problem(key, $"{path} gives no number.", $"Check that {User} may read it, and that it holds 0, 1 or a number.")
+            : Finding.Ok(key, wired.Line == Line.BusVoltage ? $"It reads {value * wired.VoltsPerUnit:0.0} V." : $"It is {(value != 0 != wired.IsActiveLow ? "active" : "not active")}.");
+    }
+}

@@ -1,0 +1,35 @@
+namespace Bci.Host;
+
+/// <summary>Opens what a daemon that was killed has left closed.</summary>
+/// <remarks>By then the configuration may have been edited, so the daemon leaves a note of its outputs in the unit's runtime folder.</remarks>
+internal static class Failsafe
+{
+    private static string? NotePath => Environment.GetEnvironmentVariable("RUNTIME_DIRECTORY") is [_, ..] folder ? Path.Combine(folder, "outputs") : null;
+
+    /// <summary>A later version reads this after an upgrade. Each line is the name, the active level and the place.</summary>
+    public static void LeaveNote(IEnumerable<WiredLine> lines)
+    {
+        if (NotePath is { } path && SystemCalls.IsWritable(Path.GetDirectoryName(path)!))
+        {
+            File.WriteAllLines(path, lines.Where(IsSwitched).Select(wired => $"{Names.SnakeCase(wired.Line)} {(wired.IsActiveLow ? "low" : "high")} {wired.At}"));
+        }
+    }
+
+    /// <summary>What to tell the user.</summary>
+    /// <exception cref="IOException">A daemon has the lines, or one of them cannot be written.</exception>
+    public static string Open(string configurationPath)
+    {
+        WiredLine[] lines = File.Exists(NotePath) ? [.. File.ReadLines(NotePath).Select(Parse)] : [.. ConfigurationReader.Load(configurationPath).Installation.Lines.Where(IsSwitched)];
+        using IDisposable? contactorLock = Exclusion.OfMainHigh(lines);
+        using var local = new LocalLines(lines, () => { });
+        return local.OpenContactors() is [_, ..] failed
+            ? throw new IOException($"Cannot write {string.Join(", ", failed.Select(WiringReader.KeyOf))}. Treat the bank as connected, and run 'bci doctor'.")
+            : $"The lines are set to open.{(lines.Any(wired => wired.At is ModuleLine) ? " An I/O module drops its own within 1.5 s of the last heartbeat." : "")}";
+    }
+
+    private static bool IsSwitched(WiredLine wired) => wired.Line.IsContactor || wired.Line is Line.ChargeEnable or Line.Heater;
+
+    private static WiredLine Parse(string noted) => noted.Split(' ', 3) is [var name, var active, var place] && Names.Parse<Line>(name) is { } line
+        ? new WiredLine(line, LineAddress.Parse(place), IsActiveLow: active == "low")
+        : throw new IOException($"{NotePath} is damaged. Delete it, and run 'bci failsafe' again.");
+}

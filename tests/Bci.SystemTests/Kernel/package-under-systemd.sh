@@ -1,0 +1,104 @@
+#!/bin/bash
+# Runs in the guest of "scripts/with-vcan --systemd", with the amd64 package as its argument.
+set -Eeuo pipefail
+[[ -f /job/busybox ]] || { echo "This changes the system, so it runs only under scripts/with-vcan." >&2; exit 2; }
+trap 'echo "FAILED at line $LINENO: $BASH_COMMAND"; bci status; journalctl --no-pager -n 40 -u bci' ERR
+io=/var/lib/bci/io
+
+eventually() {
+  local deadline=$((SECONDS + 90))
+  until "$@" >/dev/null 2>&1; do
+    ((SECONDS < deadline)) || return 1
+    sleep 0.2
+  done
+}
+says() { [[ $("${@:2}" 2>&1) =~ $1 ]]; }
+unit() { systemctl show --value -p "$1" bci; }
+contactors() { [[ $(cat $io/main_high $io/main_low $io/precharge | tr -d '\n') == "$1" ]]; }
+connect() { eventually bci on && eventually contactors 110; }
+
+dpkg --force-depends --install "$1"
+says inactive unit ActiveState
+says '^root:bci 640$' stat -c '%U:%G %a' /etc/bci/bci.toml
+says 'gpio' id bci
+systemctl start bci && false
+says 'io.main_high' journalctl -u bci
+eventually says '^failed$' unit ActiveState
+echo "passed: as installed, it drives nothing and says what is missing"
+
+bci sim --bus vcan0 --series 2 --parallel 1 --io-dir $io >/dev/null &
+eventually test -f $io/bus_voltage
+cat >/etc/bci/bci.toml <<TOML
+master.bus = "vcan0"
+bank = { series = 2, parallel = 1, batteries = [11, 12], missing_after_s = 6 }
+control.reconnect = false
+io = { main_high = "file:$io/main_high", main_low = "file:$io/main_low", precharge = "file:$io/precharge" }
+modbus.listen = "127.0.0.1:502"
+TOML
+doctor() { setpriv --reuid bci --regid bci --init-groups bci doctor; }
+says 'PROBLEM +io.main_high: bci may not write.*To mend it: sudo chown bci' doctor
+chown -R bci $io
+eventually says 'These answer: 11, 12.*No problem was found' doctor
+
+# The sandbox must let it open a serial port, and write to sysfs.
+chgrp dialout /dev/ttyS0 && chmod 660 /dev/ttyS0 && chown bci /sys/class/net/vcan3/mtu
+mkdir /etc/systemd/system/bci.service.d
+printf '%s\n' '[Service]' "ExecStartPre=/bin/sh -c ': >>/dev/ttyS0 && : >>/sys/class/net/vcan3/mtu'" >/etc/systemd/system/bci.service.d/probe.conf
+systemctl daemon-reload
+systemctl start bci
+connect
+eventually says '^on, 26\.[0-9] V' unit StatusText
+says 'It is running, and the bank is in state on' doctor
+says '-15' sh -c "cut -d ' ' -f 19 /proc/$(unit MainPID)/task/*/stat"
+echo "passed: it supervises a bank in its sandbox"
+
+pid=$(unit MainPID)
+says 'the old version goes on running' dpkg --force-depends --install "$1"
+[[ $(unit MainPID) == "$pid" ]]
+contactors 110
+grep -q vcan0 /etc/bci/bci.toml
+echo "passed: an upgrade keeps the daemon and the configuration"
+
+# With the configuration spoilt, only the failsafe can have opened them.
+cp /etc/bci/bci.toml /tmp/good.toml
+echo spoilt >/etc/bci/bci.toml
+kill -KILL "$pid"
+eventually contactors 000
+eventually says '^failed$' unit ActiveState
+cp /tmp/good.toml /etc/bci/bci.toml
+systemctl start bci
+
+for signal in KILL STOP; do
+  connect
+  pid=$(unit MainPID)
+  kill -$signal "$pid"
+  eventually contactors 000
+  eventually says '"state":"off"' bci status --json
+  [[ $(unit MainPID) != "$pid" ]]
+  echo "passed: after SIG$signal the contactors are open, and it is back in off"
+done
+says 'Watchdog timeout' journalctl -u bci
+
+pid=$(unit MainPID)
+for outage in 'ip link set vcan0 down' 'ip link del vcan0 && ip link add vcan0 type vcan'; do
+  connect
+  sh -c "$outage"
+  eventually says 'Alarms: battery_missing. Warnings: bus_down' unit StatusText
+  eventually contactors 000
+  ip link set vcan0 up
+  eventually says '"state":"off".*"alarms":\[\],"warnings":\[\]' bci status --json
+  echo "passed: '$outage' is an alarm that clears by itself"
+done
+[[ $(unit MainPID) == "$pid" ]]
+says 'alarm_raised battery_missing' journalctl -u bci -p err..err
+says 'warning_raised bus_down' journalctl -u bci -p warning..warning
+
+systemd-analyze security --no-pager --threshold=30 bci | tail -n 1
+cp /usr/share/doc/bci/examples/can-up@.service /etc/systemd/system/
+systemd-analyze verify --man=no bci.service can-up@can0.service
+
+connect
+dpkg --purge bci
+contactors 000
+test -f /var/lib/bci/bci.db
+echo "passed: removal opens the contactors, and keeps the state"
