@@ -15,3 +15,6 @@ PosixSignalRegistration[] handlers =
 int exitCode = await CommandLine.RunAsync(args, Console.Out, Console.Error, stop.Token);
 Array.ForEach(handlers, handler => handler.Dispose());
 return exitCode;
+
+// ASP.NET Core would make it public.
+internal static partial class Program;

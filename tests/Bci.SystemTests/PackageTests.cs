@@ -10,6 +10,7 @@ public sealed class PackageTests : IDisposable
     [Fact]
     public async Task The_amd64_package_supervises_a_bank_under_systemd_through_kills_and_outages()
     {
+        (await Child.RunAsync("apt-get", "install", "--simulate", Artifact("bci_{0}_amd64.deb"))).Succeeded();
         Outcome outcome = await Child.RunAsync(Repository.PathOf("scripts/with-vcan"), "--systemd", "bash", "tests/Bci.SystemTests/Kernel/package-under-systemd.sh", Artifact("bci_{0}_amd64.deb"));
 
         Assert.Contains("passed: removal opens the contactors", outcome.Succeeded().Output);
@@ -38,6 +39,7 @@ public sealed class PackageTests : IDisposable
     public async Task A_clone_runs_the_demo_by_the_command_in_the_README()
     {
         const string Command = "dotnet run --project src/Bci.Host --";
+        Artifact("bci_{0}_amd64.deb");
         Child.Find(Repository.PathOf(".git"), "a git checkout");
         (await Child.RunAsync("git", "clone", "--quiet", $"file://{Repository.Root}", _elsewhere.Path)).Succeeded();
 
@@ -47,7 +49,8 @@ public sealed class PackageTests : IDisposable
 
     public void Dispose() => _elsewhere.Dispose();
 
-    private static string Artifact(string name) => Child.Find(Repository.PathOf($"artifacts/{string.Format(name, ControllerEds.SoftwareVersion)}"), "the packages, which scripts/package writes");
+    private static string Artifact(string name) => Child.Find(
+        Path.Combine(Path.GetDirectoryName(Child.Bci), "..", string.Format(name, ControllerEds.SoftwareVersion)), "the packages of scripts/package, in the folder above the program's");
 
     private async Task RunsTheDemoAsync(string program, TimeSpan? patience = null)
     {

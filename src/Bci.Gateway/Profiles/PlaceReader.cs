@@ -71,7 +71,11 @@ internal sealed class PlaceReader(TomlReader toml, EdsFile? eds, Protocol protoc
     private EdsEntry? ReadPlace(string key)
     {
         (ObjectAddress? address, DataType? type) = (toml.Parsed<ObjectAddress?>($"{key}.at", text => ObjectAddress.Parse(text)), ReadType(key));
-        if (toml.Has(key))
+        if (toml.Has($"{key}.pdo"))
+        {
+            toml.Refuse("protocol", "Objects that are in PDOs need protocol = \"pdo\" at the top of the profile.");
+        }
+        else if (toml.Has(key))
         {
             toml.Require($"{key}.at", "\"0x6060:0\"");
         }

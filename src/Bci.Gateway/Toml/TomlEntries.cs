@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
@@ -12,14 +13,15 @@ internal sealed record TomlEntry(string Key, object? Value, int Line)
 }
 
 /// <summary>Flattens a TOML document, so that tables, inline tables and dotted keys all read alike.</summary>
-internal static class TomlEntries
+internal static partial class TomlEntries
 {
     private const int MaxNesting = 32;
 
     /// <exception cref="ConfigurationException">The text is not TOML.</exception>
     public static List<TomlEntry> Parse(string text, string fileName)
     {
-        text = text.ReplaceLineEndings("\n");
+        // Text that is copied from a web page has no-break spaces, which nobody can see.
+        text = QuotedOrOddSpace().Replace(text.ReplaceLineEndings("\n"), found => found.Length == 1 ? " " : found.Value);
         RefuseDeepNesting(text, fileName);
         DocumentSyntax document = SyntaxParser.Parse(text, fileName, validate: true);
         if (document.Diagnostics.FirstOrDefault(problem => problem.Kind == DiagnosticMessageKind.Error) is { } error)
@@ -41,6 +43,11 @@ internal static class TomlEntries
 
         return entries;
     }
+
+    [GeneratedRegex("""
+        "(\\.|[^"\\\n])*"|'[^'\n]*'|[\p{Zs}-[ ]]
+        """, RegexOptions.NonBacktracking)]
+    private static partial Regex QuotedOrOddSpace();
 
     /// <summary>The parser recurses, and a stack overflow cannot be caught.</summary>
     private static void RefuseDeepNesting(string text, string fileName)

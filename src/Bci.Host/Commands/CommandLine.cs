@@ -7,7 +7,7 @@ namespace Bci.Host;
 /// <summary>The tree of commands, and the exit codes: 0 done, 1 refused or failed, 2 wrong usage or configuration.</summary>
 internal static class CommandLine
 {
-    public static RootCommand Build() => new("Supervises a bank of CANopen lithium batteries, and presents it as one battery. Try 'bci demo'.")
+    public static RootCommand Build() => new("Supervises a bank of CANopen lithium batteries, and presents it as one battery.\nExample: bci demo")
     {
         Subcommands =
         {
@@ -29,11 +29,11 @@ internal static class CommandLine
             CommissioningCommands.Ui(),
             CommissioningCommands.Renumber(),
             CommissioningCommands.PrechargeCalc(),
-            new CliCommand("config", "Work with a configuration file.") { ConfigCommands.Check(), ConfigCommands.Profile() },
+            Group("config", "Work with a configuration file.", ConfigCommands.Check(), ConfigCommands.Profile()),
             VartaCommands.Build(),
             SeplosCommands.Build(),
-            new CliCommand("sdo", "Read or write any object of any node.") { SdoCommands.Read(), SdoCommands.Write() },
-            new CliCommand("eds", "Work with an EDS or DCF file.") { EdsCommands.Dump() },
+            Group("sdo", "Read or write any object of any node.", SdoCommands.Read(), SdoCommands.Write()),
+            Group("eds", "Work with an EDS or DCF file.", EdsCommands.Dump()),
             DecodingCommands.Decode(),
             DecodingCommands.Monitor(),
         },
@@ -68,6 +68,14 @@ internal static class CommandLine
 
     public static CliCommand Define(string name, string summary, string example, Symbol[] symbols, Action<ParseResult, Terminal, CancellationToken> run) =>
         Define(name, summary, example, symbols, (parsed, terminal, stop) => Task.Run(() => run(parsed, terminal, stop), stop).WaitAsync(stop));
+
+    /// <summary>Its example is that of its first member.</summary>
+    public static CliCommand Group(string name, string summary, params CliCommand[] members)
+    {
+        var group = new CliCommand(name, $"{summary}\n{members[0].Description!.Split('\n')[^1]}");
+        Array.ForEach(members, group.Add);
+        return group;
+    }
 
     private static string PathOf(SymbolResult? result) => result is CommandResult { Parent: { } parent } command ? $"{PathOf(parent)} {command.Command.Name}" : "bci";
 }

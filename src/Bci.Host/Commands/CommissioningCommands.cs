@@ -9,6 +9,7 @@ namespace Bci.Host;
 internal static class CommissioningCommands
 {
     private const string UsualUiListen = "127.0.0.1:8419";
+    private static readonly TimeSpan ProgressInterval = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan LongestScan = TimeSpan.FromSeconds(60);
 
     public static CliCommand Ui()
@@ -28,7 +29,7 @@ internal static class CommissioningCommands
     public static CliCommand Scan() => OperatingCommands.Define("scan", "Find the batteries on all node ids. A controller stores them.", "bci scan", [], async (client, _, terminal) =>
     {
         await client.CommandAsync(Core.Command.Scan);
-        TimeSpan deadline = MonotonicClock.Now + LongestScan;
+        (TimeSpan deadline, TimeSpan progressAt) = (MonotonicClock.Now + LongestScan, MonotonicClock.Now + ProgressInterval);
         (DevicesReport found, StatusReport? status) = (await client.DevicesAsync(), null);
 
         // A battery that was just found takes a moment more to be read.
@@ -36,6 +37,11 @@ internal static class CommissioningCommands
         {
             await Task.Delay(MonotonicClock.Now < deadline ? 100 : throw new IOException("The scan does not end. See 'bci status'."));
             found = await client.DevicesAsync();
+            if (MonotonicClock.Now >= progressAt)
+            {
+                progressAt += ProgressInterval;
+                terminal.Warn(found.ScanPercent is { } percent ? $"Scanning, {percent} %…" : "Reading the batteries…");
+            }
         }
 
         if (status is null)

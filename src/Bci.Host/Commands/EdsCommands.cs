@@ -5,13 +5,12 @@ namespace Bci.Host;
 
 internal static class EdsCommands
 {
-    /// <summary>A file, or one of the descriptions inside the program.</summary>
+    /// <summary>One of the descriptions inside the program, or a file. In that order, since the program itself is a file named bci.</summary>
     public static EdsFile Load(string name)
     {
         try
         {
-            return File.Exists(name) ? EdsFile.Load(name)
-                : name == "bci" ? ControllerEds.File
+            return name == "bci" ? ControllerEds.File
                 : ProfileReader.BuiltInFile($"{name}.eds") is { } text ? EdsFile.Parse(text)
                 : EdsFile.Load(name);
         }

@@ -34,11 +34,9 @@ internal static class SeplosCommands
 
     private delegate byte[]? Ask(SeplosCommand command, bool isFirstRecord = false);
 
-    public static CliCommand Build() => new("seplos", "Read Seplos V2 packs. Stop the daemon first, if it has the port.")
-    {
+    public static CliCommand Build() => CommandLine.Group("seplos", "Read Seplos V2 packs. Stop the daemon first, if it has the port.",
         Define("info", "Show a pack's identity, and the limits that its parameters give.", "bci seplos info --bus serial:/dev/ttyUSB0 --address 1", Info),
-        Define("history", "Print a pack's history as CSV, the oldest first.", "bci seplos history --bus serial:/dev/ttyUSB0 --address 1", History),
-    };
+        Define("history", "Print a pack's history as CSV, the oldest first.", "bci seplos history --bus serial:/dev/ttyUSB0 --address 1", History));
 
     private static CliCommand Define(string name, string summary, string example, Action<Ask, Terminal> run) => CommandLine.Define(name, summary, example, [Port, Address, Options.Json], (parsed, terminal, stop) =>
     {

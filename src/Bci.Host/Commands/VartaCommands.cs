@@ -42,14 +42,12 @@ internal static class VartaCommands
     {
         Argument<string> name = new Argument<string>("NAME").AcceptOnlyFromAmong([.. Table.Select(row => row.Name)]);
         var value = new Argument<string>("VALUE");
-        return new("varta", "Service VARTA modules.")
-        {
+        return CommandLine.Group("varta", "Service VARTA modules.",
             CommandLine.Define("status", "Show the master module's summary, and what it asks of the charger. It sends nothing.", "bci varta status --bus can0", [Bus, Options.Json], StatusAsync),
             Define("errors", "Read a module's last 16 errors, and the count of each kind.", "bci varta errors --bus can0 --node 1", [], ErrorsAsync),
             Define("parameters", "Read a module's parameters at 0x3F00.", "bci varta parameters --bus can0 --node 1", [], ParametersAsync),
             Define("set", "Unlock, change and save one of them. It counts once the module has been switched off and on.", "bci varta set --bus can0 --node 1 max_charge_ma 20000", [name, value],
-                (node, parsed, terminal) => SetAsync(node, parsed.GetRequiredValue(name), parsed.GetRequiredValue(value), terminal)),
-        };
+                (node, parsed, terminal) => SetAsync(node, parsed.GetRequiredValue(name), parsed.GetRequiredValue(value), terminal)));
     }
 
     private static CliCommand Define(string name, string summary, string example, Symbol[] symbols, Func<RemoteNode, ParseResult, Terminal, Task> run) =>

@@ -48,6 +48,11 @@ internal sealed class ConfigurationReader
         var networks = new NetworksReader(_toml, path => ReadText(Path.GetFullPath(path, _folder), TlsIdentity.MaxFileBytes));
         Installation installation = ports.Complete(ReadInstallation(ports, profile, mode));
         (HttpOptions http, ModbusOptions? modbus, MqttOptions? mqtt) = (networks.ReadHttp(), networks.ReadModbus(), networks.ReadMqtt());
+        if (modbus?.Listen is { Port: > 0 } listen && listen.Port == http.Listen.Port)
+        {
+            _toml.Refuse("modbus.listen", $"modbus.listen and http.listen both have port {listen.Port}. Give each its own.");
+        }
+
         var settings = new Settings(installation.Defaults, _toml.Settings(), new Dictionary<Setting, double>());
         _toml.RefuseUnknownKeys();
 

@@ -1,8 +1,8 @@
-using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Hosting;
+using static Bci.Host.ModbusResponder;
 
 namespace Bci.Host;
 
@@ -19,14 +19,12 @@ internal sealed class ModbusServer : BackgroundService
 
     private readonly TcpListener _listener;
     private readonly ConcurrentDictionary<Socket, TimeSpan> _lastHeard = new();
-    private readonly PlantLink _link;
-    private readonly bool _allowsControl;
-    private Tuple<StatusReport, ushort[]>? _image;
+    private readonly ModbusResponder _responder;
 
     /// <exception cref="IOException">The port cannot be had.</exception>
     public ModbusServer(ModbusOptions options, PlantLink link)
     {
-        (_listener, _link, _allowsControl) = (new TcpListener(options.Listen), link, options.AllowsControl);
+        (_listener, _responder) = (new TcpListener(options.Listen), new ModbusResponder(link, options.AllowsControl));
         try
         {
             _listener.Start();
@@ -69,10 +67,6 @@ internal sealed class ModbusServer : BackgroundService
         }
     }
 
-    private static byte[] Refusal(byte function, ModbusError error) => [(byte)(function | 0x80), (byte)error];
-
-    private static int Word(byte[] bytes, int at) => BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(at));
-
     private async Task ServeAsync(Socket client, CancellationToken stop)
     {
         try
@@ -89,7 +83,7 @@ internal sealed class ModbusServer : BackgroundService
                 byte[] request = new byte[length];
                 await stream.ReadExactlyAsync(request, patience.Token);
                 _lastHeard[client] = MonotonicClock.Now;
-                byte[] answer = await AnswerAsync(request);
+                byte[] answer = await _responder.AnswerAsync(request);
                 await stream.WriteAsync((byte[])[.. header[..4], 0, (byte)(answer.Length + 1), header[6], .. answer], patience.Token);
             }
         }
@@ -102,42 +96,5 @@ internal sealed class ModbusServer : BackgroundService
             _lastHeard.TryRemove(client, out _);
             client.Dispose();
         }
-    }
-
-    private async Task<byte[]> AnswerAsync(byte[] request)
-    {
-        try
-        {
-            return request switch
-            {
-                [3 or 4, _, _, _, _] => Read(request[0], Word(request, 1), Word(request, 3), await _link.StatusAsync()),
-                [6 or 16, ..] when !_allowsControl => Refusal(request[0], ModbusError.IllegalFunction),
-                [6, _, _, _, _] or [16, _, _, 0, 1, 2, _, _] => await WriteAsync(Word(request, 1), Word(request, request.Length - 2)) is not ModbusError.None and var error ? Refusal(request[0], error) : request[..5],
-                [3 or 4 or 6 or 16, ..] => Refusal(request[0], ModbusError.IllegalValue),
-                _ => Refusal(request[0], ModbusError.IllegalFunction),
-            };
-        }
-        catch (TimeoutException)
-        {
-            return Refusal(request[0], ModbusError.DeviceFailure);
-        }
-    }
-
-    private byte[] Read(byte function, int first, int count, StatusReport status)
-    {
-        ushort[] registers = (_image is { } image && ReferenceEquals(image.Item1, status) ? image : _image = Tuple.Create(status, ModbusMap.Of(status))).Item2;
-        ModbusError error = first < ModbusMap.First ? ModbusError.IllegalAddress : ModbusErrors.OfRead(function, first, count, ModbusMap.First + registers.Length);
-        return error != ModbusError.None ? Refusal(function, error)
-            : [function, (byte)(2 * count), .. registers.Skip(first - ModbusMap.First).Take(count).SelectMany(value => (byte[])[(byte)(value >> 8), (byte)value])];
-    }
-
-    private async Task<ModbusError> WriteAsync(int register, int value)
-    {
-        Task<Answer>? giving = register == ModbusMap.CommandRegister && Enum.IsDefined((Command)value) ? _link.CommandAsync(Names.SnakeCase((Command)value))
-            : register == ModbusMap.HeaterRegister && Enum.IsDefined((HeaterControl)value) ? _link.SetHeaterAsync(Names.SnakeCase((HeaterControl)value))
-            : null;
-        return giving is not null ? (await giving).Accepted ? ModbusError.None : ModbusError.DeviceFailure
-            : register is ModbusMap.CommandRegister or ModbusMap.HeaterRegister ? ModbusError.IllegalValue
-            : ModbusError.IllegalAddress;
     }
 }

@@ -80,7 +80,8 @@ internal sealed class WebHost : IAsyncDisposable
     }
 
     private static async Task<Reply> PageFileAsync(HttpRequest request) => HttpMethods.IsGet(request.Method) && PageFiles.TryGetValue($"{request.Path}", out (string Resource, string Type) file)
-        ? new Reply(200, file.Type, await ReadAllAsync(Assembly.GetExecutingAssembly().GetManifestResourceStream(file.Resource)!))
+        ? new Reply(200, file.Type, await ReadAllAsync(Assembly.GetExecutingAssembly().GetManifestResourceStream(file.Resource)
+            ?? throw HttpFailure.Unavailable("This program was built by 'dotnet test', without the page. Run 'dotnet build'.")))
         : throw new HttpFailure(StatusCodes.Status404NotFound, "no_such_route", $"There is no such route. The page is at /, and GET {Request.Root}openapi.json lists the rest.");
 
     private static async Task WriteAsync(HttpResponse response, Reply reply)

@@ -65,6 +65,28 @@ public class RuleTests
         Assert.Equal(("", Flow.Charge), (Look(22, celsius: null), _line.Stopped));
     }
 
+    [Theory]
+    [InlineData(null, "Charge", false)]
+    [InlineData(-5.0, "None", true)]
+    [InlineData(70.0, "Discharge", false)]
+    public void Two_batteries_with_the_same_trouble_do_not_cancel_out(double? celsius, string stops, bool isTooCold)
+    {
+        Apply(("protection.charge_undertemperature.warning_c", 0), ("protection.discharge_overtemperature.warning_c", 60));
+        Array.ForEach(_batteries, battery => battery.Measured(default, celsius: celsius));
+        Judge(default);
+
+        Assert.Equal((stops, isTooCold), ($"{_line.Stopped}", _line.IsTooColdToCharge));
+    }
+
+    [Fact]
+    public void The_highest_node_id_is_watched_too()
+    {
+        _batteries[1] = new Battery(127, measuresCurrent: true, default);
+        Apply(("protection.discharge_overtemperature.alarm_c", 60), ("protection.discharge_overtemperature.alarm_delay_s", 0));
+
+        Assert.Equal("DischargeOvertemperature 127 70000", Look(0, celsius: 70));
+    }
+
     [Fact]
     public void Cold_is_an_alarm_only_while_more_than_the_threshold_is_charged()
     {

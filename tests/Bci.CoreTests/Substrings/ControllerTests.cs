@@ -81,6 +81,27 @@ public class ControllerTests : IEventSink
     }
 
     [Fact]
+    public void A_status_that_is_older_than_the_voltage_does_so_too()
+    {
+        _spoilSecond = second => second.Voltage = new(Voltage.FromVolts(52), _now + TimeSpan.FromSeconds(5));
+        After(5);
+        _cascade.Request(1, connect: true, _now);
+        After(1.199);
+
+        Assert.Equal(StringPhase.Requested, _cascade.Strings[1].Phase);
+    }
+
+    [Fact]
+    public void Two_strings_that_leave_together_both_leave_the_bank()
+    {
+        Connect(0);
+        Connect(1);
+        _says[0] = _says[1] = Ready;
+
+        Assert.Equal((0, 0), (After(0.1), _cascade.Bank.Batteries.Length));
+    }
+
+    [Fact]
     public void Each_trouble_has_its_refusal_and_its_fault_and_only_some_take_a_connected_string_off()
     {
         (Action<Battery> Spoil, string Outcome)[] troubles =

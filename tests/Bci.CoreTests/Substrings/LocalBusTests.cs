@@ -128,6 +128,30 @@ public class LocalBusTests
     }
 
     [Fact]
+    public void Two_strings_that_are_silent_or_moving_do_not_cancel_out()
+    {
+        (_says[0], _says[1]) = (Silent, Silent);
+        After(1);
+        Assert.Equal(NoCommunication, _bus.WhyNotConnect(2));
+
+        _says[0] = _says[1] = Open with { IsClosed = true };
+        Assert.Equal(["DDD", "DDR", "DDR"], [After(10), Ask(2), After(10)]);
+    }
+
+    [Fact]
+    public void Two_connected_strings_tell_the_voltage_as_well_as_one()
+    {
+        var bus = new LocalBus(4, default) { SafeDifference = Voltage.FromVolts(1) };
+        new[] { Closed, Closed, Silent, Open }.CopyTo(bus.Reports, 0);
+        bus.Slots[0].Phase = bus.Slots[1].Phase = StringPhase.Connected;
+
+        Assert.Equal(None, bus.WhyNotConnect(3));
+    }
+
+    [Fact]
+    public void A_later_request_does_not_hold_back_an_earlier_one() => Assert.Equal(["DDD", "RDD", "RDD", "RRD", "cRD"], [After(10), Ask(0), After(1), Ask(1), After(0.2)]);
+
+    [Fact]
     public void A_weld_bars_the_others_through_silence_until_the_string_is_heard_open_or_a_person_vouches()
     {
         StringReport[] reports = [Welded, Silent, Open, Welded with { IsConnected = true }, Welded with { IsClosed = false }, Welded with { Trouble = None }, Welded, Silent];
@@ -152,6 +176,7 @@ public class LocalBusTests
         (int Connected, bool IsLive)[] steps = [(0, false), (1, true), (0, true), (0, false), (2, true), (1, true), (1, false), (2, false), (1, false), (2, true), (1, true)];
         Assert.Equal("startup startup startup! startup operational operational! operational! operational startup operational operational!", string.Join(' ', steps.Select(Step)));
 
+        Assert.Equal(["operational", "operational", "operational!"], [Step((2, false)), Step((2, true)), Step((1, true))]);
         redundancy.Reset();
         Assert.Equal("startup", Step((1, false)));
 

@@ -32,6 +32,17 @@ public class ClosingTests
     }
 
     [Fact]
+    public void The_time_out_runs_from_an_automatic_close_and_only_while_the_bus_is_not_charged()
+    {
+        new Panel(autoOn: true, situation: Dead).Turns("Precharge LP", 10, "Alarm L");
+        Assert.Null(new Panel(autoOn: true, situation: Charged).Gear.Memory.Timers.DeadlineOf(Wait.PrechargeVoltage));
+    }
+
+    [Fact]
+    public void A_held_precharge_that_has_ended_does_not_hold_the_next() =>
+        Assert.Equal("On HL", new Panel(autoOn: true).Give(Command.Precharge).Suffer(new() { HasAlarm = true }).After(5).Shows);
+
+    [Fact]
     public void A_bus_that_is_charged_at_the_very_deadline_counts()
     {
         Panel panel = new Panel(situation: Dead).Give(Command.On).After(9);

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs in the guest of "scripts/with-vcan --systemd", with the amd64 package as its argument.
-set -Eeuo pipefail
+set -euo pipefail
 [[ -f /job/busybox ]] || { echo "This changes the system, so it runs only under scripts/with-vcan." >&2; exit 2; }
 trap 'echo "FAILED at line $LINENO: $BASH_COMMAND"; bci status; journalctl --no-pager -n 40 -u bci' ERR
 io=/var/lib/bci/io
@@ -9,7 +9,7 @@ eventually() {
   local deadline=$((SECONDS + 90))
   until "$@" >/dev/null 2>&1; do
     ((SECONDS < deadline)) || return 1
-    sleep 0.2
+    sleep 0.5
   done
 }
 says() { [[ $("${@:2}" 2>&1) =~ $1 ]]; }
@@ -17,14 +17,18 @@ unit() { systemctl show --value -p "$1" bci; }
 contactors() { [[ $(cat $io/main_high $io/main_low $io/precharge | tr -d '\n') == "$1" ]]; }
 connect() { eventually bci on && eventually contactors 110; }
 
-dpkg --force-depends --install "$1"
+# Reading the machine's list of packages would take a minute here. PackageTests checks the dependencies outside.
+mount -t tmpfs tmpfs /var/lib/dpkg
+mkdir /var/lib/dpkg/{info,updates}
+touch /var/lib/dpkg/status
+dpkg --force-depends --install "$1" 2>/dev/null
 says inactive unit ActiveState
 says '^root:bci 640$' stat -c '%U:%G %a' /etc/bci/bci.toml
 says 'gpio' id bci
 systemctl start bci && false
 says 'io.main_high' journalctl -u bci
 eventually says '^failed$' unit ActiveState
-echo "passed: as installed, it drives nothing and says what is missing"
+echo "passed: as installed, it drives nothing and says what is missing ($SECONDS s)"
 
 bci sim --bus vcan0 --series 2 --parallel 1 --io-dir $io >/dev/null &
 eventually test -f $io/bus_voltage
@@ -43,21 +47,21 @@ eventually says 'These answer: 11, 12.*No problem was found' doctor
 # The sandbox must let it open a serial port, and write to sysfs.
 chgrp dialout /dev/ttyS0 && chmod 660 /dev/ttyS0 && chown bci /sys/class/net/vcan3/mtu
 mkdir /etc/systemd/system/bci.service.d
-printf '%s\n' '[Service]' "ExecStartPre=/bin/sh -c ': >>/dev/ttyS0 && : >>/sys/class/net/vcan3/mtu'" >/etc/systemd/system/bci.service.d/probe.conf
+printf '%s\n' '[Service]' "ExecStartPre=/bin/sh -c 'dd if=/dev/ttyS0 iflag=nonblock count=0 && : >>/sys/class/net/vcan3/mtu'" >/etc/systemd/system/bci.service.d/probe.conf
 systemctl daemon-reload
 systemctl start bci
 connect
 eventually says '^on, 26\.[0-9] V' unit StatusText
 says 'It is running, and the bank is in state on' doctor
 says '-15' sh -c "cut -d ' ' -f 19 /proc/$(unit MainPID)/task/*/stat"
-echo "passed: it supervises a bank in its sandbox"
+echo "passed: it supervises a bank in its sandbox ($SECONDS s)"
 
 pid=$(unit MainPID)
 says 'the old version goes on running' dpkg --force-depends --install "$1"
 [[ $(unit MainPID) == "$pid" ]]
 contactors 110
 grep -q vcan0 /etc/bci/bci.toml
-echo "passed: an upgrade keeps the daemon and the configuration"
+echo "passed: an upgrade keeps the daemon and the configuration ($SECONDS s)"
 
 # With the configuration spoilt, only the failsafe can have opened them.
 cp /etc/bci/bci.toml /tmp/good.toml
@@ -75,7 +79,7 @@ for signal in KILL STOP; do
   eventually contactors 000
   eventually says '"state":"off"' bci status --json
   [[ $(unit MainPID) != "$pid" ]]
-  echo "passed: after SIG$signal the contactors are open, and it is back in off"
+  echo "passed: after SIG$signal the contactors are open, and it is back in off ($SECONDS s)"
 done
 says 'Watchdog timeout' journalctl -u bci
 
@@ -87,7 +91,7 @@ for outage in 'ip link set vcan0 down' 'ip link del vcan0 && ip link add vcan0 t
   eventually contactors 000
   ip link set vcan0 up
   eventually says '"state":"off".*"alarms":\[\],"warnings":\[\]' bci status --json
-  echo "passed: '$outage' is an alarm that clears by itself"
+  echo "passed: '$outage' is an alarm that clears by itself ($SECONDS s)"
 done
 [[ $(unit MainPID) == "$pid" ]]
 says 'alarm_raised battery_missing' journalctl -u bci -p err..err
@@ -101,4 +105,4 @@ connect
 dpkg --purge bci
 contactors 000
 test -f /var/lib/bci/bci.db
-echo "passed: removal opens the contactors, and keeps the state"
+echo "passed: removal opens the contactors, and keeps the state ($SECONDS s)"

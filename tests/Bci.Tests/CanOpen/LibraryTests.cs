@@ -2,6 +2,7 @@ using System.Net;
 
 namespace Bci.Tests;
 
+[Trait("Clock", "Real")]
 public sealed class LibraryTests : IAsyncDisposable
 {
     private readonly SocketcandServer _server = new(new IPEndPoint(IPAddress.Loopback, 0), "can0");

@@ -3,6 +3,7 @@ using System.Text;
 
 namespace Bci.Tests;
 
+[Trait("Clock", "Real")]
 public sealed class SocketcandContract : TransportContract, IDisposable
 {
     private SocketcandServer _server = new(new IPEndPoint(IPAddress.Loopback, 0), "can0");
@@ -18,6 +19,7 @@ public sealed class SocketcandContract : TransportContract, IDisposable
     private protected override void PlugIn() => _server = new SocketcandServer(_server.EndPoint, "can0");
 }
 
+[Trait("Clock", "Real")]
 public sealed class SlcanContract : TransportContract, IDisposable
 {
     private readonly TemporaryFolder _folder = new();
@@ -38,6 +40,7 @@ public sealed class SlcanContract : TransportContract, IDisposable
     private protected override void PlugIn() => _cable = new NullModem($"{_folder.Path}/a", $"{_folder.Path}/b");
 }
 
+[Trait("Clock", "Real")]
 public class TransportTests
 {
     [Theory]

@@ -21,6 +21,8 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[bank]|series = 4|parallel = 25|missing_after_s = 1", "6: bank.missing_after_s must be at least 1.7")]
     [InlineData("[bank]|profile = 'superb'", "4: bank.profile: there is no profile 'superb'. Write cegasa, cia418, seplos, super-b, varta, or the path")]
     [InlineData("io.main_low = 'gpio:/dev/gpiochip0:17'", "3: io.main_low is on gpio:gpiochip0:17, and so is io.main_high.")]
+    [InlineData("modbus.listen = '0.0.0.0:8418'", "3: modbus.listen and http.listen both have port 8418.")]
+    [InlineData("bank.soc\u00A0=\u2009'a\u00A0b'", "3: bank.soc must be \"lowest\" or \"average\", not \"a\u00A0b\".")]
     [InlineData("io.main_low = 'file:a'|io.precharge = 'file:./a'", "4: io.precharge is on file:")]
     [InlineData("io.main_low = 'pin 5'", "3: io.main_low: 'pin 5' is not a line.")]
     [InlineData("io.main_low = { at = 'cia401:120:0', active = 'low' }", "3: io.main_low cannot be active low")]

@@ -5,6 +5,7 @@ namespace Bci.Tests;
 /// <summary>These run on the real clock, so they have the machine to themselves.</summary>
 [CollectionDefinition(nameof(DaemonTests), DisableParallelization = true)]
 [Collection(nameof(DaemonTests))]
+[Trait("Clock", "Real")]
 public class DaemonTests
 {
     [Fact]

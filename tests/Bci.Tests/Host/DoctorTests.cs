@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 namespace Bci.Tests;
 
 [Collection(nameof(DaemonTests))]
+[Trait("Clock", "Real")]
 public class DoctorTests
 {
     private const string Healthy = """

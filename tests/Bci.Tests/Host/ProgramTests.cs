@@ -16,7 +16,7 @@ public class ProgramTests
     [Fact]
     public void The_example_of_every_command_can_be_typed()
     {
-        System.CommandLine.Command[] commands = [.. CommandLine.Build().Subcommands.SelectMany(command => command.Subcommands.Prepend(command)).Where(command => command.Action is not null)];
+        System.CommandLine.Command[] commands = [CommandLine.Build(), .. CommandLine.Build().Subcommands.SelectMany(command => command.Subcommands.Prepend(command))];
 
         Assert.All(commands, command => Assert.Empty(CommandLine.Build().Parse(command.Description.Split("Example: bci ")[1]).Errors));
     }

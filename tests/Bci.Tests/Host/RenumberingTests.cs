@@ -3,6 +3,7 @@ using System.Net;
 namespace Bci.Tests;
 
 [Collection(nameof(DaemonTests))]
+[Trait("Clock", "Real")]
 public sealed class RenumberingTests : IAsyncDisposable
 {
     private readonly SocketcandServer _buses = new(new IPEndPoint(IPAddress.Loopback, 0), "can0");

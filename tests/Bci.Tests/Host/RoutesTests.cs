@@ -8,6 +8,7 @@ using System.Text.Json.Nodes;
 namespace Bci.Tests;
 
 [Collection(nameof(DaemonTests))]
+[Trait("Clock", "Real")]
 public class RoutesTests
 {
     [Fact]

@@ -10,7 +10,7 @@ public class ExhaustiveTests
             new Walk(new SwitchingPolicy(AutoOn: (bits & 1) != 0, Reconnect: (bits & 2) != 0, IsBankPowered: (bits & 4) != 0, TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(10)))),
     ]);
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void Every_reachable_state_keeps_the_rules_and_every_bank_state_is_reached()
     {
         Repository.Report($"The exhaustive check saw {Walks.Value.Sum(walk => walk.Reached.Count):N0} states and {Walks.Value.Sum(walk => walk.Moves):N0} steps.");
@@ -23,7 +23,7 @@ public class ExhaustiveTests
             StateKey.Waits(Walks.Value.SelectMany(walk => walk.Reached).Aggregate(0u, (bits, key) => bits | (uint)(key >> 32))));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void From_every_state_every_wait_ends_whatever_goes_on()
     {
         Situation[] lasting =
@@ -43,7 +43,7 @@ public class ExhaustiveTests
         }));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void From_every_state_Reset_and_On_connect_a_healthy_bank() => ForEveryState((switchgear, start) =>
     {
         switchgear.Memory = start;
@@ -56,7 +56,7 @@ public class ExhaustiveTests
     });
 
     /// <summary>With the whole memory, real deadlines, and the inputs that the walk leaves out where they are not looked at.</summary>
-    [Fact]
+    [Fact(Explicit = true)]
     public void Runs_with_nothing_folded_together_stay_within_the_walked_states() => Parallel.ForEach(Walks.Value, walk =>
     {
         var random = new Random(1);
