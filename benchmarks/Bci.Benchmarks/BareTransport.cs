@@ -14,7 +14,7 @@ internal static class BareTransport
         using var line = new FileLineDriver(file);
         for (byte[] buffer = new byte[256]; socket.Receive(buffer) > 0;)
         {
-            _ = buffer.AsSpan().StartsWith("< frame 08"u8) ? line.TryWrite(false) : socket.Send("< send 581 8 43 00 10 00 a2 01 00 00 >"u8) > 0;
+            _ = buffer.AsSpan().StartsWith("< frame 08"u8) ? line.TryWrite(false) : socket.Send("< send 581 8 43 60 60 00 08 cf 00 00 >"u8) > 0;
         }
     }
 }

@@ -9,7 +9,7 @@ internal static class Latency
 
     private static ReadOnlySpan<byte> AlarmEnded => "< frame 08B 0.0 0000000000000000 >"u8;
 
-    private static ReadOnlySpan<byte> ReadDeviceType => "< frame 601 0.0 4000100000000000 >"u8;
+    private static ReadOnlySpan<byte> ReadVoltage => "< frame 601 0.0 4060600000000000 >"u8;
 
     public static async Task OfAlarmAsync()
     {
@@ -41,7 +41,8 @@ internal static class Latency
         using Tap bareTap = new(), npmTap = new();
         using Child bare = BareTransport.Start(bareTap, "/dev/null");
         await using var npm = new NpmPeer(npmTap.Port);
-        await npm[1].CallAsync("eds.addSdoServerParameter", 1, 0x601, 0x581);
+        await npm[1].CallAsync("eds.addSdoServerParameter", 1, 0x581, 0x601);
+        await npm[1].AddAsync(0x6060, DataType.Unsigned32, 53_000);
         await npm[1].StartAsync();
         await plant.ConnectAsync();
         await Task.Delay(TimeSpan.FromSeconds(5));
@@ -76,7 +77,7 @@ internal static class Latency
     private static double RoundTrip(Tap tap)
     {
         long start = Stopwatch.GetTimestamp();
-        tap.Send(ReadDeviceType);
+        tap.Send(ReadVoltage);
         tap.Await("581 8 43"u8);
         return Stopwatch.GetElapsedTime(start).TotalMicroseconds;
     }

@@ -57,6 +57,8 @@ internal sealed class Tap : IDisposable
     /// <summary>Whole messages only, so that ours never lands inside one.</summary>
     private static void Copy(Socket from, Action<byte[]> to) => Task.Factory.StartNew(() =>
     {
+        // The stopwatch may have to wait for its lock.
+        SystemCalls.TryPrioritiseThisThread();
         byte[] buffer = new byte[1 << 16];
         for (int kept = 0, read; (read = from.Receive(buffer.AsSpan(kept))) > 0;)
         {
@@ -69,7 +71,7 @@ internal sealed class Tap : IDisposable
     private Socket Accept(string? upstream)
     {
         Socket client = _listener.AcceptSocket();
-        client.NoDelay = true;
+        (client.NoDelay, client.ReceiveTimeout) = (true, 10_000);
         foreach (string greeting in (string[])["< hi >", "< ok >"])
         {
             client.Send(Encoding.ASCII.GetBytes(greeting));

@@ -62,6 +62,9 @@ internal sealed class CanPort : IFrameSink, IDisposable
 
     public int Descriptor => _link?.Descriptor ?? -1;
 
+    /// <summary>The last wait has shown that there is nothing to read, so a busy thread can spare the call.</summary>
+    public bool WasQuiet { get; set; }
+
     public bool HasUnsentFrames => _queue.Count > 0 || _hasPartialWrite;
 
     public TimeSpan NextDeadline =>

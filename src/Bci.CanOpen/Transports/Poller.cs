@@ -50,6 +50,11 @@ internal sealed unsafe class Poller : IDisposable
             ulong count;
             Libc.Read(requests[0].Descriptor, &count, sizeof(ulong));
         }
+
+        for (int i = 0; i < ports.Length; i++)
+        {
+            ports[i].WasQuiet = requests[i + 1].Happened == 0 && ports[i].NextDeadline != TimeSpan.Zero;
+        }
     }
 
     public void Dispose() => _wakeUps.Dispose();

@@ -171,12 +171,13 @@ internal sealed class Polls : SdoTask
 
     private void FindNext()
     {
-        Urgency = _usualUrgency == Urgency.Optional && !HasTriedAllNeeded ? Urgency.SetUp : _usualUrgency;
-        DueAt = Deadline.Never;
+        TimeSpan next = Deadline.Never;
         foreach (Point point in _points)
         {
-            DueAt = Deadline.Earliest(DueAt, point.DueAt);
+            next = Deadline.Earliest(next, point.DueAt);
         }
+
+        (DueAt, Urgency) = (next, _usualUrgency == Urgency.Optional && !HasTriedAllNeeded ? Urgency.SetUp : _usualUrgency);
     }
 
     private sealed class Point(ProfileObject source)

@@ -3,25 +3,36 @@ namespace Bci.Gateway;
 /// <summary>Shares the master bus among the tasks: one transfer a node at a time, the most urgent first, within the bus budget.</summary>
 internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusService
 {
-    private readonly SdoClient?[] _clients = new SdoClient?[CobId.MaxNodeId + 1];
-    private readonly SdoTask?[] _runningByNode = new SdoTask?[CobId.MaxNodeId + 1];
-    private readonly List<SdoClient> _busy = new(CobId.MaxNodeId);
+    private readonly Node?[] _nodes = new Node?[CobId.MaxNodeId + 1];
+    private readonly List<Node> _busy = new(CobId.MaxNodeId);
     private readonly List<SdoTask> _tasks = [];
+
+    // No task of an urgency is due before this. Most steps are for a frame, and need not look through hundreds of tasks.
+    private readonly TimeSpan[] _notBefore = new TimeSpan[(int)Urgency.Optional + 1];
 
     public void Add(SdoTask task)
     {
-        _clients[task.NodeId] ??= new SdoClient(sink, task.NodeId);
+        (_nodes[task.NodeId] ??= new Node(new SdoClient(sink, task.NodeId))).Tasks.Add(task);
         _tasks.Add(task);
+        task.Scheduler = this;
+        Notice(task);
     }
 
-    public void Remove(SdoTask task) => _tasks.Remove(task);
+    public void Remove(SdoTask task)
+    {
+        _nodes[task.NodeId]!.Tasks.Remove(task);
+        _tasks.Remove(task);
+    }
+
+    /// <summary>A task's time or urgency has changed.</summary>
+    public void Notice(SdoTask task) => _notBefore[(int)task.Urgency] = Deadline.Earliest(_notBefore[(int)task.Urgency], task.DueAt);
 
     public void Receive(in CanFrame frame, TimeSpan now)
     {
-        if (_clients[CobId.Node(frame)] is { } client)
+        if (_nodes[CobId.Node(frame)] is { } node)
         {
-            client.Receive(frame, now);
-            EndIfDone(client, now);
+            node.Client.Receive(frame, now);
+            EndIfDone(node, now);
         }
     }
 
@@ -30,19 +41,19 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         TimeSpan next = Deadline.Never;
         for (int i = _busy.Count - 1; i >= 0; i--)
         {
-            next = Deadline.Earliest(next, _busy[i].Step(now));
+            next = Deadline.Earliest(next, _busy[i].Client.Step(now));
             EndIfDone(_busy[i], now);
         }
 
         TimeSpan nextStart;
         while (MostUrgent(now, out nextStart) is { } task)
         {
-            SdoClient client = _clients[task.NodeId]!;
-            _runningByNode[task.NodeId] = task;
-            _busy.Add(client);
+            Node node = _nodes[task.NodeId]!;
+            node.Running = task;
+            _busy.Add(node);
             budget.CountRequest(task.Urgency, now);
-            task.Begin(client, now);
-            next = Deadline.Earliest(next, client.Step(now));
+            task.Begin(node.Client, now);
+            next = Deadline.Earliest(next, node.Client.Step(now));
         }
 
         return Deadline.Earliest(next, nextStart);
@@ -50,36 +61,56 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
 
     private SdoTask? MostUrgent(TimeSpan now, out TimeSpan nextStart)
     {
-        SdoTask? best = null;
         nextStart = Deadline.Never;
-        foreach (SdoTask task in _tasks)
+        for (Urgency urgency = 0; urgency <= Urgency.Optional; urgency++)
         {
-            if (task.DueAt >= nextStart || _runningByNode[task.NodeId] is not null)
+            TimeSpan allowedAt = budget.EarliestStart(urgency);
+            if (now >= allowedAt && now >= _notBefore[(int)urgency] && Earliest(urgency) is { } task && now >= task.DueAt)
             {
-                continue;
+                return task;
             }
 
-            TimeSpan start = Deadline.Latest(task.DueAt, budget.EarliestStart(task.Urgency));
-            if (start > now)
-            {
-                nextStart = Deadline.Earliest(nextStart, start);
-            }
-            else if (best is null || task.Urgency < best.Urgency || (task.Urgency == best.Urgency && task.DueAt < best.DueAt))
-            {
-                best = task;
-            }
+            nextStart = Deadline.Earliest(nextStart, Deadline.Latest(allowedAt, _notBefore[(int)urgency]));
         }
 
-        return best;
+        return null;
     }
 
-    private void EndIfDone(SdoClient client, TimeSpan now)
+    private SdoTask? Earliest(Urgency urgency)
     {
-        if (!client.IsBusy && _runningByNode[client.NodeId] is { } task)
+        (SdoTask? earliest, TimeSpan dueAt) = (null, Deadline.Never);
+        foreach (SdoTask task in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_tasks))
         {
-            _runningByNode[client.NodeId] = null;
-            _busy.Remove(client);
-            task.End(client, now);
+            if (task.Urgency == urgency && task.DueAt < dueAt && _nodes[task.NodeId]!.Running is null)
+            {
+                (earliest, dueAt) = (task, task.DueAt);
+            }
         }
+
+        _notBefore[(int)urgency] = dueAt;
+        return earliest;
+    }
+
+    private void EndIfDone(Node node, TimeSpan now)
+    {
+        if (!node.Client.IsBusy && node.Running is { } task)
+        {
+            node.Running = null;
+            _busy.Remove(node);
+            task.End(node.Client, now);
+            foreach (SdoTask waiting in node.Tasks)
+            {
+                Notice(waiting);
+            }
+        }
+    }
+
+    private sealed class Node(SdoClient client)
+    {
+        public SdoClient Client => client;
+
+        public List<SdoTask> Tasks { get; } = [];
+
+        public SdoTask? Running { get; set; }
     }
 }

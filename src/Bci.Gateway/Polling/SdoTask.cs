@@ -17,9 +17,27 @@ internal abstract class SdoTask(int nodeId, Urgency urgency)
 {
     public int NodeId { get; } = nodeId;
 
-    public Urgency Urgency { get; protected set; } = urgency;
+    public SdoScheduler? Scheduler { get; set; }
 
-    public TimeSpan DueAt { get; protected set; } = Deadline.Never;
+    public Urgency Urgency
+    {
+        get;
+        protected set
+        {
+            field = value;
+            Scheduler?.Notice(this);
+        }
+    } = urgency;
+
+    public TimeSpan DueAt
+    {
+        get;
+        protected set
+        {
+            field = value;
+            Scheduler?.Notice(this);
+        }
+    } = Deadline.Never;
 
     /// <summary>Starts one transfer.</summary>
     public abstract void Begin(SdoClient sdo, TimeSpan now);

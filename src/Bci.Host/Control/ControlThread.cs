@@ -153,7 +153,7 @@ internal sealed class ControlThread : IDisposable
             }
 
             wire.Service();
-            for (int count = 0; count < MostFramesPerTurn && wire.TryReceive(out CanFrame frame); count++)
+            for (int count = 0; count < MostFramesPerTurn && !wire.WasQuiet && wire.TryReceive(out CanFrame frame); count++)
             {
                 TimeSpan now = MonotonicClock.Now;
                 _frames.Add((Port)i, frame, now);

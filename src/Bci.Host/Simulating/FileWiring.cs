@@ -34,7 +34,9 @@ internal sealed class FileWiring
         Show(Line.MainHighFeedback, _switches.MainHigh.IsClosed(now));
         Show(Line.MainLowFeedback, _switches.MainLow.IsClosed(now));
         ShowVolts(Math.Round(_circuit.BusVolts, 1));
-        return now + Interval;
+
+        // A simulation that has fallen behind would never catch up if it read the files for each moment that it has missed.
+        return MonotonicClock.Now + Interval;
     }
 
     private void Show(Line line, bool level)

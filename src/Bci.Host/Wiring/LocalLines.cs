@@ -4,6 +4,7 @@ namespace Bci.Host;
 internal sealed class LocalLines : ILocalLines, IDisposable
 {
     private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan VoltageInterval = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan OutputCheckInterval = TimeSpan.FromMilliseconds(200);
 
     // Long enough for a file that is being rewritten, and for a busy machine.
@@ -58,7 +59,7 @@ internal sealed class LocalLines : ILocalLines, IDisposable
 
     private Thread StartSampling(Channel[] channels)
     {
-        TimeSpan interval = channels[0].Wiring.Line.IsOutput ? OutputCheckInterval : SamplingInterval;
+        TimeSpan interval = channels[0].Wiring.Line.IsOutput ? OutputCheckInterval : channels[0].Wiring.Line == Line.BusVoltage ? VoltageInterval : SamplingInterval;
         var sampler = new Thread(() =>
         {
             while (!_closing.Wait(interval))

@@ -5,17 +5,20 @@ namespace Bci.Host;
 internal static partial class SystemCalls
 {
     private const int WriteAccess = 2;
+    private const int FirstInFirstOut = 1;
+    private const int NotForChildren = 0x4000_0000;
 
     public static bool IsWritable(string path) => Access(path, WriteAccess) == 0;
 
     /// <summary>The path without symbolic links, of which /sys is full. Null if it does not exist.</summary>
     public static string? RealPath(string path) => RealPath(path, buffer: 0);
 
-    /// <summary>On Linux, niceness belongs to a thread. It needs root, or LimitNICE= as in the unit.</summary>
-    public static void TryPrioritiseThisThread() => SetPriority(which: 0, who: 0, niceness: -15);
+    /// <summary>Real-time scheduling, below the kernel's interrupt threads. It needs root, or LimitRTPRIO= as in the unit.</summary>
+    /// <remarks>Not on a single core, where spinning for a moment on another thread would keep that one from running.</remarks>
+    public static bool TryPrioritiseThisThread() => Environment.ProcessorCount > 1 && SetScheduler(thread: 0, FirstInFirstOut | NotForChildren, priority: 10) == 0;
 
-    [LibraryImport("libc", EntryPoint = "setpriority")]
-    private static partial void SetPriority(int which, uint who, int niceness);
+    [LibraryImport("libc", EntryPoint = "sched_setscheduler")]
+    private static partial int SetScheduler(int thread, int policy, in int priority);
 
     [LibraryImport("libc", EntryPoint = "access", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Access(string path, int mode);

@@ -30,6 +30,7 @@ says 'io.main_high' journalctl -u bci
 eventually says '^failed$' unit ActiveState
 echo "passed: as installed, it drives nothing and says what is missing ($SECONDS s)"
 
+mkdir $io && mount -t tmpfs tmpfs $io
 bci sim --bus vcan0 --series 2 --parallel 1 --io-dir $io >/dev/null &
 eventually test -f $io/bus_voltage
 cat >/etc/bci/bci.toml <<TOML
@@ -53,7 +54,7 @@ systemctl start bci
 connect
 eventually says '^on, 26\.[0-9] V' unit StatusText
 says 'It is running, and the bank is in state on' doctor
-says '-15' sh -c "cut -d ' ' -f 19 /proc/$(unit MainPID)/task/*/stat"
+says "10 1" sh -c "cut -d ')' -f 2 /proc/$(unit MainPID)/task/*/stat | cut -d ' ' -f 39,40"
 echo "passed: it supervises a bank in its sandbox ($SECONDS s)"
 
 pid=$(unit MainPID)
