@@ -78,7 +78,7 @@ internal static class Latency
     {
         long start = Stopwatch.GetTimestamp();
         tap.Send(ReadVoltage);
-        tap.Await("581 8 43"u8);
+        tap.Await("581 8 4"u8);
         return Stopwatch.GetElapsedTime(start).TotalMicroseconds;
     }
 

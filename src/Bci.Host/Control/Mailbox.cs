@@ -13,19 +13,27 @@ internal sealed class Mailbox<TOwned>(string owner, TimeSpan patience) : IDispos
     /// <exception cref="TimeoutException">The job did not begin in time, and will not run.</exception>
     public async Task<T> AskAsync<T>(Func<TOwned, T> job)
     {
-        var begun = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        // Only this method awaits it, and directly, so that the owner allocates nothing to complete it.
         var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        TimeSpan deadline = MonotonicClock.Now + patience;
+        (TimeSpan deadline, bool isSettled) = (MonotonicClock.Now + patience, false);
         bool isQueued = _jobs.TryAdd(owned =>
         {
-            if (MonotonicClock.Now < deadline && begun.TrySetResult())
+            if (MonotonicClock.Now < deadline && !Interlocked.Exchange(ref isSettled, true))
             {
                 done.SetResult(job(owned));
             }
         });
         Poller.Wake();
-        await begun.Task.WaitAsync(isQueued ? patience : TimeSpan.Zero).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return begun.TrySetCanceled() ? throw new TimeoutException($"The {owner} does not answer. Nothing was changed.") : await done.Task;
+        using var timer = new Timer(_ => GiveUp(), null, isQueued ? patience : TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        return await done.Task.ConfigureAwait(false);
+
+        void GiveUp()
+        {
+            if (!Interlocked.Exchange(ref isSettled, true))
+            {
+                done.SetException(new TimeoutException($"The {owner} does not answer. Nothing was changed."));
+            }
+        }
     }
 
     /// <summary>Runs the jobs that are waiting, but none that arrive meanwhile. An exception in one is the owner's.</summary>
