@@ -52,9 +52,9 @@ internal sealed class ModbusServer : BackgroundService
                 Socket client = await _listener.AcceptSocketAsync(stoppingToken);
 
                 // A PLC that was switched off leaves its connection behind, and must get in again.
-                if (_lastHeard.ToArray() is { Length: >= MostClients } clients && _lastHeard.TryRemove(clients.MinBy(other => other.Value).Key, out _))
+                if (_lastHeard.ToArray() is { Length: >= MostClients } clients && clients.MinBy(other => other.Value).Key is var idlest && _lastHeard.TryRemove(idlest, out _))
                 {
-                    clients.MinBy(other => other.Value).Key.Dispose();
+                    idlest.Dispose();
                 }
 
                 _lastHeard[client] = MonotonicClock.Now;
