@@ -23,7 +23,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _context = new DriverContext(profile, this, installation.MasterBitsPerSecond, somethingUrgent);
         _seplos = profile.Protocol == Protocol.Seplos ? new SeplosBus(wire, installation.MasterBitsPerSecond, address => _drivers[address] as SeplosDriver) : null;
         Discovery = profile.Protocol == Protocol.Sdo ? new AskingDiscovery(profile, _scheduler, installation.MasterNodeId) : _seplos ?? (Discovery)new ListeningDiscovery(profile);
-        Errands = new Errands(_scheduler, this, (nodeId, at) => _drivers[nodeId]?.Battery.IsPresent(at) == false);
+        Errands = new Errands(_scheduler, this);
         foreach (IGrouping<int, WiredLine> lines in installation.Lines.Where(line => line.At is ModuleLine).GroupBy(line => ((ModuleLine)line.At).NodeId))
         {
             _scheduler.Add(_modules[lines.Key] = new IoModule(lines.Key, lines, installation.MasterNodeId, this, somethingUrgent, now));

@@ -28,7 +28,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
 
     private readonly Poller _poller;
     private readonly CancellationTokenSource _disposal = new();
-    private readonly Queue<CanFrame> _queue = new(MaxQueuedFrames);
+    private readonly Queue<(CanFrame Frame, TimeSpan At)> _queue = new(MaxQueuedFrames);
     private Task<ICanLink>? _connecting;
     private ICanLink? _link;
     private TimeSpan _blockedSince;
@@ -46,6 +46,9 @@ internal sealed class CanPort : IFrameSink, IDisposable
     }
 
     public BusAddress Address { get; }
+
+    /// <summary>On a bus that takes only a few frames, one that has waited longer is dropped, so that it does not hold up newer ones.</summary>
+    public TimeSpan LongestWait { get; init; } = TimeSpan.MaxValue;
 
     public BusState State { get; private set; }
 
@@ -121,7 +124,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
             _blockedSince = Deadline.Never;
         }
 
-        _queue.Enqueue(frame);
+        _queue.Enqueue((frame, MonotonicClock.Now));
         WriteQueued();
     }
 
@@ -159,9 +162,16 @@ internal sealed class CanPort : IFrameSink, IDisposable
 
     private void WriteQueued()
     {
+        TimeSpan now = MonotonicClock.Now;
+        while (_queue.TryPeek(out (CanFrame Frame, TimeSpan At) oldest) && now - oldest.At > LongestWait)
+        {
+            _queue.Dequeue();
+            Counters.Dropped++;
+        }
+
         try
         {
-            while (_queue.TryPeek(out CanFrame next) && _link!.TryWrite(next))
+            while (_queue.TryPeek(out (CanFrame Frame, TimeSpan At) next) && _link!.TryWrite(next.Frame))
             {
                 _queue.Dequeue();
                 _blockedSince = Deadline.Never;
@@ -182,7 +192,6 @@ internal sealed class CanPort : IFrameSink, IDisposable
         }
 
         // An old limit or command does more harm than none, so a bus that takes nothing gets one try for each new frame.
-        TimeSpan now = MonotonicClock.Now;
         _blockedSince = Deadline.Earliest(_blockedSince, now);
         if (State != BusState.Up || now - _blockedSince > StallLimit)
         {

@@ -46,10 +46,10 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         }
 
         TimeSpan nextStart;
-        while (MostUrgent(now, out nextStart) is { } task)
+        while (MostUrgent(now, out nextStart) is { } urgent)
         {
-            Node node = _nodes[task.NodeId]!;
-            node.Running = task;
+            Node node = _nodes[urgent.NodeId]!;
+            SdoTask task = node.Running = node.TakeTurn(urgent);
             _busy.Add(node);
             budget.CountRequest(task.Urgency, now);
             task.Begin(node.Client, now);
@@ -112,5 +112,22 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         public List<SdoTask> Tasks { get; } = [];
 
         public SdoTask? Running { get; set; }
+
+        /// <summary>The polls of a silent node wait out their time-outs one after the other, and would never leave a turn for commissioning.</summary>
+        public SdoTask TakeTurn(SdoTask urgent)
+        {
+            if (urgent.Urgency == Urgency.Supervision && client.Result is (SdoAbortCode.Timeout or SdoAbortCode.ChannelBusy))
+            {
+                foreach (SdoTask waiting in Tasks)
+                {
+                    if (waiting.Urgency == Urgency.Commissioning && waiting.DueAt <= urgent.DueAt)
+                    {
+                        return waiting;
+                    }
+                }
+            }
+
+            return urgent;
+        }
     }
 }

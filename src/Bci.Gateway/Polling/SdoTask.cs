@@ -5,7 +5,9 @@ internal enum Urgency
 {
     Outputs,
     Supervision,
-    Scan,
+
+    /// <summary>A scan or an errand, which somebody is waiting for.</summary>
+    Commissioning,
     SetUp,
 
     /// <summary>Only while the bus has room.</summary>

@@ -15,7 +15,7 @@ internal sealed class AskingDiscovery(BatteryProfile profile, SdoScheduler sched
         foreach (int nodeId in Enumerable.Range(1, CobId.MaxNodeId).Where(IsCandidate))
         {
             _pendingInScan++;
-            ProbeOf(nodeId).Start(Urgency.Scan, now);
+            ProbeOf(nodeId).Start(Urgency.Commissioning, now);
         }
     }
 
@@ -60,7 +60,7 @@ internal sealed class AskingDiscovery(BatteryProfile profile, SdoScheduler sched
 
         // Only a battery is worth watching closely: its coming and going is a warning.
         probe.RestsUntil = now + TimeSpan.FromSeconds(!isThere ? 1 : Find(nodeId)?.IsBattery == true ? 10 : 300);
-        if (probe.Urgency == Urgency.Scan && --_pendingInScan == 0)
+        if (probe.Urgency == Urgency.Commissioning && --_pendingInScan == 0)
         {
             ScanFinished?.Invoke(now);
         }

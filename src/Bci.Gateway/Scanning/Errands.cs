@@ -9,8 +9,7 @@ internal readonly record struct SdoOutcome(SdoAbortCode Code, ulong Raw)
 }
 
 /// <summary>Single transfers and LSS requests for a person who commissions batteries. They take their turn after supervision, one at a time.</summary>
-/// <remarks>The polls of a silent battery wait out their time-outs one after the other and leave no turn, so an errand to its id ranks with them.</remarks>
-internal sealed class Errands(SdoScheduler scheduler, IFrameSink bus, Func<int, TimeSpan, bool> isSilentBattery) : IBusService
+internal sealed class Errands(SdoScheduler scheduler, IFrameSink bus) : IBusService
 {
     private const int MostSerialsKept = 8;
     private static readonly TimeSpan LongestWaitForTurn = TimeSpan.FromSeconds(2);
@@ -38,7 +37,7 @@ internal sealed class Errands(SdoScheduler scheduler, IFrameSink bus, Func<int, 
     public void Transfer(int nodeId, ObjectAddress address, (ulong Value, int SizeBytes) written, Action<SdoOutcome> done, TimeSpan now)
     {
         Drop();
-        scheduler.Add(_errand = new Errand(nodeId, isSilentBattery(nodeId, now) ? Urgency.Supervision : Urgency.SetUp, address, written, now, (errand, outcome) =>
+        scheduler.Add(_errand = new Errand(nodeId, address, written, now, (errand, outcome) =>
         {
             scheduler.Remove(errand);
             done(outcome);
@@ -94,8 +93,8 @@ internal sealed class Errands(SdoScheduler scheduler, IFrameSink bus, Func<int, 
         private readonly (ulong Value, int SizeBytes) _written;
         private readonly Action<Errand, SdoOutcome> _done;
 
-        public Errand(int nodeId, Urgency urgency, ObjectAddress address, (ulong, int) written, TimeSpan now, Action<Errand, SdoOutcome> done)
-            : base(nodeId, urgency) => (_address, _written, _done, DueAt) = (address, written, done, now);
+        public Errand(int nodeId, ObjectAddress address, (ulong, int) written, TimeSpan now, Action<Errand, SdoOutcome> done)
+            : base(nodeId, Urgency.Commissioning) => (_address, _written, _done, DueAt) = (address, written, done, now);
 
         public TimeSpan ExpiresAt => DueAt == Deadline.Never ? DueAt : DueAt + LongestWaitForTurn;
 

@@ -8,6 +8,9 @@ internal sealed class ControlThread : IDisposable
     private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan LongPause = TimeSpan.FromMilliseconds(250);
 
+    // On a jammed J1, the frame that opens an I/O module's outputs must not queue behind seconds of old polls.
+    private static readonly TimeSpan LongestQueueOnJ1 = TimeSpan.FromMilliseconds(250);
+
     private readonly Mailbox<Controller> _mailbox = new("controller", patience: TimeSpan.FromSeconds(2));
     private readonly TaskCompletionSource<Counters> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CanPort?[] _byPort;
@@ -26,7 +29,11 @@ internal sealed class ControlThread : IDisposable
             _hasInputChanged = true;
             _mailbox.Poller.Wake();
         });
-        _byPort = [.. ((BusAddress?[])[configuration.MasterBus, configuration.SlaveBus, configuration.Rs485Bus]).Select(bus => bus is null ? null : new CanPort(bus, _mailbox.Poller))];
+        _byPort =
+        [
+            new CanPort(configuration.MasterBus, _mailbox.Poller) { LongestWait = LongestQueueOnJ1 },
+            .. ((BusAddress?[])[configuration.SlaveBus, configuration.Rs485Bus]).Select(bus => bus is null ? null : new CanPort(bus, _mailbox.Poller)),
+        ];
         _ports = [.. _byPort.OfType<CanPort>()];
     }
 

@@ -19,7 +19,7 @@ internal sealed record Daemon(DaemonConfiguration Configuration, ControlThread C
     {
         // First of all: a second daemon must not open the contactors of the first.
         using IDisposable? directoryLock = Exclusion.OfStateDirectory(configuration.StateDirectory);
-        using IDisposable? contactorLock = Exclusion.OfMainHigh(configuration.Installation.Lines);
+        using IDisposable? contactorLock = Exclusion.OfContactors(configuration.Installation.Lines, configuration.MasterBus);
         Failsafe.LeaveNote(configuration.Installation.Lines);
         var frames = new FrameRing();
         using var control = new ControlThread(configuration, frames);

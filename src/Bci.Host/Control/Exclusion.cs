@@ -5,6 +5,8 @@ namespace Bci.Host;
 /// <summary>Keeps a second daemon away from what the first one uses, for as long as the result lives.</summary>
 internal static class Exclusion
 {
+    private const string LockName = "lock";
+
     /// <summary>Null where nothing can be written, which storage then reports.</summary>
     /// <exception cref="IOException">Another daemon has it.</exception>
     public static IDisposable? OfStateDirectory(string path)
@@ -12,7 +14,7 @@ internal static class Exclusion
         try
         {
             Directory.CreateDirectory(path);
-            return File.Open(Path.Combine(path, "lock"), FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
+            return File.Open(Path.Combine(path, LockName), FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
         }
         catch (IOException taken) when (taken.HResult == Libc.WouldBlock)
         {
@@ -24,27 +26,67 @@ internal static class Exclusion
         }
     }
 
-    /// <summary>The kernel does this for a GPIO. For a file it is a socket name, since a lock would get in the way of the file's readers.</summary>
-    /// <exception cref="IOException">Another daemon has it.</exception>
-    public static IDisposable? OfMainHigh(IEnumerable<WiredLine> lines)
+    /// <summary>Each is a socket name, since a lock would get in the way of a file's readers, and a module has nothing to lock.</summary>
+    /// <param name="lines">Only the contactors among them count.</param>
+    /// <param name="masterBus">Where the modules are, if that is known.</param>
+    /// <exception cref="IOException">Another daemon has one.</exception>
+    public static IDisposable OfContactors(IEnumerable<WiredLine> lines, BusAddress? masterBus)
     {
-        if (lines.First(wired => wired.Line == Line.MainHigh).At is not FileLine file)
+        var names = new SocketNames();
+        foreach (string place in lines.Where(wired => wired.Line.IsContactor).Select(wired => PlaceOf(wired.At)).OfType<string>().Distinct())
         {
-            return null;
+            if (!names.TryTake(place))
+            {
+                names.Dispose();
+                throw new IOException($"Another bci is switching {place}. Stop it first.");
+            }
         }
 
-        // A socket's name is too short for a path.
-        ulong name = (SystemCalls.RealPath(file.Path) ?? file.Path).Aggregate(0xCBF2_9CE4_8422_2325, (hash, character) => (hash ^ character) * 0x100_0000_01B3);
-        var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        return names;
+
+        string? PlaceOf(LineAddress at) => at switch
+        {
+            FileLine file => SystemCalls.RealPath(file.Path) ?? file.Path,
+            ModuleLine => masterBus is null ? null : $"{at} on {masterBus}",
+            _ => $"{at}",
+        };
+    }
+
+    /// <summary>Whether a daemon runs on this state directory or these contactors. It creates nothing.</summary>
+    public static bool IsHeld(DaemonConfiguration configuration)
+    {
         try
         {
-            socket.Bind(new UnixDomainSocketEndPoint($"\0bci-{name:x}"));
-            return socket;
+            (File.Exists(Path.Combine(configuration.StateDirectory, LockName)) ? OfStateDirectory(configuration.StateDirectory) : null)?.Dispose();
+            OfContactors(configuration.Installation.Lines, configuration.MasterBus).Dispose();
+            return false;
         }
-        catch (SocketException taken) when (taken.SocketErrorCode == SocketError.AddressAlreadyInUse)
+        catch (IOException)
         {
-            socket.Dispose();
-            throw new IOException($"Another bci is switching {file.Path}. Stop it first.");
+            return true;
         }
+    }
+
+    private sealed class SocketNames : IDisposable
+    {
+        private readonly List<Socket> _sockets = [];
+
+        public bool TryTake(string place)
+        {
+            // A socket's name is too short for a path.
+            ulong name = place.Aggregate(0xCBF2_9CE4_8422_2325, (hash, character) => (hash ^ character) * 0x100_0000_01B3);
+            _sockets.Add(new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified));
+            try
+            {
+                _sockets[^1].Bind(new UnixDomainSocketEndPoint($"\0bci-{name:x}"));
+                return true;
+            }
+            catch (SocketException taken) when (taken.SocketErrorCode == SocketError.AddressAlreadyInUse)
+            {
+                return false;
+            }
+        }
+
+        public void Dispose() => _sockets.ForEach(socket => socket.Dispose());
     }
 }

@@ -29,8 +29,12 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
             yield return finding;
         }
 
-        // A wrong bit rate would only disturb the bus.
-        foreach (Finding finding in await DaemonsStatusAsync() is { } status ? Judge(status) : master.Any(found => found.IsProblem()) ? [] : await Task.Run(Scan, stop))
+        // A scan would only disturb a bus that has a master, or another bit rate.
+        IEnumerable<Finding> roll = await DaemonsStatusAsync() is { } status ? Judge(status)
+            : Exclusion.IsHeld(configuration) ? [Finding.Warning("daemon", "It is running, but does not answer as [http] says, so the batteries were not checked.", "Ask it with 'bci status --url URL'.")]
+            : master.Any(found => found.IsProblem()) ? []
+            : await Task.Run(Scan, stop);
+        foreach (Finding finding in roll)
         {
             yield return finding;
         }

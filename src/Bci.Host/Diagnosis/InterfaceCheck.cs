@@ -35,7 +35,9 @@ internal static class InterfaceCheck
                 : $"Set {key} to one of {string.Join(", ", canLinks.Select(other => other["ifname"]))}.")];
         }
 
-        string setUp = $"sudo ip link set {name} down; sudo ip link set {name} up type can bitrate {usualBitsPerSecond ?? SlcanAddress.DefaultBitsPerSecond} restart-ms 100";
+        // Some USB adapters refuse restart-ms, and must come up all the same.
+        string setUp = $"With the bank off: sudo ip link set {name} down; sudo ip link set {name} type can restart-ms 100; "
+            + $"sudo ip link set {name} up type can bitrate {usualBitsPerSecond ?? SlcanAddress.DefaultBitsPerSecond}";
         JsonNode? controller = (string?)link["linkinfo"]?["info_kind"] == "can" ? link["linkinfo"]?["info_data"] : null;
         return !link["flags"]!.AsArray().Any(flag => (string?)flag == "UP") ? [Finding.Problem(key, $"{name} is down.", controller is null ? $"sudo ip link set {name} up" : setUp)]
             : controller is null ? [Finding.Ok(key, $"{name} is up. It is virtual, or its driver tells no bit rate.")]
@@ -60,7 +62,7 @@ internal static class InterfaceCheck
         {
             "ERROR-ACTIVE" or null => Finding.Ok(key, $"{name} is not in an error state{counters}."),
             "ERROR-WARNING" => Finding.Warning(key, $"{name} sees errors{counters}.", Wiring),
-            var state => Finding.Problem(key, $"{name} is {state.ToLowerInvariant()}{counters}.", $"{Wiring} Then: {setUp}"),
+            var state => Finding.Problem(key, $"{name} is {state.ToLowerInvariant()}{counters}.", $"{Wiring} {setUp}"),
         };
         if (controller["ctrlmode"]?.AsArray().Select(mode => (string?)mode).FirstOrDefault(mode => mode is "LISTEN-ONLY" or "LOOPBACK")?.ToLowerInvariant() is { } wrongMode)
         {

@@ -19,8 +19,9 @@ internal static class Failsafe
     /// <exception cref="IOException">A daemon has the lines, or one of them cannot be written.</exception>
     public static string Open(string configurationPath)
     {
-        WiredLine[] lines = File.Exists(NotePath) ? [.. File.ReadLines(NotePath).Select(Parse)] : [.. ConfigurationReader.Load(configurationPath).Installation.Lines.Where(IsSwitched)];
-        using IDisposable? contactorLock = Exclusion.OfMainHigh(lines);
+        DaemonConfiguration? configuration = File.Exists(NotePath) ? null : ConfigurationReader.Load(configurationPath);
+        WiredLine[] lines = [.. configuration?.Installation.Lines.Where(IsSwitched) ?? File.ReadLines(NotePath!).Select(Parse)];
+        using IDisposable contactorLock = Exclusion.OfContactors(lines, configuration?.MasterBus);
         using var local = new LocalLines(lines, () => { });
         return local.OpenContactors() is [_, ..] failed
             ? throw new IOException($"Cannot write {string.Join(", ", failed.Select(WiringReader.KeyOf))}. Treat the bank as connected, and run 'bci doctor'.")

@@ -22,6 +22,21 @@ public class LayoutTests
         Assert.Equal(Refusal.ContactorsClosed, bench.Restart().Connected().Give(Command.Scan));
     }
 
+    [Theory]
+    [InlineData(2, 1, 0.1)]
+    [InlineData(2, 1, 20)]
+    [InlineData(25, 50, 20)]
+    [InlineData(25, 100, 20)]
+    public void A_scan_ends_also_when_supervised_batteries_have_gone_silent(int parallel, int silent, double secondsLater)
+    {
+        Bench bench = new Bench(new RigOptions { Parallel = parallel }).Ready().Run(10);
+        bench.Rig.Bank.Batteries.Take(silent).ToList().ForEach(battery => battery.Cable.IsPluggedIn = false);
+
+        Assert.Equal(Refusal.None, bench.Run(secondsLater).Give(Command.Scan));
+        bench.Until(() => !bench.Rig.Controller.IsScanning, 5);
+        Assert.Equal((4 * parallel) - silent, bench.Rig.Controller.Master.Discovery.Devices.Length);
+    }
+
     [Fact]
     public void A_scan_that_does_not_fit_the_layout_is_an_alarm_and_one_that_finds_nothing_changes_nothing()
     {

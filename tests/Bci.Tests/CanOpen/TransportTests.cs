@@ -85,6 +85,24 @@ public class TransportTests
     }
 
     [Fact]
+    public void A_new_frame_does_not_wait_behind_those_that_are_too_old()
+    {
+        var link = new FakeLink { IsFull = true };
+        using var poller = new Poller();
+        using var port = new CanPort(new FakeAddress(link), poller, connectNow: true) { LongestWait = TimeSpan.FromMilliseconds(100) };
+        port.Service();
+        port.Send(CanFrame.Parse("60B#4004200000000000"));
+        for (TimeSpan tooOld = MonotonicClock.Now + port.LongestWait; MonotonicClock.Now <= tooOld;)
+        {
+            poller.Wait([], tooOld);
+        }
+
+        link.IsFull = false;
+        port.Send(CanFrame.Parse("278#00"));
+        Assert.Equal((BusState.Up, 1, "278#00"), (port.State, port.Counters.Dropped, link.Sent.Take()));
+    }
+
+    [Fact]
     public void Error_frames_are_counted_and_show_bus_off_and_overruns()
     {
         var link = new FakeLink();

@@ -15,7 +15,7 @@ public class DoctorTests
     [Theory]
     [InlineData("can0", "can1", "problem", "There is no CAN interface can0. Set master.bus to one of can1.")]
     [InlineData("\"can\",", "\"ether\",", "problem", "Plug the adapter in")]
-    [InlineData(", \"UP\"", "", "problem", "can0 is down. sudo ip link set can0 down; sudo ip link set can0 up type can bitrate 250000 restart-ms 100")]
+    [InlineData(", \"UP\"", "", "problem", "can0 is down. With the bank off: sudo ip link set can0 down; sudo ip link set can0 type can restart-ms 100; sudo ip link set can0 up type can bitrate 250000")]
     [InlineData("249999", "500000", "problem", "runs at 500000 bit/s, and the batteries at 250000")]
     [InlineData("ERROR-ACTIVE", "BUS-OFF", "problem", "can0 is bus-off")]
     [InlineData("ERROR-ACTIVE", "ERROR-PASSIVE", "problem", "120 Ω")]
@@ -58,6 +58,28 @@ public class DoctorTests
         Assert.All(
             ["slave.bus: There is no port", "io.main_low: There is no /dev/gpiochip999", "Module 120 is silent", "It is not active", "gives no number", "These are silent: 13", "would not be supervised: 12"],
             text => Assert.Contains(text, outcome.Output));
+    }
+
+    [Theory]
+    [InlineData("main_high = 'gpio:gpiochip999:1', main_low = 'file:low'")]
+    [InlineData("main_high = 'cia401:120:0', main_low = 'cia401:120:1'")]
+    [InlineData("main_high = 'gpio:gpiochip999:1'")]
+    public async Task Neither_failsafe_nor_doctor_interferes_with_a_daemon_that_has_any_kind_of_line(string lines)
+    {
+        using var folder = new TemporaryFolder();
+        await using var buses = new SocketcandServer(new IPEndPoint(IPAddress.Loopback, 0), "can0");
+        (string low, string path) = (folder.Save("low", "1"), folder.Save("bci.toml", $"state_dir = 'state'\nmaster.bus = '{buses.AddressOf("can0")}'\nhttp.listen = '127.0.0.1:0'\nio = {{ {lines} }}"));
+        DaemonConfiguration configuration = ConfigurationReader.Load(path);
+        using (Exclusion.OfContactors(configuration.Installation.Lines, configuration.MasterBus))
+        {
+            Assert.StartsWith("Another bci is switching", (await Cli.RunAsync("failsafe", "--config", path)).Error);
+            Assert.Contains("the batteries were not checked", (await Cli.RunAsync("doctor", "--config", path)).Output);
+            Assert.Equal("1", File.ReadAllText(low));
+        }
+
+        Assert.False(Exclusion.IsHeld(configuration));
+        using IDisposable directory = Exclusion.OfStateDirectory(configuration.StateDirectory);
+        Assert.True(Exclusion.IsHeld(configuration));
     }
 
     [Fact]

@@ -39,7 +39,7 @@ internal sealed record Dialect(string Name, string Maker, FrameMaker[] Frames, S
         new("studer", "PYLON", Pylontech),
         new("sma", "bci", Sma, Stopping.NeverBelowBatteryVoltage) { MostVolts = 63, LeastVolts = 41, MostDischargeVolts = 48, MostAmperes = 1200, HasUnknown = true },
         new("victron", "bci", [ChargeLimits, FineCharge, MeasurementsAndCycles, PairedFlags, MakerName, BatteryType, ProductStart, ProductEnd, ModuleCounts, CellsAndKelvin, InstalledCapacity]),
-        new("growatt", "GT", GrowattFrames.All) { IsBigEndian = true, MostVolts = 327.67 },
+        new("growatt", "GT", GrowattFrames.All) { IsBigEndian = true },
     ];
 
     /// <summary>Some read the voltage as a signed number of 10 mV.</summary>

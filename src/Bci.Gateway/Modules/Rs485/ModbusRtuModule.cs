@@ -78,20 +78,3 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
         return error == ModbusError.None ? reply : start.U8(function | 0x80).U8((int)error);
     }
 }
-
-internal enum ModbusError
-{
-    None = 0,
-    IllegalFunction = 1,
-    IllegalAddress = 2,
-    IllegalValue = 3,
-    DeviceFailure = 4,
-}
-
-internal static class ModbusErrors
-{
-    public static ModbusError OfRead(int function, int first, int count, int end) => function is not (3 or 4) ? ModbusError.IllegalFunction
-        : count is < 1 or > 125 ? ModbusError.IllegalValue
-        : first + count > end ? ModbusError.IllegalAddress
-        : ModbusError.None;
-}

@@ -1,0 +1,18 @@
+namespace Bci.Gateway;
+
+internal enum ModbusError
+{
+    None = 0,
+    IllegalFunction = 1,
+    IllegalAddress = 2,
+    IllegalValue = 3,
+    DeviceFailure = 4,
+}
+
+internal static class ModbusErrors
+{
+    public static ModbusError OfRead(int function, int first, int count, int end) => function is not (3 or 4) ? ModbusError.IllegalFunction
+        : count is < 1 or > 125 ? ModbusError.IllegalValue
+        : first + count > end ? ModbusError.IllegalAddress
+        : ModbusError.None;
+}

@@ -1,0 +1,46 @@
+using Bci.Core;
+using Bci.Gateway;
+
+namespace Bci.Simulation;
+
+/// <summary>What a <see cref="Rig"/> is built of.</summary>
+internal sealed record RigOptions
+{
+    public Mode Mode { get; init; }
+
+    public int MasterNodeId { get; init; } = 1;
+
+    public int SlaveNodeId { get; init; } = 1;
+
+    public int Series { get; init; } = 4;
+
+    public int Parallel { get; init; } = 2;
+
+    public BatteryKind Batteries { get; init; } = new();
+
+    public BatteryProfile? Profile { get; init; }
+
+    /// <summary>Whether the configuration lists the batteries, or leaves them to a scan.</summary>
+    public bool ListsBatteries { get; init; } = true;
+
+    /// <summary>Wired besides the three contactors.</summary>
+    public IReadOnlyList<Line> Lines { get; init; } = [];
+
+    /// <summary>Whether the lines are on a CANopen I/O module, each on the channel of its own number.</summary>
+    public bool UsesIoModule { get; init; }
+
+    public bool IoModuleHasPdo { get; init; } = true;
+
+    public IReadOnlyDictionary<Setting, double> Settings { get; init; } = new Dictionary<Setting, double>();
+
+    public ModuleKind? SlaveModule { get; init; }
+
+    public ModuleKind? Rs485Module { get; init; }
+
+    public ModuleOptions ModuleOptions { get; init; } = new();
+
+    /// <summary>Where the batteries are on a serial line.</summary>
+    public int? Baud { get; init; }
+
+    public TimeSpan Start { get; init; } = TimeSpan.FromSeconds(100);
+}
