@@ -280,7 +280,7 @@ internal sealed class Controller : IFaultSource
         IsLowClosed = _lines.ReadSwitch(Line.MainLowFeedback, _now),
         IsPrechargePending = !_contactors.IsPrecharging(_now),
         MeasuresBusVoltage = _lines.IsWired(Line.BusVoltage),
-        BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now),
+        BusVoltage = BusVoltage = _lines.ReadVoltage(Line.BusVoltage, _now), // Kept for the dictionary too.
         IsStopping = _isStopping,
         HasHeaterLine = _lines.IsWired(Line.Heater),
         IsToldToHeat = _above?.IsToldToHeat(_now) == true,

@@ -16,7 +16,9 @@ public class PlantTests
 
         await Eventually.GetAsync(() => MbpollAsync($"-r 3100 {server} 2"), outcome => outcome.ExitCode == 0);
         await Eventually.GetAsync(() => ReadAsync($"-r 3001 {server}"), state => state is [35]);
-        long[] values = await ReadAsync($"-t 3:int -B -r 3010 -c 4 {server}");
+
+        // The batteries report their currents one after the other.
+        long[] values = await Eventually.GetAsync(() => ReadAsync($"-t 3:int -B -r 3010 -c 4 {server}"), read => read is [_, < -9500, ..]);
         Assert.Equal([53, -10, -1, 80], values.Select(value => Math.Round(value / 1000.0)));
         Assert.Equal("14 1", string.Join(' ', await ReadAsync($"-a 7 -r 4060 -c 2 {server}")));
 

@@ -21,12 +21,12 @@ internal sealed class PlaceReader(TomlReader toml, EdsFile? eds, Protocol protoc
             (value as object?[])?.Select(name => Names.Parse<Quantity>(name as string)).ToArray() is { } listed && !listed.Contains(null) ? listed : null) ?? [];
         if (needed.Any(quantity => !toml.Has(KeyOf(quantity!.Value))))
         {
-            toml.Refuse("needs", "This profile is not complete. Copy it with 'bci config profile NAME', add these lines from the maker's map, and name the copy in bank.profile.");
+            toml.Refuse("needs", "This profile is not complete. Add these lines to your copy of it, with the place, type and scale of the maker's map. 'bci config profile NAME' prints a copy, for bank.profile to name.");
         }
 
         foreach (Quantity quantity in needed.OfType<Quantity>().Union([Quantity.Alarms, Quantity.Voltage]))
         {
-            toml.Require(KeyOf(quantity), protocol == Protocol.Pdo ? "{ pdo = 1, byte = 0, type = \"u16\", per_unit = 10 }" : "{ at = \"INDEX:SUB\", type = \"u16\", per_unit = 10 }");
+            toml.Require(KeyOf(quantity), $"{{ {(protocol == Protocol.Pdo ? "pdo = NUMBER, byte = OFFSET" : "at = \"INDEX:SUB\"")}, type = \"TYPE\", per_unit = COUNTS }}");
         }
 
         return [.. possible.Select(quantity => ReadObject(KeyOf(quantity), quantity)).OfType<ProfileObject>()];

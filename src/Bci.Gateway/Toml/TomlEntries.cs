@@ -28,8 +28,8 @@ internal static partial class TomlEntries
         {
             int line = error.Span.Start.Line + 1;
             string source = text.Split('\n').ElementAtOrDefault(line - 1)?.Trim() ?? "";
-            throw new ConfigurationException(
-                $"{fileName}:{line}: this is not valid TOML: {source[..Math.Min(source.Length, 80)]}\n{error.Message.TrimEnd('.')}. Write key = value, with text in \"straight quotes\" and a point in decimals.");
+            string advice = error.Message.Contains("already defined", StringComparison.Ordinal) ? "Give each table and key once." : "Write key = value, with text in \"straight quotes\" and a point in decimals.";
+            throw new ConfigurationException($"{fileName}:{line}: this is not valid TOML: {source[..Math.Min(source.Length, 80)]}\n{error.Message.TrimEnd('.')}. {advice}");
         }
 
         List<TomlEntry> entries = [];

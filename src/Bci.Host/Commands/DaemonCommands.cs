@@ -47,7 +47,7 @@ internal static class DaemonCommands
             {
                 await SuperviseAsync(configurations, daemon => terminal.Line($"""
                     {(options.Strings > 0 ? $"{options.Strings} simulated strings, each a" : "A simulated")} {options.Series}S{options.Parallel}P bank. Ctrl-C ends it. Open the page at {daemon.Url}
-                    In another terminal, try:
+                    {(options.IsFromFactory ? "The batteries are unplugged. Plug them in one by one, at the foot of the page. " : "")}In another terminal, try:
                       bci {(options.Strings > 0 ? "strings connect --all" : "status")}{(parsed.GetValue(http) is null ? "" : $" --url {daemon.Url}")}
                       bci monitor --bus {buses.AddressOf("can1")}
                       bci {(simulation.Bank.Batteries is [var first, ..] ? $"sdo write --bus {batteries[0]} --node {first.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)" : $"varta status --bus {batteries[0]}")}
@@ -131,7 +131,7 @@ internal static class DaemonCommands
         }
         catch (SocketException failure)
         {
-            return endPoint is null ? OfferBuses(new IPEndPoint(IPAddress.Loopback, 0), options) : throw new IOException($"Cannot listen on {endPoint}: {failure.Message}.");
+            return endPoint is null ? OfferBuses(new IPEndPoint(IPAddress.Loopback, 0), options) : throw new IOException($"Cannot listen on {endPoint}: {failure.Message}. Give --listen another port.");
         }
     }
 }

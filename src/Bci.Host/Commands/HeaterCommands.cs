@@ -20,6 +20,11 @@ internal static class HeaterCommands
             terminal.Report(status.Heater, ReportJson.Default.HeaterReport, heater =>
             {
                 terminal.Line($"The heaters are {StatusView.Describe(heater)}.");
+                if (parsed.GetValue(control) == "on" && heater.Control != "on")
+                {
+                    terminal.Line("The run has ended at once. It goes on only while the coldest cell is below heater.endpoint_c.");
+                }
+
                 status.Warnings.Where(warning => warning.Code.StartsWith("heater_", StringComparison.Ordinal)).ToList().ForEach(warning => terminal.Line($"Warning: {warning.Message}"));
             });
         });

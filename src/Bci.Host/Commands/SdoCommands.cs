@@ -38,10 +38,41 @@ internal static class SdoCommands
                 byte[] bytes = typed is ['@', .. var path] ? UserFiles.ReadBytes(path, RemoteNode.MaxTransferBytes)
                     : description is null ? TypedValues.EncodeInteger(typed, await LearnSizeAsync(node, address, stop))
                     : TypedValues.Encode(typed, description.Type);
-                await node.DownloadAsync(address, bytes, parsed.GetValue(target.Block), stop);
-                terminal.Report(ValueReport.Of(new NamedValue(address, description, bytes)), ReportJson.Default.ValueReport, _ => terminal.Line("Written."));
+                try
+                {
+                    await node.DownloadAsync(address, bytes, parsed.GetValue(target.Block), stop);
+                }
+                catch (SdoException refusal) when (Advice(address, refusal.Code) is { } advice)
+                {
+                    throw new IOException(await IsControllerAsync(node, stop) ? $"{refusal.Message} {advice}" : refusal.Message);
+                }
+
+                string reminder = IsSetting(address) && await IsControllerAsync(node, stop) ? " It counts once 0x65766173 (\"save\") is written to 0x1010:1." : "";
+                terminal.Report(ValueReport.Of(new NamedValue(address, description, bytes)), ReportJson.Default.ValueReport, _ => terminal.Line($"Written.{reminder}"));
             }, stop));
     }
+
+    /// <summary>These objects mean something else on any other device.</summary>
+    private static async Task<bool> IsControllerAsync(RemoteNode node, CancellationToken stop)
+    {
+        try
+        {
+            return await node.ReadAsync<uint>(new ObjectAddress(0x1018, 2), stop) == ControllerEds.ProductCode;
+        }
+        catch (SdoException)
+        {
+            return false;
+        }
+    }
+
+    private static bool IsSetting(ObjectAddress address) => address.Index >> 8 == 0x32;
+
+    private static string? Advice(ObjectAddress address, SdoAbortCode code) => code switch
+    {
+        SdoAbortCode.DeviceState or SdoAbortCode.LocalControl when address.Index == 0x3100 => "0x3101:5 has the reason, and 'bci events' has it in words.",
+        SdoAbortCode.ValueTooLow or SdoAbortCode.ValueTooHigh when IsSetting(address) => "Decimal settings count in thousandths. 'bci eds dump bci' has the ranges.",
+        _ => null,
+    };
 
     private static string Show(NamedValue value) => value is { HasType: false, Value: long number, Bytes: [.., >= 0x80] }
         ? $"{number} ({number - (1L << (value.Bytes.Length * 8))} if signed)"

@@ -30,7 +30,9 @@ internal static class SettingsCommands
             byte[] backup = UserFiles.ReadBytes(parsed.GetRequiredValue(file), WebHost.MostRequestBytes);
             List<SettingReport> before = await client.SettingsAsync();
             List<SettingReport> changed = [.. (await client.RestoreAsync(backup)).Where((setting, i) => $"{setting.Value}" != $"{before[i].Value}")];
-            terminal.Report(changed, ReportJson.Default.ListSettingReport, _ => terminal.Line($"Restored. Changed: {(changed is [] ? "nothing" : string.Join(", ", changed.Select(setting => setting.Key)))}."));
+            string advice = (await client.StatusAsync()).Batteries is [] ? "\nA back-up has no list of batteries. Now run 'bci scan'." : "";
+            terminal.Report(changed, ReportJson.Default.ListSettingReport, _ =>
+                terminal.Line($"Restored. Changed: {(changed is [] ? "nothing" : string.Join(", ", changed.Select(setting => setting.Key)))}.{advice}"));
         }));
         return settings;
     }

@@ -31,6 +31,13 @@ internal static class AccessCheck
         _ => OfFile(WiringReader.KeyOf(wired.Line), wired, ((FileLine)wired.At).Path),
     };
 
+    /// <summary>False for all but files, since to read a GPIO is to claim it.</summary>
+    public static bool IsActive(WiredLine wired)
+    {
+        using FileLineDriver? driver = wired.At is FileLine file ? new FileLineDriver(file.Path) : null;
+        return driver?.Read() is { } value && value != 0 != wired.IsActiveLow;
+    }
+
     private static Finding OfGpio(string key, GpioLine line)
     {
         using var driver = new GpioLineDriver(line);
@@ -53,6 +60,6 @@ internal static class AccessCheck
             : wired.Line.IsOutput && !SystemCalls.IsWritable(path) ? Finding.Problem(key, $"{User} may not write {path}.", $"sudo chown {User} {path} (under /sys, a udev rule must do that at each boot)")
             : wired.Line.IsOutput ? Finding.Ok(key, $"{path} can be written.")
             : value is null ? Finding.Problem(key, $"{path} gives no number.", $"Check that {User} may read it, and that it holds 0, 1 or a number.")
-            : Finding.Ok(key, wired.Line == Line.BusVoltage ? $"It reads {value * wired.VoltsPerUnit:0.0} V." : $"It is {(value != 0 != wired.IsActiveLow ? "active" : "not active")}.");
+            : Finding.Ok(key, wired.Line == Line.BusVoltage ? $"It reads {value * wired.VoltsPerUnit:0.0} V." : $"It is {(IsActive(wired) ? "active" : "not active")}.");
     }
 }

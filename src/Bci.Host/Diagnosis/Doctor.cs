@@ -15,7 +15,8 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
             yield return Finding.Warning("user", "root may do everything, so this says nothing of the service's permissions.", "sudo -u bci bci doctor");
         }
 
-        yield return AccessCheck.OfStateDirectory(configuration.StateDirectory);
+        Finding storage = AccessCheck.OfStateDirectory(configuration.StateDirectory);
+        yield return storage;
         Finding[] master = [.. await CheckPortAsync("master.bus", configuration.MasterBus, Installation.MasterBitsPerSecond)];
         Finding[] findings =
         [
@@ -30,11 +31,10 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
         }
 
         // A scan would only disturb a bus that has a master, or another bit rate.
-        IEnumerable<Finding> roll = await DaemonsStatusAsync() is { } status ? Judge(status)
+        IEnumerable<Finding> rest = await DaemonsStatusAsync() is { } status ? Judge(status)
             : Exclusion.IsHeld(configuration) ? [Finding.Warning("daemon", "It is running, but does not answer as [http] says, so the batteries were not checked.", "Ask it with 'bci status --url URL'.")]
-            : master.Any(found => found.IsProblem()) ? []
-            : await Task.Run(Scan, stop);
-        foreach (Finding finding in roll)
+            : [JudgeAbsence(), .. master.Any(found => found.IsProblem()) ? [] : await Task.Run(() => Scan(canReadStorage: !storage.IsProblem()), stop)];
+        foreach (Finding finding in rest)
         {
             yield return finding;
         }
@@ -62,12 +62,20 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
         }
     }
 
-    private Finding[] Scan()
+    private Finding JudgeAbsence() =>
+        Installation.Lines.Where(wired => (wired.Line.IsContactor || wired.Line is Line.MainHighFeedback or Line.MainLowFeedback) && AccessCheck.IsActive(wired)).ToArray() is [_, ..] closed
+            ? Finding.Problem("daemon", $"It is not running, yet these say closed: {string.Join(", ", closed.Select(wired => WiringReader.KeyOf(wired.Line)))}.",
+                "Treat the bank as connected, and run 'bci failsafe'. If that changes nothing, a contactor is welded, or a line has the wrong active level.")
+            : Finding.Ok("daemon", "It is not running.");
+
+    private Finding[] Scan(bool canReadStorage)
     {
+        StartingState? stored = canReadStorage ? StartingState.Peek(configuration.StateDirectory, Installation, configuration.Settings) : null;
+        Settings settings = stored?.Settings ?? configuration.Settings;
         try
         {
             var roll = Roll.Call(configuration, stop);
-            return [.. roll.Judge(Installation, (int)(configuration.Settings[SettingTable.Series] * configuration.Settings[SettingTable.Parallel])), .. roll.JudgeModules(Installation)];
+            return [.. roll.Judge(Installation, (int)(settings[SettingTable.Series] * settings[SettingTable.Parallel])), .. roll.JudgeModules(Installation)];
         }
         catch (IOException failure)
         {

@@ -36,7 +36,7 @@ internal sealed class Wording(BatteryProfile profile, Func<Port, string?> busPro
     {
         Refusal.None => Answer.Done().Message,
         Refusal.Alarm or Refusal.BatteryMissing or Refusal.HeaterBlocked => verdict.Alarm is { } alarm ? Describe(alarm) : "An alarm stands.",
-        Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a moment.",
+        Refusal.NotReady when verdict.NodeId != 0 => $"Battery {verdict.NodeId} has not been read in full yet, or is past an alarm level. Try again in a few seconds. If that does not help, see its values in 'bci status'.",
         Refusal.NotReady => "The batteries or the I/O module have not been set up yet. Try again in a moment.",
         Refusal.OffInputHeld => "The wired OFF input is held. Release it first.",
         Refusal.ContactorsClosed => "Contactors are closed. Give OFF first.",

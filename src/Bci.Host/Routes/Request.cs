@@ -27,7 +27,13 @@ internal sealed record Request(string Method, string Target, byte[] Body, Source
     {
         try
         {
-            return JsonSerializer.Deserialize(TextFile.Decode(Body), type) ?? throw new JsonException();
+            string text = TextFile.Decode(Body);
+            T body = JsonSerializer.Deserialize(text, type) ?? throw new JsonException();
+            string[] known = [.. type.Properties.Select(property => property.Name)];
+            using var given = JsonDocument.Parse(text);
+            return known is [_, ..] && given.RootElement.EnumerateObject().Select(field => field.Name).Except(known).FirstOrDefault() is { } unknown
+                ? throw HttpFailure.BadRequest($"{unknown} is not a field. The fields are {string.Join(", ", known)}.")
+                : body;
         }
         catch (JsonException)
         {

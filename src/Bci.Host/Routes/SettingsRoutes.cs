@@ -25,7 +25,8 @@ internal sealed class SettingsRoutes(Daemon daemon)
         foreach ((string key, JsonElement value) in body)
         {
             Setting setting = SettingTable.Find(key) ?? throw HttpFailure.BadRequest(
-                $"{key} is not a setting that can change while running. The nearest is {Names.Nearest(key, SettingTable.All.Select(known => known.Key))}.");
+                $"{key} is not a setting that can change while running. The nearest is {Names.Nearest(key, SettingTable.All.Select(known => known.Key))}. "
+                + "Buses, modules, lines and the profile are set in the configuration file, and need a restart.");
             double? number = value.ValueKind == JsonValueKind.Null ? null
                 : setting.Parse(value.ToString()) ?? throw HttpFailure.BadRequest($"{setting.Key} must be {setting.Expectation}, not {value}.");
             if (!changes.TryAdd(setting, number))

@@ -42,8 +42,7 @@ internal sealed record StartingState(Settings Settings, StoredState Stored, long
             catch (Exception failure) when (Database.IsFailure(failure) && !Database.IsDamage(failure) && File.Exists(path))
             {
                 // Even reading a database with a write-ahead log needs a disk that can be written.
-                using var copy = new TemporaryFolder();
-                Array.ForEach([.. FilesOf(folder)], file => File.WriteAllBytes(Path.Combine(copy.Path, Path.GetFileName(file)), File.ReadAllBytes(file)));
+                using TemporaryFolder copy = CopyOf(folder);
                 return Read(copy.Path);
             }
         }
@@ -56,7 +55,22 @@ internal sealed record StartingState(Settings Settings, StoredState Stored, long
         }
     }
 
+    /// <summary>What a daemon would start from. It changes nothing in the folder.</summary>
+    public static StartingState Peek(string folder, Installation installation, Settings fromFile)
+    {
+        using TemporaryFolder copy = CopyOf(folder);
+        return Load(copy.Path, installation, fromFile, bootId: "");
+    }
+
     public static string Brief(Exception failure) => failure.Message.Split(": ")[^1].Trim('.', '\'');
+
+    private static TemporaryFolder CopyOf(string folder)
+    {
+        (string Name, byte[] Bytes)[] files = [.. FilesOf(folder).Select(file => (Path.GetFileName(file), File.ReadAllBytes(file)))];
+        var copy = new TemporaryFolder();
+        Array.ForEach(files, file => File.WriteAllBytes(Path.Combine(copy.Path, file.Name), file.Bytes));
+        return copy;
+    }
 
     private static IEnumerable<string> FilesOf(string folder) =>
         ((string[])["-wal", "-shm", ""]).Select(suffix => Path.Combine(folder, Database.FileName + suffix)).Where(File.Exists);

@@ -58,9 +58,14 @@ internal sealed class WebHost : IAsyncDisposable
             await web._host.StartAsync(CancellationToken.None);
             return web;
         }
-        catch
+        catch (Exception failure)
         {
             await web.DisposeAsync();
+            if (failure.GetBaseException() is System.Net.Sockets.SocketException refusal)
+            {
+                throw new IOException($"Cannot serve HTTP on {options.Listen}: {refusal.Message}. Choose another address or port in http.listen, or with --http.");
+            }
+
             throw;
         }
     }

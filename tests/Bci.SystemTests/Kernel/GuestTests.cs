@@ -97,17 +97,18 @@ public class GuestTests
     [Fact]
     public async Task An_adapter_that_is_unplugged_100_times_is_found_again_and_nothing_leaks()
     {
-        Shell.NeedGuest();
+        Shell.Run("ip link add usbcan up type vcan");
         using var bci = new Installed("master.bus = 'usbcan'");
         await bci.StartAsync();
+        await bci.StatusAsync();
         Resources before = null;
         for (int round = 0; round < 100; round++)
         {
+            Shell.Run("ip link del usbcan");
+            await bci.LogsAsync("warning_raised bus_down");
             Shell.Run("ip link add usbcan up type vcan");
             await bci.LogsAsync("warning_cleared bus_down");
             before = round == 5 ? Resources.Of(bci.Process.Id) : before;
-            Shell.Run("ip link del usbcan");
-            await bci.LogsAsync("warning_raised bus_down");
         }
 
         Assert.True(Resources.Of(bci.Process.Id).IsFlatSince(before), $"{before}, and then {Resources.Of(bci.Process.Id)}");

@@ -15,9 +15,9 @@ public sealed class LibraryTests : IAsyncDisposable
     public async Task The_sample_in_the_docs_runs()
     {
         using var output = new StringWriter();
-        await LibrarySample.RunAsync(Address, Repository.PathOf("tests/Shared/device.eds"), output, CancellationToken.None);
+        await LibrarySample.RunAsync([Address, Repository.PathOf("eds/bci.eds")], output);
 
-        Assert.Equal("Test device has level 1234\nNode 5, object 0x7777:0: no such object (0x06020000).\n", output.ToString());
+        Assert.Equal("bci has 53 V\nNode 5, object 0x7777:0: no such object (0x06020000).\n", output.ToString());
     }
 
     [Fact]

@@ -90,6 +90,10 @@ internal static class ReferencePages
     private static object[] Row<T>(PlantValue<T> value, object register) =>
         [register, 2, $"{value.Label}{(value.Unit is "" ? "" : $", in {(value.Scale == 1 ? "" : $"{1.0 / value.Scale} ")}{value.Unit}")}", $"`bci_{value.Metric}`"];
 
-    private static string Sample() =>
-        $"```csharp\n{string.Join('\n', File.ReadLines(Repository.PathOf("tests/Bci.Tests/CanOpen/LibrarySample.cs")).Where(line => line.Length == 0 || line.StartsWith("        ", StringComparison.Ordinal)).Select(line => line[Math.Min(8, line.Length)..])).Trim()}\n```";
+    private static string Sample()
+    {
+        IEnumerable<string> body = File.ReadLines(Repository.PathOf("tests/Bci.Tests/CanOpen/LibrarySample.cs"))
+            .Where(line => line.Length == 0 || line.StartsWith("        ", StringComparison.Ordinal)).Select(line => line[Math.Min(8, line.Length)..].Replace("output.", "Console."));
+        return $"```csharp\nusing System.Text;\nusing Bci.CanOpen;\n\n{string.Join('\n', body).Trim()}\n```";
+    }
 }

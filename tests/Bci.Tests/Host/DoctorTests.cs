@@ -54,10 +54,35 @@ public class DoctorTests
         await stop.CancelAsync();
         await simulating;
 
-        Assert.Equal((1, "Problems found: 5. Mend the first, and run this again.\n", "1"), (outcome.ExitCode, outcome.Error, File.ReadAllText(closed)));
+        Assert.Equal((1, "Problems found: 6. Mend the first, and run this again.\n", "1"), (outcome.ExitCode, outcome.Error, File.ReadAllText(closed)));
         Assert.All(
-            ["slave.bus: There is no port", "io.main_low: There is no /dev/gpiochip999", "Module 120 is silent", "It is not active", "gives no number", "These are silent: 13", "would not be supervised: 12"],
+            ["slave.bus: There is no port", "io.main_low: There is no /dev/gpiochip999", "Module 120 is silent", "It is not active", "gives no number", "These are silent: 13", "would not be supervised: 12",
+                "not running, yet these say closed: io.main_high."],
             text => Assert.Contains(text, outcome.Output));
+    }
+
+    [Fact]
+    public async Task The_doctor_goes_by_the_stored_layout_while_the_daemon_is_down()
+    {
+        using var folder = new TemporaryFolder();
+        await using var buses = new SocketcandServer(new IPEndPoint(IPAddress.Loopback, 0), "can0");
+        using var simulation = new LiveSimulation(new SimulationOptions(2, 1, new BatteryKind(), 80, 20, 0, 0), [buses.AddressOf("can0")], null, null);
+        using var stop = new CancellationTokenSource();
+        Task simulating = simulation.RunAsync(stop.Token);
+        string path = folder.Save("bci.toml", $"state_dir = '.'\nmaster.bus = '{buses.AddressOf("can0")}'\nhttp.listen = '127.0.0.1:0'\nio.main_high = 'file:{folder.Save("open", "0")}'");
+        Assert.Contains("2 batteries answer, and the layout has 1.", await DoctorAsync());
+        Assert.False(File.Exists(Path.Combine(folder.Path, Database.FileName)));
+
+        using (var database = new Database(folder.Path))
+        {
+            database.Write(ConfigurationReader.Load(path).Settings.With(new Dictionary<Setting, double?> { [SettingTable.Series] = 2 }));
+        }
+
+        Assert.DoesNotContain("the layout has", await DoctorAsync());
+        await stop.CancelAsync();
+        await simulating;
+
+        async Task<string> DoctorAsync() => (await Eventually.GetAsync(() => Cli.RunAsync("doctor", "--config", path), doctor => doctor.Output.Contains("These answer: 11, 12."))).Output;
     }
 
     [Theory]

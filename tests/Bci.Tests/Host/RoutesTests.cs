@@ -12,6 +12,23 @@ namespace Bci.Tests;
 public class RoutesTests
 {
     [Fact]
+    public async Task A_newcomers_mistakes_are_answered_with_what_to_do()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync();
+        await bci.ConnectAsync();
+
+        (int status, JsonNode body) = await bci.SendAsync("PATCH", "simulation", """{"load": 50}""");
+        Assert.Equal((400, "load is not a field. The fields are load_a, charger, temperature_c, soc_percent, battery, plugged, alarm."), (status, (string)body["message"]));
+        await Eventually.GetAsync(() => bci.RunAsync("heater on"), outcome => outcome.Output.Contains("below heater.endpoint_c"));
+        Assert.Contains("set in the configuration file", (await bci.RunAsync("settings set slave.module=victron")).Error);
+        Assert.Contains("0x3101:5 has the reason", (await bci.SdoAsync("write --node 1 0x3100:0 5")).Error);
+        Assert.Contains("thousandths", (await bci.SdoAsync("write --node 1 0x3202:1 10")).Error);
+        Assert.Contains("0x1010:1", (await bci.SdoAsync("write --node 1 0x3202:1 10000")).Output);
+        Assert.Contains("in http.listen", (await Cli.RunAsync("run", "--config", bci.Folder.Save("other.toml",
+            $"state_dir = 'other'\nmaster.bus = '{bci.SlaveBus}'\nhttp.listen = '127.0.0.1:{bci.Daemon.Url.Port}'\nio.main_high = 'file:{bci.Folder.Save("other_high", "0")}'"))).Error);
+    }
+
+    [Fact]
     public async Task Each_operating_command_works_over_either_bus_and_is_logged_as_coming_from_there()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

@@ -31,7 +31,7 @@ internal sealed unsafe class SocketCanLink : ICanLink
         Descriptor = Libc.Socket(CanFamily, RawSocket | Libc.NonBlocking | Libc.CloseOnExec, RawProtocol);
         if (Descriptor < 0)
         {
-            throw Libc.Failure($"Cannot open {name}, since this kernel offers no SocketCAN");
+            throw new IOException($"{Libc.Failure($"Cannot open {name}, since this kernel offers no SocketCAN").Message} Run 'modprobe can_raw', or use a socketcand:// or slcan: address.");
         }
 
         try
