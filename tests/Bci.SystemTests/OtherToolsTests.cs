@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.IO.Compression;
 using System.Net;
 
 namespace Bci.SystemTests;
@@ -47,18 +46,6 @@ public class OtherToolsTests
             "Block upload", "Block download", "Abort transfer", "LSS (Master)", "LSS (Slave)"], service => Assert.Contains(service, summary));
         Assert.Equal("", (await Child.RunAsync(tshark, [.. decoding, "-Y", "_ws.malformed || _ws.expert.severity >= warning"])).Succeeded().Output);
         Repository.Report($"tshark decoded {frames.Count} frames of every service.");
-    }
-
-    [Fact]
-    public async Task The_library_packs_with_its_docs_and_needs_only_Polly()
-    {
-        using var folder = new TemporaryFolder();
-        (await Child.RunAsync("dotnet", "pack", "src/Bci.CanOpen", "-c", "Release", "--no-build", "--disable-build-servers", "-o", folder.Path)).Succeeded();
-        using ZipArchive package = ZipFile.OpenRead(Directory.GetFiles(folder.Path, "*.nupkg").Single());
-        using var manifest = new StreamReader(package.GetEntry("Bci.CanOpen.nuspec").Open());
-
-        Assert.Superset(new HashSet<string> { "lib/net10.0/Bci.CanOpen.dll", "lib/net10.0/Bci.CanOpen.xml", "library.md" }, package.Entries.Select(entry => entry.FullName).ToHashSet());
-        Assert.Equal(["Polly.Core"], manifest.ReadToEnd().Split("<dependency id=\"").Skip(1).Select(rest => rest.Split('"')[0]));
     }
 
     private static byte[] PcapRecord(CanFrame frame)

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text.RegularExpressions;
 
 namespace Bci.SystemTests;
@@ -32,7 +33,16 @@ public sealed class PackageTests : IDisposable
         (await Child.RunAsync("env", $"NUGET_PACKAGES={_elsewhere.Path}/cache", "dotnet", "tool", "install", "Bci.Tool", "--configfile", sources, "--tool-path", _elsewhere.Path)).Succeeded();
 
         await RunsTheDemoAsync("./bci");
-        Artifact("Bci.CanOpen.{0}.nupkg");
+    }
+
+    [Fact]
+    public void The_library_is_packed_with_its_docs_and_needs_only_Polly()
+    {
+        using ZipArchive package = ZipFile.OpenRead(Artifact("Bci.CanOpen.{0}.nupkg"));
+        using var manifest = new StreamReader(package.GetEntry("Bci.CanOpen.nuspec").Open());
+
+        Assert.Superset(new HashSet<string> { "lib/net10.0/Bci.CanOpen.dll", "lib/net10.0/Bci.CanOpen.xml", "library.md" }, package.Entries.Select(entry => entry.FullName).ToHashSet());
+        Assert.Equal(["Polly.Core"], manifest.ReadToEnd().Split("<dependency id=\"").Skip(1).Select(rest => rest.Split('"')[0]));
     }
 
     [Fact]

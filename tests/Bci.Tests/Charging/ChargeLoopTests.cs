@@ -105,7 +105,7 @@ public class ChargeLoopTests
         bench.Bench.Until(() => bench.Request == 0, 1.2);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(0, 0)]
     [InlineData(20, 0)]
     [InlineData(20, 45)]

@@ -6,6 +6,7 @@ namespace Bci.Tests;
 public class FuzzTests
 {
     private static readonly TimeSpan Duration = TimeSpan.FromSeconds(int.Parse(Environment.GetEnvironmentVariable("BCI_FUZZ_SECONDS") ?? "0"));
+    private static readonly FrameExplainer[] Explainers = [new(["bci"], asJson: false), new(["bci"], asJson: true)];
 
     [Fact]
     public void Eds_files() => Fuzz<EdsFormatException>(Texts(ProfileReader.BuiltInFile("cia418.eds"), TestNode.Eds.Text), input =>
@@ -24,7 +25,7 @@ public class FuzzTests
             "date Mon\nbase hex  timestamps absolute\n17.876708 1  601  Rx  d 8 A4 21 10 00 7F 00 00 00  Length = 2\n2.510001 2 100x Rx r\n2.501000 1 ErrorFrame\n",
             ";$FILEVERSION=2.1\n;$STARTTIME=44548.6\n;$COLUMNS=N,O,T,B,I,d,R,L,D\n1 17535.400 DT 1 0581 Tx - 8 43 00 10 00 A2 01 00 00\n",
             ";$FILEVERSION=1.1\n1) 17535.4 Tx 0701 1 05\n2) 17536.4 Rx 0000 2 01 00\n"),
-        input => new FrameExplainer(["bci"], asJson: input.Length % 2 == 0) is var explainer && CanLog.Read(TextFile.Lines(TextFile.Decode(input)), _ => { }).Select(explainer.Explain).ToList() is [_, ..]);
+        input => CanLog.Read(TextFile.Lines(TextFile.Decode(input)), _ => { }).Select(Explainers[input.Length % 2].Explain).ToList() is [_, ..]);
 
     [Fact]
     public void Profiles() => Fuzz<ConfigurationException>([.. ProfileReader.BuiltInNames.SelectMany(name => Texts(ProfileReader.BuiltInFile($"{name}.toml")))], input =>

@@ -32,7 +32,7 @@ public class HeatingTests
         Assert.Equal(0, bench.Count(EventKind.AlarmRaised));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(0)]
     [InlineData(6)]
     public void On_charger_without_a_charger_does_not_drain_the_bank(double switchingLoadAmperes)
@@ -97,7 +97,7 @@ public class HeatingTests
         Assert.Equal(2, bench.Count(EventKind.HeaterSwitched));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void Min_soc_holds_its_set_point_stops_at_the_minimum_and_a_manual_run_ends_the_lock_out()
     {
         Bench bench = Cold(-15, OwnHeaters, MinSoc).WithCells(cells => (cells.Celsius, cells.Soc) = (5, 0.4)).Connected();

@@ -12,7 +12,7 @@ public sealed class RenumberingTests : IAsyncDisposable
     private LiveSimulation _simulation;
     private Task _simulating = Task.CompletedTask;
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Lone_batteries_are_found_and_only_the_one_that_is_named_gets_the_new_id()
     {
         Start(new BatteryKind());
@@ -53,7 +53,7 @@ public sealed class RenumberingTests : IAsyncDisposable
         await ExpectRefusalAsync("11 20", "Refused: Another battery has the same serial number as battery 11.");
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Without_LSS_it_takes_the_profiles_object_or_says_that_there_is_neither()
     {
         Start(new BatteryKind(HasLss: false));

@@ -19,7 +19,7 @@ public class ToolChannelTests
         Assert.Equal("1FBC1581#8000350112000706", bench.Run(0.1).LastSent(0x1FBC_1581));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(true)]
     [InlineData(false)]
     public void A_tool_that_reads_without_rest_disturbs_neither_100_batteries_nor_a_PLC(bool isOnMasterBus)

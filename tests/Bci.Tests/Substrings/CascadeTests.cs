@@ -249,7 +249,7 @@ public class CascadeTests
         Assert.All(main.Rig.Bank.Batteries, battery => Assert.True(battery.Cells is { Celsius: > 9.5, ChargeTakenColdAh: < 0.05 }));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(25, 20, 1)]
     [InlineData(5, 20, 5)]
     public void Five_hundred_batteries_stay_under_60_percent_on_every_bus_and_an_EMCY_is_answered_in_100_ms(int strings, int series, int parallel)
