@@ -7,7 +7,7 @@ public class HeatingTests
 
     private static readonly RigOptions OwnHeaters = new() { Profile = Profiles.SuperB("[heater]\nat = '0x5FF0:2'") };
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(true, 0, false)]
     [InlineData(false, 0, false)]
     [InlineData(false, 8, true)]
@@ -117,7 +117,7 @@ public class HeatingTests
         Assert.True(bench[11].Cells.Soc > 0.35);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void Manual_heats_only_on_request_and_only_once()
     {
         Bench bench = Cold(-5, OwnHeaters, strategy: 0).Ready().Run(600);

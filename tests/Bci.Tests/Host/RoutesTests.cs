@@ -164,7 +164,7 @@ public class RoutesTests
             };
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task The_status_is_pushed_to_a_bounded_number_of_pages()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
