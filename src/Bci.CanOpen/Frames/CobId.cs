@@ -30,6 +30,9 @@ internal static class CobId
     public static uint ToRawId(ulong value) =>
         (value & ExtendedBit) != 0 ? ((uint)value & CanFrame.MaxExtendedId) | CanFrame.ExtendedFlag : (uint)value & CanFrame.MaxStandardId;
 
+    /// <summary>More than 11 bits, without the flag for 29. Cutting it short would give somebody else's identifier.</summary>
+    public static bool IsMalformed(ulong value) => (value & ExtendedBit) == 0 && (value & CanFrame.MaxExtendedId) > CanFrame.MaxStandardId;
+
     /// <summary>Identifiers that CiA 301 keeps from configurable services.</summary>
     public static bool IsRestricted(uint rawId) =>
         rawId is <= 0x07F or (>= 0x101 and <= 0x180) or (>= 0x581 and <= 0x5FF) or (>= 0x601 and <= 0x67F)

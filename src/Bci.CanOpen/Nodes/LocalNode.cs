@@ -23,6 +23,11 @@ internal sealed class LocalNode : IBusService
         _heartbeat = new HeartbeatProducer(dictionary, sink, Emergencies);
         _sync = new SyncProducer(dictionary, sink);
         _timeCobId = dictionary.Find(0x1012);
+        foreach (int index in (int[])[0x1005, 0x1012, 0x1014])
+        {
+            dictionary.Find(index)?.Guard = cobId => CobId.IsMalformed(cobId) ? SdoAbortCode.ValueNotAllowed : SdoAbortCode.None;
+        }
+
         _transmitPdos = [.. PdoIndices(Pdo.FirstTransmitIndex).Select(index => new TransmitPdo(dictionary, index, sink))];
         _receivePdos = [.. PdoIndices(Pdo.FirstReceiveIndex).Select(index => new ReceivePdo(dictionary, index, Emergencies))];
     }

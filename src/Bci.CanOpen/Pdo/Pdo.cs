@@ -72,7 +72,7 @@ internal abstract class Pdo
     private SdoAbortCode CheckCobId(ulong value)
     {
         bool movesWhileValid = (Parameter(1) & CobId.Invalid) == 0 && CobId.ToRawId(value) != RawId;
-        return (value & CobId.Invalid) == 0 && (movesWhileValid || CobId.IsRestricted(CobId.ToRawId(value))) ? SdoAbortCode.ValueNotAllowed : SdoAbortCode.None;
+        return (value & CobId.Invalid) == 0 && (movesWhileValid || CobId.IsMalformed(value) || CobId.IsRestricted(CobId.ToRawId(value))) ? SdoAbortCode.ValueNotAllowed : SdoAbortCode.None;
     }
 
     private SdoAbortCode CheckMappingSlot(ulong value) =>

@@ -141,7 +141,6 @@ internal sealed class Switchgear(SwitchingMemory memory, SwitchingPolicy policy)
     private Refusal TurnOff(Reason reason)
     {
         _memory.Set(Notes.HeldOff);
-        _memory.Clear(Notes.RecoveryTryDue);
         return OpenOnRequest(reason);
     }
 

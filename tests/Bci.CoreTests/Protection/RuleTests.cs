@@ -87,13 +87,15 @@ public class RuleTests
         Assert.Equal("DischargeOvertemperature 127 70000", Look(0, celsius: 70));
     }
 
-    [Fact]
-    public void Cold_is_an_alarm_only_while_more_than_the_threshold_is_charged()
+    [Theory]
+    [InlineData("charge_undertemperature", 0, -5)]
+    [InlineData("charge_overtemperature", 45, 50)]
+    public void Cold_or_heat_is_an_alarm_only_while_more_than_the_threshold_is_charged(string rule, double level, double celsius)
     {
-        Apply(("protection.charge_undertemperature.alarm_c", 0));
+        Apply(($"protection.{rule}.alarm_c", level));
         (double Seconds, double Amperes)[] readings = [(0, 1), (30, 1), (31, 1.1), (51, 1.1), (52, 1)];
 
-        Assert.Equal([false, false, false, true, false], readings.Select(reading => Look(reading.Seconds, amperes: reading.Amperes, celsius: -5) != ""));
+        Assert.Equal([false, false, false, true, false], readings.Select(reading => Look(reading.Seconds, amperes: reading.Amperes, celsius: celsius) != ""));
     }
 
     [Fact]

@@ -141,7 +141,9 @@ public class FuzzTests
     {
         var bench = new Bench(new RigOptions { Series = 1, Parallel = 1 });
         (int answers, Random random) = (0, new Random(1));
-        bench.Rig.SlaveBus.Interference = frame => new Fate(IsLost: frame.Id == 0x581 && (answers += frame[0] == 0x80 ? 0 : 1) >= 0);
+
+        // A master may put any PDO on 0x381, which the rule monitor would read as the request. It still checks the request itself in each step.
+        bench.Rig.SlaveBus.Interference = frame => new Fate(IsLost: frame.Id == 0x381 || (frame.Id == 0x581 && (answers += frame[0] == 0x80 ? 0 : 1) >= 0));
         Fuzz<NoRefusal>(
             Hex("4021100000000000" + "6000000000000000" + "7000000000000000", "A42110007F000000" + "A300000000000000" + "A27F7F0000000000" + "A100000000000000",
                 "2102320104000000" + "0788130000000000" + "2310100173617665", "C602320104000000" + "8188130000000000" + "CD00000000000000", "2300180181010080" + "2F001A0000000000" + "23001A0120006060",

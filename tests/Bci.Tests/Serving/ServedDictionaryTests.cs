@@ -22,6 +22,19 @@ public class ServedDictionaryTests
         Assert.Equal([35, 2, 3, 0, 0, 8, 8], ((int[])[1, 2, 3, 4, 6, 7]).Select(sub => tool.Read(0x3101, sub)).Prepend(tool.Read(0x3000, 1)));
     }
 
+    [Theory]
+    [InlineData(0x1803, 1)]
+    [InlineData(0x1403, 1)]
+    [InlineData(0x1005, 0)]
+    public void An_identifier_of_more_than_11_bits_needs_its_flag_and_is_never_cut_short(int index, int sub)
+    {
+        Tool plc = new Bench().Run(1).Plc;
+        Assert.Equal(SdoAbortCode.None, plc.Write(index, sub, plc.Read(index, sub) | CobId.Invalid, 4));
+
+        Assert.Equal(SdoAbortCode.ValueNotAllowed, plc.Write(index, sub, 0x1010_2381, 4));
+        Assert.Equal(SdoAbortCode.None, plc.Write(index, sub, 0x3010_2381, 4));
+    }
+
     [Fact]
     public void An_open_bank_boots_beats_and_asks_for_nothing()
     {
