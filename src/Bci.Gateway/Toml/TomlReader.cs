@@ -63,7 +63,11 @@ internal sealed class TomlReader
         T? value = convert(entry.Value);
         if (value is null)
         {
-            Refuse(key, $"{key} must be {expectation}, not {Show(entry.Value)}.");
+            object? unquoted = entry.Value is not string text ? null
+                : long.TryParse(text, out long whole) ? (object)whole
+                : double.TryParse(text, out double real) ? real
+                : bool.TryParse(text, out bool truth) ? truth : null;
+            Refuse(key, $"{key} must be {expectation}, not {Show(entry.Value)}.{(unquoted is not null && convert(unquoted) is not null ? " Leave out the quotes." : "")}");
         }
 
         return value;
