@@ -92,7 +92,7 @@ internal sealed class ControllerBuilder(
     /// <summary>On CAN, a battery that was stored under what is now our own id could never answer.</summary>
     private int[] UsableBatteries(StoredState stored)
     {
-        int? ownId = installation.Protocol.IsSerial ? null : installation.MasterNodeId;
+        int? ownId = installation.Protocol.IsOnCan ? installation.MasterNodeId : null;
         return
         [
             .. stored
@@ -104,7 +104,7 @@ internal sealed class ControllerBuilder(
     private void StartPortServices(Controller controller)
     {
         PortServices ports = controller.Ports;
-        if (!installation.Protocol.IsSerial)
+        if (installation.Protocol.IsOnCan)
         {
             bool hasIoModules = controller.Master.Modules.Length > 0;
             ports[Port.Master] = new ServedPort(

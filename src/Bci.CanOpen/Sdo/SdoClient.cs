@@ -27,6 +27,7 @@ internal sealed class SdoClient : IBusService
     private int _offset;
     private int _toggle;
     private uint? _valueInInitiate;
+    private bool _answersInInitiate;
     private TimeSpan _deadline;
     private TimeSpan _otherMasterUntil = TimeSpan.MinValue;
 
@@ -273,8 +274,13 @@ internal sealed class SdoClient : IBusService
             return SdoAbortCode.None;
         }
 
-        _valueInInitiate = length is null && frame.UInt32At(4) != 0 ? frame.UInt32At(4) : null;
+        _valueInInitiate = length is null ? frame.UInt32At(4) : null;
         _buffer.Begin(length);
+        if (_answersInInitiate && TakeValueFromInitiate())
+        {
+            return SdoAbortCode.None;
+        }
+
         _channel.Send(SdoFrame.UploadSegmentRequest);
         return SdoAbortCode.None;
     }
@@ -358,6 +364,8 @@ internal sealed class SdoClient : IBusService
             return false;
         }
 
+        // A zero could also be a sound server's, whose first segment was lost.
+        _answersInInitiate |= value != 0;
         _buffer.Append(value, 4);
         Finish(SdoAbortCode.None);
         return true;

@@ -125,6 +125,12 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
     /// <summary>The index of a needed object that the battery says it lacks, or zero.</summary>
     public ushort LackingObject { get; set; }
 
+    /// <summary>The index of an object of its profile that could not be written.</summary>
+    public int? FailedWrite { get; set; }
+
+    /// <summary>Its make takes charge only from its own charger, and none has greeted it.</summary>
+    public bool AwaitsCharger { get; set; }
+
     /// <summary>Whether the battery has been read in full, and found to be alone on its id, since it last appeared.</summary>
     public bool IsVerified
     {

@@ -7,6 +7,8 @@ namespace Bci.Core.Banks;
 /// <remarks>A limit that the battery has stopped giving holds as it last was, so that losing it allows no more.</remarks>
 internal static class BatteryLimits
 {
+    private const double AlmostFullPercent = 90;
+
     public static Allowance DischargeCurrent(Battery battery, Settings settings, TimeSpan now)
     {
         if ((battery.Forbids & Flow.Discharge) != 0)
@@ -50,6 +52,14 @@ internal static class BatteryLimits
     /// <summary>An unknown request counts as zero.</summary>
     public static Allowance ChargeCurrent(Battery battery, in TableConditions conditions, Charge? capacity, TimeSpan now)
     {
+        // One that is full, or that a flag stops, would not take charge from its own charger either.
+        bool isHeldByNothingElse = battery.WarningFlags.Bits == 0 && battery.Soc.At(now)?.Percent < AlmostFullPercent;
+        bool takesNone = (battery.SwitchedOff & Flow.Charge) != 0 || battery.ChargeRequest.At(now)?.Amperes == 0;
+        if (battery.AwaitsCharger && takesNone && isHeldByNothingElse)
+        {
+            return new(0, LimitCode.AwaitsCharger);
+        }
+
         if (battery.AllowsCharging.Last == false || (battery.Forbids & Flow.Charge) != 0)
         {
             return Forbidden(battery, Flow.Charge);

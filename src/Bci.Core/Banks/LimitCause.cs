@@ -36,6 +36,7 @@ internal enum LimitCode
     ChargeUndertemperature = 30,
     DischargeOvertemperature = 31,
     DischargeUndertemperature = 32,
+    AwaitsCharger = 33,
 }
 
 /// <param name="Code">What binds the limit.</param>

@@ -9,7 +9,7 @@ namespace Bci.Core.Configuration;
 /// <param name="Max">The highest.</param>
 internal sealed record RuleUnit(string Suffix, string Symbol, double Min, double Max);
 
-internal sealed record LevelSettings(Setting Value, Setting Delay, Setting Recovery);
+internal sealed record LevelSettings(Setting Value, Setting Delay, Setting Recovery, Setting RecoveryDelay);
 
 internal sealed record ProtectionSettings(
     ProtectionRule Rule,

@@ -167,8 +167,8 @@ internal static class SettingTable
         string prefix = $"protection.{FaultTable.Of(rule.Fault).Code}";
         int first = 0x3240_00 + (position << 8);
         Setting enabled = Switch(first + 1, $"{prefix}.enabled", _ => true, "Whether this rule is checked.");
-        LevelSettings warning = DeclareLevel(rule, first + 2, prefix, "warning", rule.WarningDelaySeconds);
-        LevelSettings alarm = DeclareLevel(rule, first + 5, prefix, "alarm", rule.AlarmDelaySeconds);
+        LevelSettings warning = DeclareLevel(rule, first + 2, first + 9, prefix, "warning", rule.WarningDelaySeconds);
+        LevelSettings alarm = DeclareLevel(rule, first + 5, first + 10, prefix, "alarm", rule.AlarmDelaySeconds);
         Setting latch = Switch(first + 8, $"{prefix}.latch", _ => rule.IsPeak, "Whether its alarm stays until Reset.");
         return new ProtectionSettings(rule, enabled, warning, alarm, latch);
     }
@@ -240,7 +240,13 @@ internal static class SettingTable
         return setting;
     }
 
-    private static LevelSettings DeclareLevel(ProtectionRule rule, int place, string prefix, string level, double delaySeconds)
+    private static LevelSettings DeclareLevel(
+        ProtectionRule rule,
+        int place,
+        int placeOfRecoveryDelay,
+        string prefix,
+        string level,
+        double delaySeconds)
     {
         (string suffix, string symbol, double min, double max) = rule.Unit;
         string key = $"{prefix}.{level}";
@@ -255,7 +261,10 @@ internal static class SettingTable
         string recoveryHelp = $"Where the {level} ends{scope}.";
         Setting recovery = Decimal(place + 2, $"{key}_recovery_{suffix}", symbol, min, max, DefaultRecovery, recoveryHelp);
         recovery.IsBatteryVoltage = rule.FollowsNominalVoltage;
-        return new LevelSettings(value, delay, recovery.Derived(rule.RecoveryText));
+
+        string backHelp = $"How long the value must be back before the {level} ends.";
+        Setting recoveryDelay = Decimal(placeOfRecoveryDelay, $"{key}_recovery_delay_s", "s", 0, 3600, _ => 0, backHelp);
+        return new LevelSettings(value, delay, recovery.Derived(rule.RecoveryText), recoveryDelay);
 
         double? DefaultRecovery(Settings settings) => settings.Find(value) is { } limit ? rule.RecoveryFor(limit) : null;
     }

@@ -69,6 +69,9 @@ internal enum Fault
     BatterySwitchOff,
     NoChargeRequest,
     ServiceDown,
+    BatteryWriteFailed,
+    BatteryHasOwnId,
+    GreetingFailed,
 }
 
 internal static class FaultKinds

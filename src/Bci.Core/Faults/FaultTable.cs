@@ -110,6 +110,9 @@ internal static class FaultTable
         new(BatterySwitchOff, null, 0, 0, Subject.Node, "Battery {0} has switched off its own {1}, and carries no current that way. See its flags, and its own display or app.") { SecondBit = 10 },
         new(NoChargeRequest, null, 0, 0, Subject.Node, "Battery {0} tells no charge request, charge limit or largest charge current, so the bank is not charged. Add limits.charge_c_rate to its profile.") { SecondBit = 11 },
         new(ServiceDown, null, 12, 0, Subject.Part, "The {0} service does not work, and is tried again. The bank is still supervised. {1}") { SecondBit = 12 },
+        new(BatteryWriteFailed, null, 0, 0, Subject.Node, "Battery {0} has not taken a write of its profile: {1}") { SecondBit = 13 },
+        new(BatteryHasOwnId, null, 1, 0, Subject.Node, "Battery {0} has the controller's own node id, so it cannot be part of the bank. Set master.node_id to a free id, such as 127, and scan again.") { SecondBit = 14 },
+        new(GreetingFailed, null, 0, 0, Subject.Bank, "The batteries do not take the controller for their charger, so they may refuse charge. {1}") { SecondBit = 15 },
         // end table
     ];
 

@@ -78,7 +78,10 @@ internal sealed record ActiveRule(Fault Fault, Gauge Gauge, Level? Warning, Leve
                 return null;
             }
 
-            return new Level(value, settings[level.Recovery], settings.Seconds(level.Delay), rule.TripsAbove ? 1 : -1);
+            return new Level(value, settings[level.Recovery], settings.Seconds(level.Delay), rule.TripsAbove ? 1 : -1)
+            {
+                RecoveryDelay = settings.Seconds(level.RecoveryDelay),
+            };
         }
     }
 }

@@ -10,6 +10,9 @@ internal sealed record Level(double Value, double Recovery, TimeSpan Delay, int 
 {
     /// <summary>Whether one good reading ends the fault. Otherwise that takes two, as raising it does.</summary>
     public bool EndsAtOnce { get; init; }
+
+    /// <summary>How long the value must be back before the fault ends.</summary>
+    public TimeSpan RecoveryDelay { get; init; }
 }
 
 /// <summary>One level of one rule, with its delay and hysteresis.</summary>
@@ -61,10 +64,10 @@ internal struct LevelWatch
             return false;
         }
 
-        TimeSpan deadline = since + (IsActive ? MinDelay : Times.Latest(level.Delay, MinDelay));
+        TimeSpan deadline = since + Times.Latest(IsActive ? level.RecoveryDelay : level.Delay, MinDelay);
         bool isConfirmed = value is not null && reading.TakenAt >= deadline && !IsInDoubt;
         bool isUnanswered = value is null && now >= Times.Latest(deadline, _staleAt);
-        if (isConfirmed || isUnanswered || (IsActive && level.EndsAtOnce))
+        if (isConfirmed || isUnanswered || (IsActive && level.EndsAtOnce && level.RecoveryDelay == TimeSpan.Zero))
         {
             IsActive = !IsActive;
             _changingSince = null;

@@ -106,6 +106,13 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
     {
         AdvanceTo(now);
         CommandResult result = Supervisor.Execute(command, source, ReadInputs(), now);
+
+        // Such a battery has an alarm until it has closed, so ON is refused. It must never close on a bus that is not charged.
+        if (command == Command.On && result.Refusal == Refusal.Alarm && IsOpen)
+        {
+            Master.ConnectBatteries(now);
+        }
+
         Evaluate();
         return result;
     }
@@ -204,6 +211,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         }
 
         Master.Batteries.SwitchHeaters(Supervisor.Heating.IsOn, Now);
+        Master.Batteries.TellChargerStatus(IsChargerReady, Now);
         Io.Signals.Write(Supervisor, IsScanning, _isStopping, Now);
     }
 

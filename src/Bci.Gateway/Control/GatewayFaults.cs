@@ -23,6 +23,7 @@ internal sealed class GatewayFaults(
         io.Lines.Report(state, alarms, warnings, now);
         io.DeadMan.Report(alarms, warnings, now);
         master.ReportUnexpectedBatteries(alarms, warnings, now);
+        master.Batteries.Report(warnings, now);
         if (controllerAbove?.IsSilent(now) == true)
         {
             FaultList list = state.IsLive ? alarms : warnings;

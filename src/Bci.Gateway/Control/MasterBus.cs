@@ -103,8 +103,17 @@ internal sealed class MasterBus : IBusService, IFrameSink
             }
             else
             {
-                driver.Reset();
+                Batteries.Reset(driver, _now);
             }
+        }
+    }
+
+    /// <summary>A battery whose own contactor is open shows that as an alarm.</summary>
+    public void ConnectBatteries(TimeSpan now)
+    {
+        foreach (IBatteryDriver driver in Batteries.Drivers.Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
+        {
+            Batteries.Connect(driver, now);
         }
     }
 
@@ -125,7 +134,8 @@ internal sealed class MasterBus : IBusService, IFrameSink
             }
             else
             {
-                warnings.Raise(Fault.UnexpectedBattery, device.NodeId);
+                bool hasOurId = Protocol.IsOnCan && device.NodeId == Batteries.Context.OwnNodeId;
+                warnings.Raise(hasOurId ? Fault.BatteryHasOwnId : Fault.UnexpectedBattery, device.NodeId);
             }
 
             if (!isController && Batteries.WatchStranger(device.NodeId, now) is var stranger && stranger.IsPresent(now))
@@ -144,13 +154,18 @@ internal sealed class MasterBus : IBusService, IFrameSink
     public void Receive(in CanFrame frame, TimeSpan now)
     {
         _now = now;
-        if (Protocol.IsSerial)
+        if (!Protocol.IsOnCan)
         {
             Batteries.Receive(frame, now);
             return;
         }
 
         _sdo.Count(frame, now);
+        if (NmtFrame.StateIn(frame) == NmtState.BootUp)
+        {
+            Batteries.NoteBootUp(CobId.Node(frame));
+        }
+
         Reception reception = Batteries.Receive(frame, now);
         if (reception == Reception.Malformed)
         {

@@ -79,7 +79,8 @@ internal static class Reconfiguration
             [
                 .. devices
                     .Where(device => device.IsBattery && !controller.Master.IsIgnored(device.NodeId))
-                    .Select(device => device.NodeId),
+                    .Select(device => device.NodeId)
+                    .Where(nodeId => !controller.Master.Protocol.IsOnCan || nodeId != controller.Installation.MasterNodeId),
             ];
             if (found.Length > 0)
             {

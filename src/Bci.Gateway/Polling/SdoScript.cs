@@ -17,7 +17,7 @@ internal abstract class SdoScript(int nodeId, Priority priority) : SdoTask(nodeI
     protected TimeSpan Timeout { get; set; } = TimeSpan.FromMilliseconds(300);
 
     /// <summary>How often a transfer is tried before the script is told that it got no answer.</summary>
-    protected int Tries { get; init; } = 2;
+    public int Tries { get; init; } = 2;
 
     protected SdoAbortCode Result { get; private set; }
 

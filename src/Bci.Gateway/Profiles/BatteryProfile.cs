@@ -12,11 +12,13 @@ internal sealed record HeaterObject(ObjectAddress Address, int SizeBytes, uint O
 internal sealed record BatteryProfile(
     string Name,
     int? DeviceType,
-    uint? VendorId,
+    IReadOnlyList<uint> VendorIds,
     IReadOnlyList<ProfileObject> Objects,
     IReadOnlyDictionary<Setting, double> Defaults)
 {
-    public static readonly IdRange UsualIds = new(Layout.LowestNodeId, Layout.HighestNodeId);
+    public const int Cia418DeviceType = 0x01A2;
+
+    public static readonly IdRange UsualIds = new(1, Layout.HighestNodeId);
     public static readonly ObjectAddress ErrorRegister = new(0x1001);
 
     /// <summary>False where the battery is only read: it then gets no PDO set-up and no NMT.</summary>
@@ -59,6 +61,23 @@ internal sealed record BatteryProfile(
     /// <summary>Where a new node id is written. Without it, that is done by LSS.</summary>
     public Place? NodeIdObject { get; init; }
 
+    public Transmissions Sends { get; init; } = Transmissions.None;
+
+    /// <summary>The settings that the user must give, since the maker's are not known.</summary>
+    public IReadOnlyList<Setting> Demands { get; init; } = [];
+
+    /// <summary>Its batteries tell no limit, and take battery.max_charge_a.</summary>
+    public bool ChargesAtMaxCurrent { get; init; }
+
+    /// <summary>How many of the cell objects there are. Null leaves that to the battery and its voltage.</summary>
+    public int? CellCount { get; init; }
+
+    /// <summary>The frames that its batteries send by themselves.</summary>
+    public FrameId[] Frames { get; } = [.. Objects.Select(source => source.InFrame?.Id).OfType<FrameId>().Distinct()];
+
+    /// <summary>Its frames do not tell whose they are, so a bus can have only one such battery.</summary>
+    public bool IsAloneOnBus => Frames.Any(frame => frame.Step == 0);
+
     public bool IsOfStrings => Has(Quantity.StringStatus);
 
     public bool HasSoc => Has(Quantity.Soc) || (Has(Quantity.RemainingCapacity) && Has(Quantity.FullCapacity));
@@ -70,6 +89,25 @@ internal sealed record BatteryProfile(
 
     /// <summary>Null is the usual one.</summary>
     public string? ProtocolName { get; init; }
+
+    public bool IsOfVendor(uint? vendorId) => vendorId is { } known && VendorIds.Contains(known);
+
+    /// <summary>The battery that one of its frames comes from, or null.</summary>
+    /// <param name="frame">Any frame.</param>
+    /// <param name="onlyNodeId">The bank's battery, if it has just one.</param>
+    public int? SenderOf(in CanFrame frame, int? onlyNodeId)
+    {
+        int? onlyPossible = BatteryIds.First == BatteryIds.Last ? BatteryIds.First : onlyNodeId;
+        foreach (FrameId id in Frames)
+        {
+            if (id.SenderOf(frame, onlyPossible) is { } nodeId && BatteryIds.Contains(nodeId))
+            {
+                return nodeId;
+            }
+        }
+
+        return null;
+    }
 
     public bool Has(Quantity quantity) => Objects.Any(candidate => candidate.Quantity == quantity);
 
@@ -92,8 +130,12 @@ internal sealed record BatteryProfile(
             return BatteryIds.Contains(nodeId);
         }
 
-        bool isOfVendor = VendorId is not null && vendorId == VendorId;
-        return (ushort?)deviceType == DeviceType || (deviceType == 0 && isOfVendor);
+        if (deviceType == 0 && VendorIds.Count > 0)
+        {
+            return IsOfVendor(vendorId);
+        }
+
+        return (ushort?)deviceType == DeviceType;
     }
 
     /// <summary>Whether its batteries can give what a rule measures.</summary>

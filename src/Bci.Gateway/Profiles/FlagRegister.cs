@@ -21,6 +21,7 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
         Quantity.Status,
         Quantity.ChargeStatus,
         Quantity.ErrorRegister,
+        .. Enumerable.Range(0, Profiles.Quantities.MaxFurtherFlags).Select(number => Quantity.FurtherFlags + number),
     ];
 
     private readonly Flag[] _flags = [.. flags.Take(MaxFlags)];

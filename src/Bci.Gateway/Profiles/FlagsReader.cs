@@ -7,9 +7,11 @@ namespace Bci.Gateway.Profiles;
 /// <summary>Reads a profile's [objects], and its flags in either form: [[flags]], or [alarms] and the tables like it.</summary>
 /// <param name="toml">The profile.</param>
 /// <param name="places">Reads where a register is.</param>
-/// <param name="registers">Those that the protocol can have, in the order of [[flags]].</param>
+/// <param name="registers">Those that have names in this protocol, in the order of [[flags]].</param>
 internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Quantity[] registers)
 {
+    private const int MaxTables = Quantities.MaxFurtherFlags;
+
     /// <summary>Object 0x1001 of CiA 301. The generic bit comes with the voltage bit.</summary>
     private static readonly FlagRegister ErrorRegister = FlagRegister
         .Uniform(["error in 0x1001", "current", "voltage", "temperature", "communication", "profile", "", "manufacturer"], Open)
@@ -30,30 +32,37 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
         ["ignore"] = None,
     };
 
-    /// <summary>Whether registers after the first come too seldom to protect.</summary>
+    /// <summary>Whether the named registers after the first come too seldom to protect.</summary>
     public bool AreLaterRegistersSlow { get; init; }
 
     /// <param name="last">The last quantity that the protocol has.</param>
     public ProfileFields Read(Quantity last)
     {
         string[] tables = toml.Tables("flags");
-        List<ProfileObject> objects = places.ReadObjects(last, needsAlarms: tables is []);
+        List<ProfileObject> objects = places.ReadObjects(last);
         Dictionary<Quantity, FlagRegister> meanings = registers.ToDictionary(word => word, ReadLists);
         meanings[Quantity.ErrorRegister] = ErrorRegister;
-        if (tables.Length > registers.Length)
+        if (tables.Length > MaxTables)
         {
-            toml.Refuse(tables[registers.Length], $"This protocol can have at most {registers.Length} of [[flags]].");
+            toml.Refuse(tables[MaxTables], $"A profile can have at most {MaxTables} of [[flags]].");
         }
 
-        foreach ((string key, Quantity word) in tables.Zip(registers))
+        var named = new Queue<Quantity>(registers);
+        Quantity further = Quantity.FurtherFlags;
+        foreach (string key in tables.Take(MaxTables))
         {
-            RefuseBothForms(Names.SnakeCase(word));
-            ProfileObject? source = places.ReadObject(key, word);
-            objects.AddRange(source is null ? [] : [source]);
-            meanings[word] = ReadTable(key, source?.Bits ?? FlagRegister.MaxFlags);
-            if (AreLaterRegistersSlow && word != Quantity.Alarms && meanings[word].BitsWith(~Warn) != 0)
+            ProfileObject? source = places.ReadObject(key, Quantity.Alarms);
+            FlagRegister meaning = ReadTable(key, source?.Bits ?? FlagRegister.MaxFlags);
+            bool isFirst = key == tables[0];
+            bool guardsBank = isFirst || meaning.BitsWith(~Warn) != 0;
+            bool needsFastTurn = guardsBank && !isFirst && AreLaterRegistersSlow;
+            Quantity word = needsFastTurn || named.Count == 0 ? further++ : named.Dequeue();
+            RefuseBothForms(word.Name);
+            meanings[word] = meaning;
+            if (source is not null)
             {
-                toml.Refuse(key, $"{key} is read only every 5 s, so its effects must be \"warn\" or \"ignore\". Put it first.");
+                bool isFast = word.IsVital;
+                objects.Add(source with { Quantity = word, GuardsBank = guardsBank || isFast, BelongsInPdo = isFast });
             }
         }
 

@@ -9,7 +9,7 @@ namespace Bci.Gateway.Profiles;
 /// <summary>Reads where a profile says that a battery keeps its quantities. A protocol says what a place looks like.</summary>
 internal abstract class PlaceReader(TomlReader toml)
 {
-    private static readonly Dictionary<string, DataType> Types = new()
+    public static readonly Dictionary<string, DataType> Types = new()
     {
         ["u8"] = DataType.Unsigned8,
         ["u16"] = DataType.Unsigned16,
@@ -26,7 +26,7 @@ internal abstract class PlaceReader(TomlReader toml)
     protected abstract string Example { get; }
 
     /// <summary>The table [objects], with the quantities up to the last that the protocol has.</summary>
-    public List<ProfileObject> ReadObjects(Quantity last, bool needsAlarms)
+    public List<ProfileObject> ReadObjects(Quantity last)
     {
         Quantity[] needed = toml.Read("needs", "a list of names of objects", AsQuantities) ?? [];
         if (needed.Any(quantity => !toml.Has(KeyOf(quantity))))
@@ -37,7 +37,7 @@ internal abstract class PlaceReader(TomlReader toml)
                     + "type and scale of the maker's map. 'bci config profile NAME' prints a copy, for bank.profile to name.");
         }
 
-        foreach (Quantity quantity in needed.Union(needsAlarms ? [Quantity.Alarms, Quantity.Voltage] : [Quantity.Voltage]))
+        foreach (Quantity quantity in needed.Union([Quantity.Voltage]))
         {
             toml.Require(KeyOf(quantity), $"{{ {Example}, type = \"TYPE\", per_unit = COUNTS }}");
         }
@@ -51,16 +51,32 @@ internal abstract class PlaceReader(TomlReader toml)
     {
         bool isOptional = MayBeLacking(quantity) && toml.Switch($"{key}.optional") == true;
         double perUnit = quantity.IsFlags ? 1 : toml.NonZeroNumber($"{key}.per_unit") ?? 1;
+        double offset = quantity.IsFlags ? 0 : toml.Number($"{key}.offset", -1e9, 1e9) ?? 0;
         long? unknown = toml.Whole($"{key}.unknown", int.MinValue, uint.MaxValue);
+        if (toml.Switch($"{key}.guess") == true)
+        {
+            toml.Refuse($"{key}.guess", $"{key} is a guess. Check it against the battery's manual, and take out guess = true.");
+        }
+
+        ProfileObject? otherwise = ReadOtherwise(key, quantity);
         if (ReadPlace(key) is not { } place)
         {
             return null;
         }
 
+        if (place.InFrame?.Timeout is not null && (quantity.IsFast || quantity.IsFlags))
+        {
+            toml.Refuse($"{key}.timeout_s", $"{key} must come every second, so it can have no timeout_s.");
+        }
+
         ulong? unknownCode = (ulong?)unknown & LittleEndian.Mask(place.Type.SizeBytes * 8);
         return new ProfileObject(quantity, place.Address, place.Type, perUnit, unknownCode)
         {
-            Field = place.Field,
+            InFrame = place.InFrame,
+            IsBigEndian = place.IsBigEndian,
+            IsLowWordFirst = place.IsLowWordFirst,
+            Offset = offset,
+            Otherwise = otherwise,
             IsOptional = isOptional,
         };
     }
@@ -68,10 +84,32 @@ internal abstract class PlaceReader(TomlReader toml)
     /// <summary>Null where the key is absent or wrong.</summary>
     public abstract Place? ReadPlace(string key);
 
+    public virtual Place? ReadWrittenPlace(string key)
+    {
+        Place? place = ReadPlace(key);
+        RefuseFrame(key, place?.InFrame);
+        return place;
+    }
+
+    /// <summary>The cells are found by counting on from an object.</summary>
+    public ProfileObject? ReadFirstCell(string key, Quantity quantity)
+    {
+        ProfileObject? first = ReadObject(key, quantity);
+        RefuseFrame(key, first?.InFrame);
+        return first;
+    }
+
     /// <summary>Whether the protocol can find out that a battery lacks this vital quantity, and do without.</summary>
     protected virtual bool MayBeLacking(Quantity quantity) => false;
 
-    protected DataType? ReadType(string key) => toml.Choice($"{key}.type", [.. Types.Keys]) is { } name ? Types[name] : null;
+    /// <summary>A place that has only its type yet.</summary>
+    protected Place? ReadType(string key)
+    {
+        string[] bigEndian = [.. Types.Where(type => type.Value.SizeBytes > 1).Select(type => $"{type.Key}be")];
+        return toml.Choice($"{key}.type", [.. Types.Keys, .. bigEndian]) is { } name
+            ? new Place(Types[name.Replace("be", "")]) { IsBigEndian = bigEndian.Contains(name) }
+            : null;
+    }
 
     private static string KeyOf(Quantity quantity) => $"objects.{Names.SnakeCase(quantity)}";
 
@@ -80,7 +118,27 @@ internal abstract class PlaceReader(TomlReader toml)
         Quantity?[]? listed = TomlValues.AsList(value, name => Names.Parse<Quantity>(name as string));
         return listed is null || listed.Contains(null) ? null : [.. listed.OfType<Quantity>()];
     }
-}
 
-/// <summary>An object of a dictionary, or a field of a PDO.</summary>
-internal sealed record Place(DataType Type, ObjectAddress Address = default, (int Pdo, int Byte) Field = default);
+    private void RefuseFrame(string key, FrameField? field)
+    {
+        if (field is not null)
+        {
+            toml.Refuse(key, $"{key} must be an object, written at = \"INDEX:SUB\".");
+        }
+    }
+
+    /// <summary>For a make whose models keep a value in different objects.</summary>
+    private ProfileObject? ReadOtherwise(string key, Quantity quantity)
+    {
+        string other = $"{key}.otherwise";
+        if (quantity.IsFlags || key.EndsWith(".otherwise", StringComparison.Ordinal) || !toml.Has(other))
+        {
+            return null;
+        }
+
+        toml.Require($"{key}.at", "\"0x6010:0\"");
+        ProfileObject? source = ReadObject(other, quantity);
+        RefuseFrame(other, source?.InFrame);
+        return source;
+    }
+}

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Frames;
@@ -18,25 +19,45 @@ internal sealed record ProfileObject(
     double PerUnit,
     ulong? UnknownCode)
 {
-    public bool BelongsInPdo { get; init; } = Quantity <= Quantity.AllowsCharging;
+    public bool BelongsInPdo { get; init; } = Quantity is <= Quantity.AllowsCharging or >= Quantity.FurtherFlags;
 
-    /// <summary>For a battery that sends by itself: its transmit PDO, from 1, and the first byte in that.</summary>
-    public (int Pdo, int Byte) Field { get; init; }
+    /// <summary>Null for an object that is asked for.</summary>
+    public FrameField? InFrame { get; init; }
+
+    public bool IsBigEndian { get; init; }
+
+    public bool IsLowWordFirst { get; init; }
+
+    /// <summary>Is added after the scaling.</summary>
+    public double Offset { get; init; }
+
+    /// <summary>Is read in its place from a battery that lacks it.</summary>
+    public ProfileObject? Otherwise { get; init; }
+
+    /// <summary>A register of flags without which the battery is missing.</summary>
+    public bool GuardsBank { get; init; } = Quantity is Quantity.Alarms or >= Quantity.FurtherFlags;
 
     /// <summary>A battery may lack it, although others of its kind could not do without.</summary>
     public bool IsOptional { get; init; }
 
     public int Bits => Type.SizeBytes * 8;
 
+    /// <summary>The length that its frame must have.</summary>
+    public int EndByte => InFrame!.FirstByte + Type.SizeBytes;
+
+    public double? Decode(in CanFrame frame) => Decode(frame.Payload >> (InFrame!.FirstByte * 8));
+
+    /// <param name="raw">With the first byte on the wire as its lowest.</param>
     public double? Decode(ulong raw)
     {
+        raw = IsBigEndian ? BinaryPrimitives.ReverseEndianness(raw) >> (64 - Bits) : raw;
         if ((raw & LittleEndian.Mask(Bits)) == UnknownCode)
         {
             return null;
         }
 
         double counts = Type.IsReal ? Type.ToReal(raw) : (double)Type.ToInteger(raw);
-        double value = counts / PerUnit;
+        double value = (counts / PerUnit) + Offset;
         return Math.Abs(value) < 1e10 ? value : null;
     }
 
@@ -48,7 +69,7 @@ internal sealed record ProfileObject(
             return null;
         }
 
-        bool isNegative = Type.IsSigned && (answer.Data[^1] & 0x80) != 0;
+        bool isNegative = Type.IsSigned && !IsBigEndian && (answer.Data[^1] & 0x80) != 0;
         return Decode(isNegative ? answer.Value | ~LittleEndian.Mask(answer.Data.Length * 8) : answer.Value);
     }
 }

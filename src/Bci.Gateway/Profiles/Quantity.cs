@@ -1,3 +1,4 @@
+using Bci.Core.Text;
 using Bci.Core.Banks;
 
 namespace Bci.Gateway.Profiles;
@@ -41,19 +42,38 @@ internal enum Quantity
     Health,
     DischargeVoltage,
 
+    /// <summary>Of the battery's own switches. No rule for cells goes by it.</summary>
+    SwitchTemperature,
+
     // The first two can stand in for the state of charge. The others are registers of flags.
     RemainingCapacity,
     FullCapacity,
     Status,
     ChargeStatus,
+
+    /// <summary>The first of a run of numbers, one for each further [[flags]] that can act on the bank.</summary>
+    FurtherFlags,
 }
 
 internal static class Quantities
 {
+    public const int MaxFurtherFlags = 28;
+
+    /// <summary>One more than the highest.</summary>
+    public const int Count = (int)Quantity.FurtherFlags + MaxFurtherFlags;
+
     extension(Quantity quantity)
     {
         /// <summary>Without it, the battery is missing.</summary>
-        public bool IsVital => quantity is Quantity.Voltage or Quantity.Alarms or Quantity.StringStatus or Quantity.Current;
+        public bool IsVital =>
+            quantity is Quantity.Voltage or Quantity.Alarms or Quantity.StringStatus or Quantity.Current
+                or >= Quantity.FurtherFlags;
+
+        /// <summary>As a user sees it.</summary>
+        public string Name =>
+            quantity >= Quantity.FurtherFlags
+                ? $"further_flags_{quantity - Quantity.FurtherFlags + 1}"
+                : Names.SnakeCase(quantity);
 
         public bool IsFlags => quantity is Quantity.Alarms or Quantity.Warnings or Quantity.ErrorRegister or >= Quantity.Status;
 
@@ -64,7 +84,8 @@ internal static class Quantities
 
         /// <summary>No rule and no limit depends on it, so it is refreshed only as the bus load allows.</summary>
         public bool OnlyInforms =>
-            quantity is Quantity.Chemistry or Quantity.Cycles or Quantity.LifetimeCharge or Quantity.Health;
+            quantity is Quantity.Chemistry or Quantity.Cycles or Quantity.LifetimeCharge or Quantity.Health
+                or Quantity.SwitchTemperature;
 
         /// <summary>It hardly ever changes.</summary>
         public bool IsSteady =>

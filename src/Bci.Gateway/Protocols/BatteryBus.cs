@@ -2,6 +2,7 @@ using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
+using Bci.Core.Faults;
 
 namespace Bci.Gateway.Protocols;
 
@@ -19,7 +20,12 @@ internal abstract class BatteryBus(DriverContext context)
 {
     private readonly IBatteryDriver?[] _drivers = new IBatteryDriver?[CobId.MaxNodeId + 1];
     private readonly IBatteryDriver?[] _strangers = new IBatteryDriver?[CobId.MaxNodeId + 1];
+    private readonly List<BatteryWrites> _writes = [];
+    private readonly PeriodicSender _periodic = new(context.Profile.Sends.Frames, context.Bus);
+    private int _batteryCount;
+    private int? _onlyNodeId;
     private bool _areHeatersOn;
+    private bool? _isChargerReady;
 
     public DriverContext Context => context;
 
@@ -29,6 +35,10 @@ internal abstract class BatteryBus(DriverContext context)
     public IEnumerable<IBatteryDriver> Drivers => _drivers.OfType<IBatteryDriver>();
 
     public bool HaveHeatersAnswered => Array.TrueForAll(_drivers, driver => driver?.IsHeaterPending != true);
+
+    protected virtual bool WritesBySdo => true;
+
+    protected bool HasBatteries => _batteryCount > 0;
 
     public IBatteryDriver? Driver(int nodeId) => _drivers[nodeId];
 
@@ -70,10 +80,13 @@ internal abstract class BatteryBus(DriverContext context)
     public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
     {
         context.Apply(settings, nodeIds.Count);
+        _batteryCount = nodeIds.Count;
+        _onlyNodeId = nodeIds is [var only] ? only : null;
         foreach (IBatteryDriver gone in Drivers.Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
         {
             _drivers[gone.Battery.NodeId] = null;
             Release(gone);
+            RemoveWrites(gone.Battery.NodeId);
         }
 
         List<Battery> batteries = [];
@@ -84,6 +97,8 @@ internal abstract class BatteryBus(DriverContext context)
             {
                 driver = _drivers[nodeId] = CreateDriver(nodeId, position, nodeIds.Count, now);
                 driver.SwitchHeater(_areHeatersOn, now);
+                driver.TellChargerStatus(_isChargerReady, now);
+                AddWrites(driver.Battery);
             }
 
             driver.Battery.IsSlow = SettingTable.IsPolledSlowly(settings);
@@ -108,11 +123,70 @@ internal abstract class BatteryBus(DriverContext context)
         }
     }
 
+    public void TellChargerStatus(bool? isReady, TimeSpan now)
+    {
+        if (isReady == _isChargerReady)
+        {
+            return;
+        }
+
+        _isChargerReady = isReady;
+        foreach (IBatteryDriver? driver in _drivers)
+        {
+            driver?.TellChargerStatus(isReady, now);
+        }
+    }
+
+    /// <summary>By its profile's writes, or else as its protocol does it.</summary>
+    public virtual void Reset(IBatteryDriver driver, TimeSpan now)
+    {
+        if (context.Profile.Sends.Reset.Count > 0)
+        {
+            WritesOf(driver.Battery.NodeId)?.Reset(now);
+        }
+        else
+        {
+            driver.Reset();
+        }
+    }
+
+    public virtual void Connect(IBatteryDriver driver, TimeSpan now) => WritesOf(driver.Battery.NodeId)?.Connect(now);
+
+    /// <summary>Says what has not worked of the things that the profile sends.</summary>
+    public virtual void Report(FaultList warnings, TimeSpan now)
+    {
+        if (!context.Profile.Sends.HasWrites)
+        {
+            return;
+        }
+
+        // One that is missing has an alarm of its own.
+        foreach (IBatteryDriver? driver in _drivers)
+        {
+            if (driver?.Battery is { FailedWrite: { } index } battery && now < battery.MissingAt)
+            {
+                warnings.Raise(Fault.BatteryWriteFailed, battery.NodeId, index);
+            }
+        }
+    }
+
+    public void NoteBootUp(int nodeId) => WritesOf(nodeId)?.OnBootUp();
+
     /// <summary>Takes every frame of the wire.</summary>
     public abstract Reception Receive(in CanFrame frame, TimeSpan now);
 
     /// <summary>Does what is due, and returns when it next needs a step.</summary>
-    public virtual TimeSpan Step(TimeSpan now) => Discovery.Step(now);
+    public virtual TimeSpan Step(TimeSpan now)
+    {
+        foreach (BatteryWrites writes in _writes)
+        {
+            writes.Step(now);
+        }
+
+        // A tool on a bus without a controller sends nothing unasked.
+        bool isSending = HasBatteries || Discovery.IsScanning;
+        return Deadline.Earliest(Discovery.Step(now), isSending ? _periodic.Step(now) : Deadline.Never);
+    }
 
     /// <summary>
     /// Listens to a battery that is on the bus but not in the bank. It may be wired into the bank all the same.
@@ -139,8 +213,39 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>Whoever takes this node's frames.</summary>
     protected IBatteryDriver? Listener(int nodeId) => _drivers[nodeId] ?? _strangers[nodeId];
 
+    /// <summary>On a CAN bus. A battery may send under identifiers that CANopen gives to another node.</summary>
+    protected IBatteryDriver? ListenerOf(in CanFrame frame)
+    {
+        if (context.Profile.SenderOf(frame, _onlyNodeId) is { } sender && Listener(sender) is { } driver)
+        {
+            return driver;
+        }
+
+        return CobId.Function(frame) < 0 ? null : Listener(CobId.Node(frame));
+    }
+
     protected virtual IBatteryDriver CreateDriverOfStranger(int nodeId, TimeSpan now) =>
         CreateDriver(nodeId, position: 0, count: 1, now);
+
+    private BatteryWrites? WritesOf(int nodeId) => _writes.Find(writes => writes.NodeId == nodeId);
+
+    private void AddWrites(Battery battery)
+    {
+        if (context.Profile.Sends.HasWrites && WritesBySdo)
+        {
+            _writes.Add(new BatteryWrites(battery, context.Profile));
+            _writes[^1].Tasks.ToList().ForEach(context.Sdo.Scheduler.Add);
+        }
+    }
+
+    private void RemoveWrites(int nodeId)
+    {
+        if (WritesOf(nodeId) is { } writes)
+        {
+            _writes.Remove(writes);
+            writes.Tasks.ToList().ForEach(context.Sdo.Scheduler.Remove);
+        }
+    }
 
     private void ReleaseStranger(int nodeId)
     {

@@ -1,5 +1,7 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
+using Bci.CanOpen.Links;
+using Bci.CanOpen.Links.Serial;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
@@ -18,6 +20,14 @@ internal abstract class BatteryProtocol
 
     public bool IsSerial => UsualBaud is not null;
 
+    public virtual bool IsOnCan => !IsSerial;
+
+    /// <summary>Whether a profile may list things to send.</summary>
+    public virtual bool TakesWrites => IsOnCan;
+
+    /// <summary>What to check when a battery is silent.</summary>
+    public virtual string Cabling => IsSerial ? "RS485 cable and its address" : "CAN cable";
+
     public virtual IdRange PossibleIds => new(1, CobId.MaxNodeId);
 
     /// <summary>Whether nodes are asked what they are, and objects may be written.</summary>
@@ -28,7 +38,14 @@ internal abstract class BatteryProtocol
 
     public virtual ServiceCommandGroup? ServiceCommands => null;
 
-    public virtual PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) => new ObjectPlaceReader(toml, eds);
+    /// <summary>For a protocol that is not on CAN.</summary>
+    /// <exception cref="FormatException">The text names no wire of its kind.</exception>
+    public virtual BusAddress ParseBus(string text) => SerialAddress.Parse(text, UsualBaud!.Value);
+
+    /// <summary>Whether a profile that names no protocol is of this one, by the places that it has.</summary>
+    public virtual bool Suits(TomlReader profile) => false;
+
+    public virtual PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) => new CanPlaceReader(toml, eds, mayAsk: HasObjectDictionary);
 
     public abstract ProfileFields ReadFields(TomlReader toml, PlaceReader places);
 

@@ -1,4 +1,5 @@
 using Bci.Core.Banks;
+using Bci.Core.Quantities;
 using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols;
@@ -9,10 +10,17 @@ namespace Bci.Gateway.Protocols;
 internal sealed class BatteryReader
 {
     private readonly StateCodes? _states;
+    private readonly Quantity[] _guards;
+    private readonly TimeSpan?[] _guardsTakenAt;
+    private readonly bool _hasAlarms;
+    private double _alarmBits;
 
     public BatteryReader(int nodeId, DriverContext context, BatteryProfile profile, bool hasFixedId, TimeSpan now)
     {
         _states = profile.States;
+        _guards = [.. profile.Objects.Where(source => source.GuardsBank).Select(source => source.Quantity)];
+        _hasAlarms = profile.Has(Quantity.Alarms);
+        _guardsTakenAt = new TimeSpan?[_guards.Length];
         Battery = new Battery(nodeId, profile.Needs(Quantity.Current), expectedBy: now + context.MissingAfter)
         {
             HasOwnSwitches = profile.HasOwnSwitches,
@@ -20,6 +28,7 @@ internal sealed class BatteryReader
             SendsRequest = profile.Has(Quantity.ChargeRequest),
             Tables = profile.Tables,
             HasFixedId = hasFixedId,
+            MaxChargeCurrent = profile.ChargesAtMaxCurrent ? Current.FromAmperes(context.MaxChargeAmperes) : null,
         };
         Alarms = new BatteryAlarms(Battery, context);
     }
@@ -39,7 +48,16 @@ internal sealed class BatteryReader
     /// <param name="now">The time.</param>
     public void Take(Quantity quantity, double? value, TimeSpan takenAt, TimeSpan lifetime, TimeSpan now)
     {
-        Readings.Store(Battery, quantity, value, takenAt, lifetime);
+        if (quantity != Quantity.Alarms)
+        {
+            Readings.Store(Battery, quantity, value, takenAt, lifetime);
+        }
+
+        if (value is { } known && quantity.IsFlags)
+        {
+            RenewAlarms(quantity, known, takenAt, lifetime);
+        }
+
         if (!quantity.IsFlags)
         {
             Alarms.OnMeasurement(quantity.AsMeasurement, now);
@@ -48,5 +66,37 @@ internal sealed class BatteryReader
         {
             Alarms.OnFlags(quantity, (uint)(long)bits, takenAt, now);
         }
+
+        // Without a register of alarms, a battery that gives its voltage has said all that it can.
+        if (quantity == Quantity.Voltage && value is not null && !_hasAlarms)
+        {
+            Take(Quantity.Alarms, 0, takenAt, lifetime, now);
+        }
+    }
+
+    /// <summary>A battery's alarms are as old as the oldest of the registers that can act on the bank.</summary>
+    private void RenewAlarms(Quantity register, double bits, TimeSpan takenAt, TimeSpan lifetime)
+    {
+        if (Array.IndexOf(_guards, register) is >= 0 and var position)
+        {
+            _guardsTakenAt[position] = takenAt;
+        }
+        else if (register != Quantity.Alarms)
+        {
+            return;
+        }
+
+        _alarmBits = register == Quantity.Alarms ? bits : _alarmBits;
+        foreach (TimeSpan? other in _guardsTakenAt)
+        {
+            if (other is null)
+            {
+                return;
+            }
+
+            takenAt = Times.Earliest(takenAt, other.Value);
+        }
+
+        Readings.Store(Battery, Quantity.Alarms, _alarmBits, takenAt, lifetime);
     }
 }

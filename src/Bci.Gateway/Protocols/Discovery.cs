@@ -15,6 +15,11 @@ internal abstract class Discovery
     /// <summary>In ascending order.</summary>
     public ReadOnlySpan<Device> Devices => CollectionsMarshal.AsSpan(_devices);
 
+    /// <summary>It is kept up at least until <see cref="ListensUntil"/>.</summary>
+    public HeardFrames Heard { get; } = new();
+
+    public TimeSpan ListensUntil { get; set; }
+
     public Action<TimeSpan>? ScanFinished { get; set; }
 
     /// <summary>The bus failed during the last scan, so a node that it did not find may be there.</summary>

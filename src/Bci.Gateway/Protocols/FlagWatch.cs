@@ -9,7 +9,12 @@ internal sealed class FlagWatch(Battery battery, DriverContext context)
 {
     private const Measurements Witnesses = Measurements.Voltage | Measurements.CellVoltageMin | Measurements.CellVoltageMax;
 
-    private readonly Word[] _words = [.. FlagRegister.Quantities.Select(word => new Word(context.Profile.RegisterOf(word)))];
+    private readonly Word[] _words =
+    [
+        .. FlagRegister
+            .Quantities.TakeWhile(word => word < Quantity.FurtherFlags || context.Profile.Registers.ContainsKey(word))
+            .Select(word => new Word(context.Profile.RegisterOf(word))),
+    ];
 
     /// <summary>Where no flag tells of that switch, an undervoltage flag does.</summary>
     private readonly bool _doesUndervoltageCut =

@@ -12,6 +12,9 @@ internal interface IBatteryDriver
 
     void SwitchHeater(bool on, TimeSpan now) { }
 
+    /// <summary>Null is a charger that says nothing, or none.</summary>
+    void TellChargerStatus(bool? isReady, TimeSpan now) { }
+
     /// <summary>A person accepts that the battery no longer has something optional that it once gave.</summary>
     void AcceptWhatIsLacking() { }
 

@@ -9,7 +9,7 @@ namespace Bci.Gateway.Protocols;
 /// </summary>
 internal abstract class MessageDriver : IBatteryDriver
 {
-    private readonly double?[] _latest = new double?[Enum.GetValues<Quantity>().Length];
+    private readonly double?[] _latest = new double?[Quantities.Count];
     private readonly BatteryReader _reader;
     private TimeSpan _presentUntil;
 
@@ -41,11 +41,11 @@ internal abstract class MessageDriver : IBatteryDriver
         }
 
         Dictionary<string, double> values = [];
-        foreach (Quantity quantity in Enum.GetValues<Quantity>())
+        foreach (Quantity quantity in Enumerable.Range(0, Quantities.Count).Select(number => (Quantity)number))
         {
             if (Latest(quantity) is { } value)
             {
-                values[Names.SnakeCase(quantity)] = Math.Round(value, 3);
+                values[quantity.Name] = Math.Round(value, 3);
             }
         }
 
@@ -60,7 +60,7 @@ internal abstract class MessageDriver : IBatteryDriver
             [.. CellVolts.Cast<double?>()],
             [.. SensorCelsius.Cast<double?>()],
             Model,
-            [.. FlagNames(Quantity.Warnings), .. FlagNames(Quantity.Status), .. FlagNames(Quantity.ChargeStatus)]);
+            [.. FlagRegister.Quantities.Except([Quantity.Alarms, Quantity.ErrorRegister]).SelectMany(FlagNames)]);
     }
 
     /// <summary>True if the battery has been away since its last message, and may be another one now.</summary>
@@ -79,10 +79,10 @@ internal abstract class MessageDriver : IBatteryDriver
         return wasAway;
     }
 
-    protected void Take(Quantity quantity, double? value, TimeSpan now)
+    protected void Take(Quantity quantity, double? value, TimeSpan now, TimeSpan? lifetime = null)
     {
         _latest[(int)quantity] = value;
-        _reader.Take(quantity, value, takenAt: Context.Stalls.SeenUntil(now), Context.MissingAfter, now);
+        _reader.Take(quantity, value, takenAt: Context.Stalls.SeenUntil(now), lifetime ?? Context.MissingAfter, now);
     }
 
     /// <param name="isComplete">Whether each kind of message has come since it appeared.</param>
@@ -113,6 +113,22 @@ internal abstract class MessageDriver : IBatteryDriver
 
         return nearest;
     }
+
+    /// <summary>The full and the remaining capacity can stand in for the state of charge and the health.</summary>
+    protected void DeriveFromCapacities(Quantity justTaken, TimeSpan now)
+    {
+        if (justTaken != Quantity.FullCapacity)
+        {
+            return;
+        }
+
+        double? full = LatestAboveZero(Quantity.FullCapacity);
+        double? percent = 100 * Latest(Quantity.RemainingCapacity) / full;
+        Take(Quantity.Soc, percent > 100 ? 100 : percent, now);
+        Take(Quantity.Health, 100 * full / LatestAboveZero(Quantity.Capacity), now);
+    }
+
+    protected double? LatestAboveZero(Quantity quantity) => Latest(quantity) is > 0 and var value ? value : null;
 
     protected double? Translate(Quantity quantity, double? value) => _reader.Translate(quantity, value);
 

@@ -39,7 +39,7 @@ internal static class Readings
     }
 
     /// <summary>A little outside its range, a value is the end of the range. Far outside, it is no value.</summary>
-    private static double? WithinRange(Quantity quantity, double value)
+    public static double? WithinRange(Quantity quantity, double value)
     {
         (double min, double max, double margin) = quantity switch
         {

@@ -45,7 +45,7 @@ internal static class StringProfile
         [
             .. objects.Where(source => source.Quantity != Quantity.Current || batteries.MeasuresCurrent),
         ];
-        return new BatteryProfile("string", DeviceType: 0x01A2, VendorId: null, measured, batteries.Defaults)
+        return new BatteryProfile("string", DeviceType: 0x01A2, VendorIds: [], measured, batteries.Defaults)
         {
             Registers = new Dictionary<Quantity, FlagRegister> { [Quantity.Alarms] = FlagRegister.Uniform([], FlagEffects.Open) },
         };

@@ -1,4 +1,6 @@
+using Bci.Core.Text;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Toml;
 
 namespace Bci.Gateway.Setup;
 
@@ -13,6 +15,10 @@ internal static class BuiltInProfiles
         .ToDictionary(file => file[..^Extension.Length], ReadWhenNeeded, StringComparer.OrdinalIgnoreCase);
 
     public static IEnumerable<string> Names => ByName.Keys.Order();
+
+    /// <summary>Those that can be used without lines that the user adds.</summary>
+    public static IEnumerable<BatteryProfile> Complete =>
+        Names.Where(name => !new TomlReader(File(name + Extension)!, name).Has("needs")).Select(name => Find(name)!);
 
     public static BatteryProfile? Find(string name) => ByName.GetValueOrDefault(name)?.Value;
 

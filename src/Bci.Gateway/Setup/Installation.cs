@@ -140,6 +140,14 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
                 SettingTable.MinimumBatteries);
         }
 
+        if (count > 1 && Profile.IsAloneOnBus && Mode != Mode.Controller)
+        {
+            yield return new(
+                $"bank.series and bank.parallel must be 1: the frames of profile {Profile.Name} do not tell whose they are.",
+                SettingTable.Series,
+                SettingTable.Parallel);
+        }
+
         if (settings[SettingTable.Series] > Profile.MaxInSeries)
         {
             yield return new(

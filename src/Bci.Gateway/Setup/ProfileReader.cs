@@ -20,8 +20,8 @@ internal sealed class ProfileReader
     private ProfileReader(TomlReader toml, Func<string, string?> readBeside)
     {
         _toml = toml;
-        _protocol = ProtocolRegistry.Named(
-            toml.Choice("protocol", [.. ProtocolRegistry.All.Select(protocol => protocol.Name)]));
+        string? named = toml.Choice("protocol", [.. ProtocolRegistry.All.Select(protocol => protocol.Name)]);
+        _protocol = named is null ? ProtocolRegistry.Suiting(toml) : ProtocolRegistry.Named(named);
         EdsFile? eds = toml.Parsed("eds", name => ReadEds(name, readBeside));
         _places = _protocol.PlacesIn(toml, eds);
     }
@@ -57,14 +57,28 @@ internal sealed class ProfileReader
         return ranges is null or [] || ranges.Contains(null) ? null : [.. ranges.OfType<IdRange>()];
     }
 
+    private static Setting[]? AsSettings(object? value)
+    {
+        Setting?[]? listed = TomlValues.AsTextList(value)?.Select(SettingTable.Find).ToArray();
+        return listed is null || listed.Contains(null) ? null : [.. listed.OfType<Setting>()];
+    }
+
+    private static uint[]? AsVendorIds(object? value)
+    {
+        object?[] given = value as object?[] ?? [value];
+        uint[] ids = [.. given.OfType<long>().Where(id => id is >= 0 and <= uint.MaxValue).Select(id => (uint)id)];
+        return ids.Length > 0 && ids.Length == given.Length ? ids : null;
+    }
+
     private BatteryProfile ReadProfile(string name)
     {
-        Dictionary<Setting, double> defaults = ReadDefaults();
+        Setting[] demands = _toml.Read("demands", "a list of names of settings", AsSettings) ?? [];
+        Dictionary<Setting, double> defaults = ReadDefaults(demands);
         ProfileFields fields = _protocol.ReadFields(_toml, _places);
         int? deviceType = (int?)_toml.Whole("identity.device_type", 0, ushort.MaxValue);
-        uint? vendorId = (uint?)_toml.Whole("identity.vendor_id", 0, uint.MaxValue);
+        uint[] vendorIds = _toml.Read("identity.vendor_id", "a whole number, or a list of them", AsVendorIds) ?? [];
         return WithNetwork(
-            new BatteryProfile(name, deviceType, vendorId, fields.Objects, defaults)
+            new BatteryProfile(name, deviceType, vendorIds, fields.Objects, defaults)
             {
                 ProtocolName = _protocol.Name,
                 Registers = fields.Registers,
@@ -72,25 +86,32 @@ internal sealed class ProfileReader
                 MayUsePdos = _toml.Switch("read_only") != true,
                 Heater = ReadHeater(),
                 Tables = LimitTablesReader.Read(_toml),
-                CellVoltage = _places.ReadObject("cells.voltage", Quantity.Voltage),
-                CellTemperature = _places.ReadObject("cells.temperature", Quantity.Temperature),
+                CellVoltage = _places.ReadFirstCell("cells.voltage", Quantity.Voltage),
+                CellTemperature = _places.ReadFirstCell("cells.temperature", Quantity.Temperature),
                 NodeIdObject = ReadWrittenPlace("node_id"),
                 States = ReadStates(),
+                CellCount = (int?)_toml.Whole("cells.count", 1, 64),
+                Sends = ReadTransmissions(),
+                Demands = demands,
+                ChargesAtMaxCurrent = _toml.Switch("charges_at_max_current") == true,
             });
     }
 
-    private Dictionary<Setting, double> ReadDefaults()
+    private Dictionary<Setting, double> ReadDefaults(Setting[] demands)
     {
         Dictionary<Setting, double> defaults = _toml.Settings("defaults.");
         IEnumerable<Setting> ofBattery = SettingTable.All.Where(setting =>
             setting.Key.StartsWith("battery.", StringComparison.Ordinal));
-        foreach (Setting setting in ofBattery.Where(setting => setting.DefaultText is null))
+        foreach (Setting setting in ofBattery.Where(setting => setting.DefaultText is null).Except(demands))
         {
             _toml.Require($"defaults.{setting.Key}", setting.Expectation);
         }
 
         return defaults;
     }
+
+    private Transmissions ReadTransmissions() =>
+        _protocol.TakesWrites ? new TransmissionsReader(_toml, _places, _protocol.IsOnCan).Read() : Transmissions.None;
 
     private StateCodes? ReadStates()
     {
@@ -105,13 +126,9 @@ internal sealed class ProfileReader
 
     private BatteryProfile WithNetwork(BatteryProfile profile)
     {
-        if (!_protocol.HasObjectDictionary)
+        if (!_protocol.IsOnCan)
         {
             _toml.Require("network.battery_ids", $"[{_protocol.PossibleIds.First}, {_protocol.PossibleIds.Last}]");
-        }
-        else if (!_toml.Has("network.battery_ids"))
-        {
-            _toml.Require("identity.device_type", "0x01A2");
         }
 
         IdRange possible = _protocol.PossibleIds;
@@ -141,7 +158,7 @@ internal sealed class ProfileReader
             _toml.Require("identity.vendor_id", $"0x037C. The {key} object is written only to batteries of that vendor.");
         }
 
-        return _protocol.HasObjectDictionary ? _places.ReadPlace(key) : null;
+        return _protocol.HasObjectDictionary ? _places.ReadWrittenPlace(key) : null;
     }
 
     private HeaterObject? ReadHeater()

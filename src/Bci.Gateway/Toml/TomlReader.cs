@@ -35,6 +35,14 @@ internal sealed class TomlReader
     public bool Has(string key) =>
         _entries.ContainsKey(key) || _entries.Keys.Any(other => other.StartsWith(key + ".", StringComparison.Ordinal));
 
+    /// <summary>The value as it stands, for a key that is checked elsewhere.</summary>
+    public object? Peek(string key) => _entries.GetValueOrDefault(key)?.Value;
+
+    public bool HasKeyNamed(string name, params string[] under) =>
+        _entries.Keys.Any(key =>
+            key.EndsWith($".{name}", StringComparison.Ordinal)
+            && under.Any(table => key.StartsWith(table, StringComparison.Ordinal)));
+
     public bool IsTable(string key) => Has(key) && _entries.GetValueOrDefault(key) is null or { IsTable: true };
 
     /// <summary>Notes a problem on the line of a key, or else of the nearest table around it.</summary>
@@ -111,6 +119,10 @@ internal sealed class TomlReader
     public long? Whole(string key, long min, long max) =>
         Read(key, $"a whole number from {min} to {max}", value =>
             value is long whole && whole >= min && whole <= max ? whole : (long?)null);
+
+    public double? Number(string key, double min, double max) =>
+        Read(key, $"a number from {min} to {max}", value =>
+            TomlValues.AsNumber(value) is { } number && number >= min && number <= max ? number : (double?)null);
 
     public double? NonZeroNumber(string key) =>
         Read(key, "a number other than 0", value =>

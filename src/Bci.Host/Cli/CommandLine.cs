@@ -78,6 +78,7 @@ internal static class CommandLine
             CommissioningCommands.Renumber(),
             PrechargeCommand.Build(),
             CommandTree.Group("config", "Work with a configuration file.", ConfigCommands.Check(), ConfigCommands.Profile()),
+            CommandTree.Group("profile", "Work with a battery profile.", ProfileCommands.New()),
             .. ServiceCommands.Build(),
             CommandTree.Group("sdo", "Read or write any object of any node.", SdoCommands.Read(), SdoCommands.Write()),
             CommandTree.Group("eds", "Work with an EDS or DCF file.", EdsCommands.Dump()),

@@ -37,11 +37,30 @@ internal static class ConfigurationAdvice
                 + $"profile {installation.Profile.Name} lacks a value that it needs.";
         }
 
+        if (!installation.Profile.Has(Quantity.Alarms))
+        {
+            yield return $"Profile {installation.Profile.Name} has no alarm flags, so only the rules under [protection] guard it.";
+        }
+
+        if (installation.Profile.Demands.Count > 0 && RulesWithoutLevel(configuration) is [_, ..] unset)
+        {
+            yield return $"Profile {installation.Profile.Name} has no levels for these rules, so they are off: "
+                + $"{string.Join(", ", unset)}. Set them under [protection], from the battery's data sheet.";
+        }
+
         foreach (Fault rule in Plausibility.WeakenedRules(configuration.Settings))
         {
             yield return $"Rule {FaultTable.Of(rule).Code} is off, or its alarm level is looser than the profile's.";
         }
     }
+
+    private static string[] RulesWithoutLevel(DaemonConfiguration configuration) =>
+        [
+            .. SettingTable
+                .Protection.Where(rule => !rule.IsOn(configuration.Settings) && configuration.Settings.IsOn(rule.Enabled))
+                .Where(rule => configuration.Installation.Profile.Measures(rule.Rule.Gauge))
+                .Select(rule => FaultTable.Of(rule.Rule.Fault).Code),
+        ];
 
     private static IEnumerable<string> OnPorts(DaemonConfiguration configuration)
     {
@@ -82,7 +101,7 @@ internal static class ConfigurationAdvice
         }
 
         Quantity[] sourcesOfRequest = [Quantity.ChargeRequest, Quantity.ChargeLimit, Quantity.MaxChargeCurrent];
-        if (!sourcesOfRequest.Any(profile.Has) && profile.Tables?.CRates is null)
+        if (!sourcesOfRequest.Any(profile.Has) && profile.Tables?.CRates is null && !profile.ChargesAtMaxCurrent)
         {
             yield return $"Profile {profile.Name} has no charge request, charge limit, largest charge current or "
                 + "limits.charge_c_rate, so the bank is never charged (no_charge_request).";

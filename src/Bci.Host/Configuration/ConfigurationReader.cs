@@ -78,7 +78,7 @@ internal sealed class ConfigurationReader
     {
         _toml.Require("master.bus", "\"can0\"");
         string stateDirectory = _toml.Parsed("state_dir", path => UserFiles.FullPath(path, _folder)) ?? "/var/lib/bci";
-        BatteryProfile profile = ReadProfile();
+        BatteryProfile profile = WithGreeting(WithDemandedLimits(ReadProfile()));
         Mode mode = ReadMode();
         var ports = new PortsReader(_toml, profile, mode);
         var networks = new NetworksReader(_toml, ReadPem, _isStrict);
@@ -155,7 +155,7 @@ internal sealed class ConfigurationReader
             "bank.strings",
             "equally long lists of node ids, such as [[11, 12], [21, 22]]",
             AsStrings);
-        int[]? batteries = ReadBatteries(strings, ports.Master is SerialAddress ? null : ports.MasterNodeId, ids);
+        int[]? batteries = ReadBatteries(strings, ports.IsOnCan ? ports.MasterNodeId : null, ids);
         bool needsContactors = !profile.HasOwnSwitches || mode != Mode.Standalone;
         List<WiredLine> lines = WiringReader.Read(_toml, _folder, [ports.MasterNodeId, .. batteries ?? []], needsContactors);
         return new Installation(profile, lines)
@@ -191,6 +191,31 @@ internal sealed class ConfigurationReader
         }
 
         return batteries.Length > 0 ? batteries : null;
+    }
+
+    /// <exception cref="ConfigurationException">One is missing, and nothing else can be checked without it.</exception>
+    private BatteryProfile WithDemandedLimits(BatteryProfile profile)
+    {
+        Dictionary<Setting, double> given = _toml.Settings();
+        foreach (Setting missing in profile.Demands.Where(setting => !_toml.Has(setting.Key)))
+        {
+            _toml.Refuse(
+                "bank.profile",
+                $"{missing.Key} is missing. Profile {profile.Name} does not know it, so take it from the battery's data sheet.");
+        }
+
+        return profile.Demands.All(given.ContainsKey) ? profile.Completed(given) : throw _toml.ToException();
+    }
+
+    private BatteryProfile WithGreeting(BatteryProfile profile)
+    {
+        bool greets = _toml.Switch("bank.greet") == true;
+        if (greets && profile.Sends.Greeting is null)
+        {
+            _toml.Refuse("bank.greet", $"bank.greet needs a profile with [greeting], which {profile.Name} has not.");
+        }
+
+        return profile with { Sends = profile.Sends with { Greets = greets } };
     }
 
     private BatteryProfile ReadProfile() =>

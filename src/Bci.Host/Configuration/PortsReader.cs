@@ -45,16 +45,18 @@ internal sealed class PortsReader
 
     public int MasterNodeId { get; }
 
+    public bool IsOnCan => !_hasBatteries || ProtocolRegistry.Of(_profile).IsOnCan;
+
     private int BatteryBitsPerSecond => _hasBatteries ? _profile.BitsPerSecond : SlcanAddress.DefaultBitsPerSecond;
 
     public Installation Complete(Installation installation)
     {
         long? statedBitsPerSecond = _toml.Whole("master.bitrate", 10_000, 1_000_000);
-        foreach (WiredLine wired in installation.Lines.Where(wired => wired.At is ModuleLine && Master is SerialAddress))
+        foreach (WiredLine wired in installation.Lines.Where(wired => wired.At is ModuleLine && !IsOnCan))
         {
             _toml.Refuse(
                 WiringReader.KeyOf(wired.Line),
-                $"{WiringReader.KeyOf(wired.Line)} cannot be on a CANopen module, since master.bus is a serial line.");
+                $"{WiringReader.KeyOf(wired.Line)} cannot be on a CANopen module, since master.bus is no CAN bus.");
         }
 
         return installation with
@@ -118,14 +120,12 @@ internal sealed class PortsReader
     }
 
     private BusAddress MasterBusAt(string text) =>
-        _hasBatteries && ProtocolRegistry.Of(_profile).UsualBaud is { } baud
-            ? SerialAddress.Parse(text, baud)
-            : CanBusAt(text, BatteryBitsPerSecond);
+        IsOnCan ? CanBusAt(text, BatteryBitsPerSecond) : ProtocolRegistry.Of(_profile).ParseBus(text);
 
     private void CheckNodeId()
     {
         IReadOnlyList<IdRange> allowed = _profile.ControllerIds;
-        if (_hasBatteries && !allowed.Any(ids => ids.Contains(MasterNodeId)))
+        if (_hasBatteries && IsOnCan && !allowed.Any(ids => ids.Contains(MasterNodeId)))
         {
             _toml.Refuse(
                 "master.node_id",

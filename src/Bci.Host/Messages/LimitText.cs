@@ -44,6 +44,7 @@ internal static class LimitText
         [LimitCode.ChargeUndertemperature] = "{0} is too cold to charge.",
         [LimitCode.DischargeOvertemperature] = "{0} is too hot to discharge.",
         [LimitCode.DischargeUndertemperature] = "{0} is too cold to discharge.",
+        [LimitCode.AwaitsCharger] = "{0} takes no charge until its maker's charger has greeted it. Connect that, or set bank.greet.",
         // end table
     };
 

@@ -10,6 +10,7 @@ using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Gateway.Modules.Chargers;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Protocols;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 
@@ -46,7 +47,21 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
 
     public bool HasContactors { get; init; } = true;
 
-    private string Cabling => ProtocolRegistry.Of(profile).IsSerial ? "RS485 cable and its address" : "CAN cable";
+    private string Cabling => ProtocolRegistry.Of(profile).Cabling;
+
+    public static string Describe(ScanAdvice advice)
+    {
+        if (advice.Nodes is [])
+        {
+            return "No battery was found. Check the cables, the terminators and the bit rate.";
+        }
+
+        IEnumerable<string> fits = advice.Fits.Select(fit => $"Profile {fit.Profile} fits {string.Join(", ", fit.Nodes)}.");
+        string remedy = advice.Fits is []
+            ? "No built-in profile fits them. 'bci profile new' drafts one from an EDS."
+            : $"{string.Join(' ', fits)} Name it in bank.profile, or with --profile.";
+        return $"No battery was found, but these nodes are on the bus: {string.Join(", ", advice.Nodes)}. {remedy}";
+    }
 
     public static int? NodeOf(ActiveFault fault) => FaultTable.Of(fault.Fault).Subject == Subject.Node ? fault.Subject : null;
 
@@ -75,7 +90,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
     };
 
     public string Describe(ActiveFault fault) =>
-        string.Format(FaultTable.Of(fault.Fault).Message, SubjectOf(fault), DetailOf(fault)).TrimEnd();
+        string.Format(TemplateOf(fault), SubjectOf(fault), DetailOf(fault)).TrimEnd();
 
     /// <summary>No message may advise what another alarm would refuse, or make unsafe.</summary>
     public string DescribeAmong(IReadOnlyList<ActiveFault> alarms, ActiveFault fault, bool mayWake)
@@ -160,6 +175,21 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             _ => null,
         };
 
+    /// <summary>Reset is advised only where it does something.</summary>
+    private string TemplateOf(ActiveFault fault)
+    {
+        string usual = FaultTable.Of(fault.Fault).Message;
+        if (fault.Fault != Fault.BatteryAlarm || fault.Detail == 0)
+        {
+            return usual;
+        }
+
+        const string WithoutReset = "Battery {0} reports an alarm ({1}). Remove the cause; if the alarm stays, see its manual.";
+        bool resetsByNmt = ProtocolRegistry.Of(profile).HasObjectDictionary && profile.MayUsePdos;
+        string advice = resetsByNmt || profile.Sends.Reset.Count > 0 ? usual : WithoutReset;
+        return profile.Sends.Connect.Count > 0 ? $"{advice} If its own contactor is open, ON tells it to close." : advice;
+    }
+
     private string? DetailOf(ActiveFault fault) =>
         fault.Fault switch
         {
@@ -174,7 +204,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.BatteryMissing when profile.Objects.Any(source => source.IsOptional && source.Address.Index == fault.Detail) =>
                 $"no longer has object 0x{fault.Detail:X4}. If it has been replaced by one without that, give Reset.",
             Fault.BatteryMissing when fault.Detail != 0 =>
-                $"has no object 0x{fault.Detail:X4}, which profile {profile.Name} needs. Check bank.profile.",
+                $"has no {PlaceAt(fault.Detail)}, which profile {profile.Name} needs. Check bank.profile.",
             Fault.BatteryMissing => DescribeSilence(),
             Fault.LayoutMismatch =>
                 $"There are {fault.Detail} batteries, but the layout is {Settings()[SettingTable.Series]} in series × "
@@ -193,12 +223,21 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.TooFewStrings or Fault.StringSeriesMismatch => $"{fault.Detail}",
             Fault.StringAlarm => DescribeAlarmOfString(fault.Detail),
             Fault.ChargerFault => string.Join(", ", ElconModule.Status.Name((uint)fault.Detail)),
+            Fault.BatteryWriteFailed when fault.Detail == NodeAccess.VendorId.Index && ProtocolRegistry.Of(profile).IsOnCan =>
+                "its vendor id is not identity.vendor_id. Check bank.profile.",
+            Fault.BatteryWriteFailed => $"{PlaceAt(fault.Detail)}. Check its type and value in the profile.",
+            Fault.GreetingFailed when fault.Detail == 0 =>
+                "They have not set the charger up. Their firmware may expect another exchange, so use the maker's charger.",
+            Fault.GreetingFailed =>
+                "They have set the charger up, but not accepted its status. Try another greeting.status_byte in the profile.",
             Fault.ServiceDown => ServiceProblem((HostService)fault.Subject),
             Fault.BusDown => busProblem((Port)fault.Subject),
             _ => ProtectionRule.All.FirstOrDefault(rule => rule.Fault == fault.Fault) is { } rule
                 ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}"
                 : null,
         };
+
+    private string PlaceAt(long index) => ProtocolRegistry.Of(profile).IsOnCan ? $"object 0x{index:X4}" : $"register {index}";
 
     private string DescribeSilence()
     {

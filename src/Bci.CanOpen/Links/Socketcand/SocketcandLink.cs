@@ -9,8 +9,6 @@ namespace Bci.CanOpen.Links.Socketcand;
 /// </summary>
 internal sealed class SocketcandLink : TextLink
 {
-    private const int HandshakeTimeoutMs = 2000;
-
     private readonly Socket _socket;
 
     private SocketcandLink(Socket socket, string name, BusCounters counters)
@@ -23,31 +21,13 @@ internal sealed class SocketcandLink : TextLink
 
     public static SocketcandLink Connect(SocketcandAddress address, BusCounters counters)
     {
-        // Only blocking calls: after an asynchronous one, the runtime's own thread would wake for every frame.
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp)
+        return new SocketcandLink(TcpConnection.Open(address.Host, address.Port, $"{address}", Greet), $"{address}", counters);
+
+        void Greet(Socket socket)
         {
-            NoDelay = true,
-            SendBufferSize = 16 * 1024,
-            SendTimeout = HandshakeTimeoutMs,
-            ReceiveTimeout = HandshakeTimeoutMs,
-        };
-        try
-        {
-            socket.Connect(address.Host, address.Port);
-            NoticeDeadPeer(socket);
             Exchange(socket, "", "hi");
             Exchange(socket, $"< open {address.Name} >", "ok");
             Exchange(socket, "< rawmode >", "ok");
-            socket.Blocking = false;
-            return new SocketcandLink(socket, address.ToString(), counters);
-        }
-        catch (Exception failure) when (failure is SocketException or IOException)
-        {
-            socket.Dispose();
-            string reason = failure is SocketException refusal
-                ? new SocketException((int)refusal.SocketErrorCode).Message
-                : failure.Message;
-            throw new IOException($"Cannot reach {address}: {reason}.", failure);
         }
     }
 
@@ -58,16 +38,6 @@ internal sealed class SocketcandLink : TextLink
 
     protected override int Format(in CanFrame frame, Span<byte> text) =>
         frame.IsRemote ? 0 : SocketcandText.FormatSend(frame, text);
-
-    /// <summary>Gives up a cut connection within seconds, before TCP can deliver its old frames late.</summary>
-    private static void NoticeDeadPeer(Socket socket)
-    {
-        const int UserTimeoutOption = 18;
-        socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-        socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, 2);
-        socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, 1);
-        socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, UserTimeoutOption, BitConverter.GetBytes(3000));
-    }
 
     private static void Exchange(Socket socket, string request, string expected)
     {

@@ -5,7 +5,7 @@ using Bci.Gateway.Profiles;
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
 /// <summary>Finds batteries that send by themselves. It asks nothing: a scan is a time of listening.</summary>
-internal sealed class BroadcastDiscovery(BatteryProfile profile) : Discovery
+internal sealed class BroadcastDiscovery(DriverContext context) : Discovery
 {
     private static readonly TimeSpan ScanTime = TimeSpan.FromSeconds(1.5);
 
@@ -19,14 +19,15 @@ internal sealed class BroadcastDiscovery(BatteryProfile profile) : Discovery
 
     public void Receive(in CanFrame frame, TimeSpan now)
     {
-        int nodeId = CobId.Node(frame);
-        if (CobId.TransmitPdoSlot(frame) is null || !profile.BatteryIds.Contains(nodeId))
+        Heard.Note(frame, now);
+        if (context.Profile.SenderOf(frame, onlyNodeId: null) is not { } nodeId)
         {
             return;
         }
 
         _heardAt[nodeId] = now;
-        if (Find(nodeId) is null)
+        double usersVolts = context.NominalVoltage.Volts;
+        if (Find(nodeId) is null && ProfileFit.FitsFrames(context.Profile, nodeId, Heard, now - ScanTime, usersVolts))
         {
             Add(new Device(nodeId, null, null, IsBattery: true));
         }

@@ -6,70 +6,58 @@ using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
-/// <summary>Reads one battery's PDOs by the fields of its profile.</summary>
+/// <summary>Reads one battery's frames by the fields of its profile.</summary>
 internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpan now) : MessageDriver(nodeId, context, now)
 {
-    private readonly ProfileObject[] _fields = [.. context.Profile.Objects];
-    private readonly int _neededPdos = context.Profile.Objects.Aggregate(0, (bits, field) => bits | (1 << field.Field.Pdo));
-    private readonly double _chargeToNominal =
-        context.Profile.Defaults[SettingTable.NominalVoltage] / context.Profile.Defaults[SettingTable.EndOfChargeVoltage];
-    private int _heardPdos;
+    private const double NearlyEmptyPercent = 15;
+
+    private readonly FrameFields _frames = new(context.Profile.Objects, nodeId);
 
     public bool Receive(in CanFrame frame, TimeSpan now)
     {
-        if (CobId.TransmitPdoSlot(frame) + 1 is not { } pdo)
+        if (_frames.LayoutOf(frame) is not { } layout)
         {
             return true;
         }
 
-        foreach (ProfileObject field in _fields)
+        if (frame.Length < layout.MinLength)
         {
-            if (field.Field.Pdo == pdo && field.Field.Byte + field.Type.SizeBytes > frame.Length)
-            {
-                return false;
-            }
+            return false;
         }
 
         if (BeginMessage(now))
         {
-            _heardPdos = 0;
+            _frames.Forget();
         }
 
-        _heardPdos |= 1 << pdo;
-        foreach (ProfileObject field in _fields)
+        layout.HasCome = true;
+        foreach (ProfileObject field in layout.Fields)
         {
-            if (field.Field.Pdo == pdo)
-            {
-                double? value = field.Decode(frame.Payload >> (field.Field.Byte * 8));
-                Take(field.Quantity, Translate(field.Quantity, value), now);
-                if (field.Quantity == Quantity.FullCapacity)
-                {
-                    DeriveFromCapacities(now);
-                }
-            }
+            Take(field.Quantity, Translate(field.Quantity, field.Decode(frame)), now, field.InFrame!.Timeout);
+            DeriveFromCapacities(field.Quantity, now);
         }
 
-        bool isComplete = (_heardPdos & _neededPdos) == _neededPdos;
+        bool isComplete = _frames.HaveAllCome;
         Battery.SendsPdos = true;
         Battery.NominalVolts = isComplete ? GuessModel() : null;
         EndMessage(isComplete, now);
         return true;
     }
 
-    private void DeriveFromCapacities(TimeSpan now)
-    {
-        double? full = LatestAboveZero(Quantity.FullCapacity);
-        double? percent = 100 * Latest(Quantity.RemainingCapacity) / full;
-        Take(Quantity.Soc, percent > 100 ? 100 : percent, now);
-        Take(Quantity.Health, 100 * full / LatestAboveZero(Quantity.Capacity), now);
-    }
-
-    /// <summary>An empty battery looks like the next smaller model, but the voltage that it asks for does not.</summary>
+    /// <summary>
+    /// An empty battery looks like the next smaller model. The voltage that it asks for does not, but it may ask for none.
+    /// </summary>
     private double? GuessModel()
     {
-        double byChargeVoltage = Latest(Quantity.ChargeVoltage) * _chargeToNominal ?? 0;
-        return LatestAboveZero(Quantity.Voltage) is { } volts ? NearestModel(Math.Max(volts, byChargeVoltage)) : null;
-    }
+        if (Context.Profile.ModelVolts.Count == 0 || LatestAboveZero(Quantity.Voltage) is not { } volts)
+        {
+            return null;
+        }
 
-    private double? LatestAboveZero(Quantity quantity) => Latest(quantity) is > 0 and var value ? value : null;
+        IReadOnlyDictionary<Setting, double> defaults = Context.Profile.Defaults;
+        double chargeToNominal = defaults[SettingTable.NominalVoltage] / defaults[SettingTable.EndOfChargeVoltage];
+        double byChargeVoltage = Latest(Quantity.ChargeVoltage) * chargeToNominal ?? 0;
+        bool isNearlyEmpty = Latest(Quantity.Soc) < NearlyEmptyPercent;
+        return isNearlyEmpty && byChargeVoltage < volts ? null : NearestModel(Math.Max(volts, byChargeVoltage));
+    }
 }

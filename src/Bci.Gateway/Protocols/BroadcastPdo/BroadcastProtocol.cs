@@ -6,14 +6,19 @@ using Bci.Gateway.Toml;
 
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
-/// <summary>CANopen batteries whose PDOs are fixed and come unasked. Supervision sends them nothing.</summary>
+/// <summary>Batteries whose frames are fixed and come unasked. They are sent only what their profile lists.</summary>
 internal sealed class BroadcastProtocol : BatteryProtocol
 {
     public override string Name => "pdo";
 
     public override ServiceCommandGroup ServiceCommands => VartaCommands.Group;
 
-    public override PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) => new PdoPlaceReader(toml);
+    public override bool Suits(TomlReader profile)
+    {
+        string[] readParts = ["objects.", "flags", "cells."];
+        bool hasFrames = profile.HasKeyNamed("pdo", readParts) || profile.HasKeyNamed("can_id", readParts);
+        return hasFrames && !profile.HasKeyNamed("at", readParts);
+    }
 
     public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
     {

@@ -108,11 +108,13 @@ internal static class VartaCommands
         var errors = new VartaErrors(module.ReadArray(ErrorHistory, 16), module.ReadArray(ErrorCounts, 64));
         session.Report(errors, VartaJson.Default.VartaErrors, Print);
 
+        static string[] RowOf(ulong code, ulong count) => [$"{code}", $"{count}", VartaErrorNames.Of(code)];
+
         void Print(VartaErrors errors)
         {
             session.Line($"The last errors: {string.Join(' ', errors.History)}");
-            var counted = errors.Counts.Index().Where(error => error.Item != 0);
-            session.Table([">Error", ">Count"], counted.Select(string[] (error) => [$"{error.Index + 1}", $"{error.Item}"]));
+            var counted = errors.Counts.Index().Where(error => error.Item != 0 || errors.History.Contains((ulong)error.Index + 1));
+            session.Table([">Error", ">Count", "Meaning"], counted.Select(error => RowOf((ulong)error.Index + 1, error.Item)));
         }
     }
 
@@ -175,8 +177,11 @@ internal static class VartaCommands
     }
 }
 
-/// <summary>By sub-index from 1. VARTA's own list gives the codes' meanings.</summary>
-internal sealed record VartaErrors(IReadOnlyList<ulong> History, IReadOnlyList<ulong> Counts);
+/// <summary>By sub-index from 1.</summary>
+internal sealed record VartaErrors(IReadOnlyList<ulong> History, IReadOnlyList<ulong> Counts)
+{
+    public IReadOnlyList<string> HistoryNames => [.. History.Where(code => code != 0).Select(VartaErrorNames.Of)];
+}
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower)]
 [JsonSerializable(typeof(VartaSummary))]

@@ -40,7 +40,7 @@ internal sealed class CellPolls(
     private int CellCount =>
         (int)
             Math.Clamp(
-                driver.Battery.CellCount ?? Math.Round(context.NominalVoltage.Volts / LowestUsualCellVolts),
+                context.Profile.CellCount ?? driver.Battery.CellCount ?? Math.Round(context.NominalVoltage.Volts / LowestUsualCellVolts),
                 1,
                 MaxCells);
 

@@ -62,7 +62,7 @@ internal sealed class HeaterSwitch(Battery battery, DriverContext context) : Sdo
             yield return Read(0x1018, 1, notBefore: Now + RetryAfter);
         }
 
-        bool isOurs = Succeeded && Value == context.Profile.VendorId;
+        bool isOurs = Succeeded && context.Profile.IsOfVendor((uint)Value);
         TimeSpan refusesUntil = Now;
         TimeSpan next = Now;
         while (isOurs)

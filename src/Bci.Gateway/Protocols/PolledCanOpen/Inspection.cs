@@ -18,17 +18,23 @@ internal sealed class Inspection(NodeAccess node)
         Dictionary<Quantity, double> values = ReadObjects(profile);
         uint? serial = ReadSerialNumber();
         uint alarmBits = profile.IsOfStrings ? 0 : (uint)(long)values.GetValueOrDefault(Quantity.Alarms);
-        int cells = (int)Math.Clamp(values.GetValueOrDefault(Quantity.CellCount, MaxCells), 0, MaxCells);
+        int cells = (int)Math.Clamp(values.GetValueOrDefault(Quantity.CellCount, profile.CellCount ?? MaxCells), 0, MaxCells);
         return new BatteryDetails(
             node.NodeId,
             vendorId,
             node.ReadOrFail(NodeAccess.ProductCode),
             node.ReadOrFail(NodeAccess.Revision),
             serial,
-            [.. profile.Alarms.Name(alarmBits)],
-            values.ToDictionary(value => Names.SnakeCase(value.Key), value => value.Value),
+            [.. profile.Alarms.Name(alarmBits), .. values.SelectMany(NamesOfFurtherFlags)],
+            values.ToDictionary(value => value.Key.Name, value => value.Value),
             ReadCells(profile.CellVoltage, cells),
             ReadCells(profile.CellTemperature, cells));
+
+        IEnumerable<string> NamesOfFurtherFlags(KeyValuePair<Quantity, double> value)
+        {
+            FlagRegister register = profile.RegisterOf(value.Key);
+            return value.Key >= Quantity.FurtherFlags ? register.Name(register.RaisedBy((uint)(long)value.Value)) : [];
+        }
     }
 
     private Dictionary<Quantity, double> ReadObjects(BatteryProfile profile)
@@ -36,13 +42,28 @@ internal sealed class Inspection(NodeAccess node)
         Dictionary<Quantity, double> values = [];
         foreach (ProfileObject source in profile.Objects)
         {
-            if (node.ReadOrFail(source.Address) is { } raw && Numbers.Round(source.Decode(raw)) is { } value)
+            if (Numbers.Round(Read(source)) is { } value)
             {
                 values[source.Quantity] = value;
             }
         }
 
         return values;
+    }
+
+    private double? Read(ProfileObject source)
+    {
+        if (source.InFrame is not null)
+        {
+            return node.Bus.Ask((bus, now) => (bus.Driver(node.NodeId) as PolledDriver)?.LastSent(source.Quantity, now));
+        }
+
+        if (node.ReadOrFail(source.Address) is { } raw)
+        {
+            return source.Decode(raw);
+        }
+
+        return source.Otherwise is { } other ? Read(other) : null;
     }
 
     /// <summary>A serial number that the driver has not asked for would blind its watch for duplicates.</summary>

@@ -7,11 +7,16 @@ namespace Bci.Gateway.Protocols.PolledCanOpen;
 
 internal sealed class PolledBus(DriverContext context) : BatteryBus(context)
 {
-    public override Discovery Discovery { get; } = new SdoDiscovery(context.Profile, context.Sdo.Scheduler, context.OwnNodeId);
+    public override Discovery Discovery { get; } = new SdoDiscovery(context);
 
     public override Reception Receive(in CanFrame frame, TimeSpan now)
     {
-        if (CobId.Function(frame) < 0 || Listener(CobId.Node(frame)) is not PolledDriver driver)
+        if (now < Discovery.ListensUntil)
+        {
+            Discovery.Heard.Note(frame, now);
+        }
+
+        if (ListenerOf(frame) is not PolledDriver driver)
         {
             return Reception.Foreign;
         }
@@ -44,6 +49,7 @@ internal sealed class PolledBus(DriverContext context) : BatteryBus(context)
                 .. Context.Profile.Objects.Where(source => source.Quantity.IsFlags || source.Quantity == Quantity.Voltage),
             ],
             MayUsePdos = false,
+            Sends = Transmissions.None,
             Heater = null,
             CellVoltage = null,
             CellTemperature = null,

@@ -27,7 +27,10 @@ internal sealed class PolledDriver : IBatteryDriver
     private readonly BatteryReader _reader;
     private readonly ErrorRegisterPoll _errorRegister;
     private readonly HeaterSwitch _heater;
+    private readonly ChargerStatusWrite? _chargerStatus;
     private readonly BatteryProfile _profile;
+    private readonly FrameFields _frames;
+    private readonly Dictionary<Quantity, double?> _lastSent;
     private readonly SdoPolls _fast;
     private readonly SdoPolls _protective;
     private readonly SdoPolls _informing;
@@ -53,10 +56,17 @@ internal sealed class PolledDriver : IBatteryDriver
         _errorRegister = new ErrorRegisterPoll(nodeId, _reader.Alarms, context);
         _serial = new DuplicateCheck(Battery, context, Verify);
         _pdos = new PdoSetUp(nodeId, context);
+        _frames = new FrameFields(profile.Objects, nodeId);
+        _lastSent = profile
+            .Objects.Where(source => source.InFrame is not null)
+            .ToDictionary(source => source.Quantity, double? (_) => null);
+        _chargerStatus = profile.Sends.ChargerStatus is { } status ? new ChargerStatusWrite(nodeId, status, context) : null;
         _cells = [.. CellPollsOf(profile)];
 
         TimeSpan turn = now + (phase * context.PeriodOf(Quantity.Temperature));
-        ILookup<Priority, ProfileObject> objects = profile.Objects.ToLookup(source => PriorityOf(source.Quantity));
+        ILookup<Priority, ProfileObject> objects = profile
+            .Objects.Where(source => source.InFrame is null)
+            .ToLookup(source => PriorityOf(source.Quantity));
         _fast = new SdoPolls(this, context, Priority.Supervision, objects[Priority.Supervision], turn);
         _protective = new SdoPolls(this, context, Priority.Protective, objects[Priority.Protective], turn);
         _informing = new SdoPolls(this, context, Priority.Optional, objects[Priority.Optional], turn);
@@ -70,12 +80,20 @@ internal sealed class PolledDriver : IBatteryDriver
     {
         get
         {
-            SdoTask[] always = [_fast, _protective, _informing, .. _cells, _serial, _pdos, _errorRegister];
-            return _profile.Heater is null ? always : [.. always, _heater];
+            SdoTask?[] someHave = [_profile.Heater is null ? null : _heater, _chargerStatus];
+            return [_fast, _protective, _informing, .. _cells, _serial, _pdos, _errorRegister, .. someHave.OfType<SdoTask>()];
         }
     }
 
     public bool IsHeaterPending => _heater.IsPending;
+
+    /// <summary>PDOs that the profile reads as they are must stay as they are.</summary>
+    private bool MapsPdos => _profile.MayUsePdos && _profile.Frames is [];
+
+    /// <summary>Of a quantity that it sends by itself.</summary>
+    public double? LastSent(Quantity quantity, TimeSpan now) => Battery.IsPresent(now) ? _lastSent[quantity] : null;
+
+    public void TellChargerStatus(bool? isReady, TimeSpan now) => _chargerStatus?.Tell(isReady, now);
 
     public void Reset() => Command(NmtCommand.ResetNode);
 
@@ -88,9 +106,14 @@ internal sealed class PolledDriver : IBatteryDriver
         }
     }
 
-    /// <summary>Takes a frame that bears this battery's id. False if it is malformed.</summary>
+    /// <summary>Takes a frame of this battery. False if it is malformed.</summary>
     public bool Receive(in CanFrame frame, TimeSpan now)
     {
+        if (_frames.LayoutOf(frame) is { } layout)
+        {
+            return OnOwnFrame(frame, layout, now);
+        }
+
         switch (CobId.Function(frame))
         {
             case CobId.Emergency:
@@ -116,12 +139,12 @@ internal sealed class PolledDriver : IBatteryDriver
     }
 
     /// <summary>Takes a value, or null where the battery has none now.</summary>
-    public void Take(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan now)
+    public void Take(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan now, TimeSpan? lifetime = null)
     {
         NoteAbsence(now);
         value = _reader.Translate(quantity, value);
         bool isNews = quantity == Quantity.StringStatus && Battery.StringStatus.At(now)?.Bits != value;
-        Store(quantity, value, askedAt, now);
+        Store(quantity, value, askedAt, lifetime ?? _context.LifetimeOf(quantity, _answerTime), now);
         if (isNews)
         {
             _context.Alert();
@@ -146,6 +169,7 @@ internal sealed class PolledDriver : IBatteryDriver
         Battery.IsVerified =
             _isPresent
             && _serial.IsSettled
+            && _frames.HaveAllCome
             && _fast.HasTriedAll
             && _protective.HasTriedAll
             && !Array.Exists(_cells, static cells => cells.IsUntried);
@@ -192,11 +216,11 @@ internal sealed class PolledDriver : IBatteryDriver
         }
     }
 
-    private void Store(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan now)
+    private void Store(Quantity quantity, double? value, TimeSpan askedAt, TimeSpan lifetime, TimeSpan now)
     {
         Measurements awaitedBefore = _reader.Alarms.Awaited;
         _lacksAlarms &= quantity != Quantity.Alarms;
-        _reader.Take(quantity, value, askedAt, _context.LifetimeOf(quantity, _answerTime), now);
+        _reader.Take(quantity, value, askedAt, lifetime, now);
         if (StandsInForAlarms(quantity) && value is not null)
         {
             _reader.Take(Quantity.Alarms, 0, askedAt, _context.MissingAfter, now);
@@ -234,6 +258,8 @@ internal sealed class PolledDriver : IBatteryDriver
             Array.ForEach(_cells, cells => cells.Stop());
             _serial.Stop();
             _heater.Stop(now);
+            _chargerStatus?.Stop();
+            _frames.Forget();
             _pdos.Stop(now);
             _reader.Alarms.ForgetWarnings(now);
         }
@@ -251,6 +277,7 @@ internal sealed class PolledDriver : IBatteryDriver
         }
 
         _serial.Restart(now);
+        _chargerStatus?.Restart(now);
         if (_profile.Heater is null)
         {
             Battery.HasHeater = false;
@@ -266,7 +293,7 @@ internal sealed class PolledDriver : IBatteryDriver
     private void SetUpPdos(TimeSpan notBefore)
     {
         Battery.SendsPdos = false;
-        if (_profile.MayUsePdos)
+        if (MapsPdos)
         {
             _pdos.Restart(notBefore);
         }
@@ -279,10 +306,19 @@ internal sealed class PolledDriver : IBatteryDriver
             _hasStoppedPdos = false;
             _reader.Alarms.OnBootUp();
             _fast.Restart(now);
+            if (_profile.Frames is [_, ..])
+            {
+                Command(NmtCommand.Start);
+            }
+
             if (_isPresent)
             {
                 Commission(now);
             }
+        }
+        else if (state is NmtState.Stopped or NmtState.PreOperational && _profile.Frames is [_, ..])
+        {
+            Command(NmtCommand.Start);
         }
         else if (state == NmtState.Stopped)
         {
@@ -313,13 +349,33 @@ internal sealed class PolledDriver : IBatteryDriver
         }
     }
 
+    private bool OnOwnFrame(in CanFrame frame, FrameFields.Layout layout, TimeSpan now)
+    {
+        if (frame.Length < layout.MinLength)
+        {
+            return false;
+        }
+
+        foreach (ProfileObject field in layout.Fields)
+        {
+            double? value = _lastSent[field.Quantity] = field.Decode(frame);
+            Take(field.Quantity, value, _context.Stalls.SeenUntil(now), now, field.InFrame!.Timeout);
+        }
+
+        layout.HasCome = true;
+        Battery.SendsPdos = true;
+        Verify(now);
+        return true;
+    }
+
     private bool OnPdo(in CanFrame frame, TimeSpan now)
     {
         if (_pdos.LayoutOf(frame) is not { } layout)
         {
             // A battery that has started itself sends PDOs that we cannot read yet, and that crowd out the set-up which ends
             // them.
-            if (!_hasStoppedPdos && CobId.Function(frame) == CobId.FirstTransmitPdo && (!_isPresent || _pdos.IsRunning))
+            bool isFirstPdo = CobId.Function(frame) == CobId.FirstTransmitPdo;
+            if (MapsPdos && !_hasStoppedPdos && isFirstPdo && (!_isPresent || _pdos.IsRunning))
             {
                 _hasStoppedPdos = true;
                 Command(NmtCommand.EnterPreOperational);
@@ -359,6 +415,7 @@ internal sealed class PolledDriver : IBatteryDriver
 
         // Even one that cannot be read is a reason to ask.
         _fast.AskNow(_lacksAlarms ? Quantity.ErrorRegister : Quantity.Alarms);
+        _fast.AskForFurtherFlags();
 
         // After a short circuit, the battery's last measurement may still show the peak.
         _fast.AskAgain(Measurements.Current);

@@ -14,7 +14,7 @@ internal sealed class PolledProtocol : BatteryProtocol
     public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
     {
         var flags = new FlagsReader(toml, places, Quantity.Alarms, Quantity.Warnings) { AreLaterRegistersSlow = true };
-        return flags.Read(last: Quantity.DischargeVoltage);
+        return flags.Read(last: Quantity.SwitchTemperature);
     }
 
     public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) =>

@@ -26,7 +26,7 @@ internal sealed class Renumbering(IBusAccess access, int oldId, int newId)
         CheckThatNewIdIsFree();
 
         bool isStored =
-            access.Profile.NodeIdObject is { } place && vendorId == access.Profile.VendorId
+            access.Profile.NodeIdObject is { } place && access.Profile.IsOfVendor(vendorId)
                 ? WriteObject(place)
                 : UseLss(vendorId, serial);
         ReadBack(serial);

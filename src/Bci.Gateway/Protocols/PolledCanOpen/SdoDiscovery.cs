@@ -1,3 +1,4 @@
+using Bci.CanOpen.Sdo;
 using Bci.CanOpen.Frames;
 using Bci.Gateway.Polling;
 using Bci.Gateway.Profiles;
@@ -5,24 +6,28 @@ using Bci.Gateway.Profiles;
 namespace Bci.Gateway.Protocols.PolledCanOpen;
 
 /// <summary>Finds out who is on the master bus: all at once in a full scan, and one by one as strangers are heard.</summary>
-internal sealed class SdoDiscovery(BatteryProfile profile, SdoScheduler scheduler, int ownNodeId) : Discovery
+internal sealed class SdoDiscovery(DriverContext context) : Discovery
 {
     private readonly Probe?[] _probes = new Probe?[CobId.MaxNodeId + 1];
 
     // A controller tells a string BCI from a battery by this object.
-    private readonly ProfileObject? _stringStatus = profile.Objects.FirstOrDefault(source =>
+    private readonly ProfileObject? _stringStatus = context.Profile.Objects.FirstOrDefault(source =>
         source.Quantity == Quantity.StringStatus);
+
+    private readonly ProfileObject[] _proofs = ProfileFit.ProofsOf(context.Profile);
 
     private int _pendingInScan;
     private bool _isAskingWitness;
 
     public override int? ScanPercent => _pendingInScan > 0 ? 100 - (100 * _pendingInScan / CobId.MaxNodeId) : null;
 
+    private BatteryProfile Profile => context.Profile;
+
     protected override void BeginScan(TimeSpan now)
     {
         _pendingInScan = 0;
         _isAskingWitness = false;
-        foreach (int nodeId in Enumerable.Range(1, CobId.MaxNodeId).Where(IsCandidate))
+        foreach (int nodeId in Enumerable.Range(1, CobId.MaxNodeId).Where(id => id != context.OwnNodeId && IsCandidate(id)))
         {
             _pendingInScan++;
             ProbeOf(nodeId).Start(Priority.Commissioning, now);
@@ -49,30 +54,28 @@ internal sealed class SdoDiscovery(BatteryProfile profile, SdoScheduler schedule
         Investigate(nodeId, now);
     }
 
-    private bool IsCandidate(int nodeId) =>
-        nodeId != ownNodeId && (profile.BatteryIds.Contains(nodeId) || _stringStatus is not null);
+    private bool IsCandidate(int nodeId) => context.Profile.BatteryIds.Contains(nodeId) || _stringStatus is not null;
+
+    private bool IsPossible(ProfileObject source, ulong raw) =>
+        ProfileFit.IsPossible(Profile, source.Quantity, source.Decode(raw), context.NominalVoltage.Volts);
 
     private Probe ProbeOf(int nodeId)
     {
         if (_probes[nodeId] is not { } probe)
         {
-            scheduler.Add(probe = _probes[nodeId] = new Probe(nodeId, this));
+            context.Sdo.Scheduler.Add(probe = _probes[nodeId] = new Probe(nodeId, this));
         }
 
         return probe;
     }
 
-    private void Conclude(Probe probe, bool isThere, uint? deviceType, uint? vendorId, bool isBci, TimeSpan now)
+    private void Conclude(Probe probe, Device? found, TimeSpan now)
     {
         int nodeId = probe.NodeId;
         Remove(nodeId);
-        if (isThere)
+        if (found is { } device)
         {
-            var found = new Device(nodeId, deviceType, vendorId, profile.Matches(nodeId, deviceType, vendorId))
-            {
-                IsBci = isBci,
-            };
-            Add(found);
+            Add(device);
         }
 
         // Only a battery is worth watching closely: its coming and going is a warning.
@@ -85,7 +88,7 @@ internal sealed class SdoDiscovery(BatteryProfile profile, SdoScheduler schedule
         probe.NotBefore = now + TimeSpan.FromSeconds(pauseSeconds);
         if (probe.Priority == Priority.Commissioning && --_pendingInScan == 0)
         {
-            EndScan(isLastThere: isThere, now);
+            EndScan(isLastThere: found is not null, now);
         }
     }
 
@@ -145,7 +148,22 @@ internal sealed class SdoDiscovery(BatteryProfile profile, SdoScheduler schedule
 
             // A silence must not turn a BCI into a battery, which would be an alarm.
             bool isBci = _owner._stringStatus is not null && (Succeeded || !WasAnswered);
-            _owner.Conclude(this, isThere, deviceType, vendorId, isBci, Now);
+            bool fits = isThere && _owner.Profile.Matches(NodeId, deviceType, vendorId);
+            foreach (ProfileObject proof in _owner._proofs.TakeWhile(_ => fits))
+            {
+                yield return Read(proof.Address.Index, proof.Address.Sub);
+
+                // One abort may be false.
+                if (Result.IsAbsence)
+                {
+                    yield return Read(proof.Address.Index, proof.Address.Sub);
+                }
+
+                fits = Succeeded ? _owner.IsPossible(proof, Value) : WasAnswered && !Result.IsAbsence;
+            }
+
+            var found = new Device(NodeId, deviceType, vendorId, IsBattery: fits) { IsBci = isBci };
+            _owner.Conclude(this, isThere ? found : null, Now);
         }
     }
 }

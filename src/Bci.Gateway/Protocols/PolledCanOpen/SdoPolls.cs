@@ -68,6 +68,7 @@ internal sealed class SdoPolls : SdoTask
             // The voltage goes first, so that an undervoltage that is there from the start is known as one.
             polled.DueAt = polled.Source.Quantity == Quantity.Voltage ? now - TimeSpan.FromTicks(1) : now;
             polled.WasTried = false;
+            polled.ForgetModel();
         }
 
         FindNext();
@@ -99,6 +100,16 @@ internal sealed class SdoPolls : SdoTask
     public void AskNow(Quantity quantity)
     {
         Find(quantity)?.DueAt = TimeSpan.Zero;
+        FindNext();
+    }
+
+    public void AskForFurtherFlags()
+    {
+        foreach (PolledObject polled in _objects)
+        {
+            polled.DueAt = polled.Source.Quantity >= Quantity.FurtherFlags ? TimeSpan.Zero : polled.DueAt;
+        }
+
         FindNext();
     }
 
@@ -155,12 +166,19 @@ internal sealed class SdoPolls : SdoTask
         bool isSilent = sdo.Result.IsUnanswered;
         _asked.Silences = isSilent ? Math.Min(_asked.Silences + 1, MaxSilentRounds) : 0;
         _asked.Absences = IsLacking(sdo.Result) ? Math.Min(_asked.Absences + 1, TriesInARow) : 0;
+        if (_asked.TurnToOtherwise())
+        {
+            _asked.DueAt = Deadline.Earliest(_asked.DueAt, now);
+            FindNext();
+            return;
+        }
+
         _asked.WasTried |= _asked.Silences is 0 or >= TriesInARow && !IsAbsenceInDoubt(_asked);
         _asked.HasAnswered |= sdo.Succeeded;
         if (sdo.Succeeded || sdo.Result == SdoAbortCode.NoData)
         {
             _driver.NoteAnswerTime(now - _asked.AskedAt);
-            _driver.Take(quantity, sdo.Succeeded ? _asked.Source.Decode(sdo) : null, _asked.AskedAt, now);
+            _driver.Take(quantity, sdo.Succeeded ? _asked.Decode(sdo) : null, _asked.AskedAt, now);
         }
         else if (_asked.DueAt != Deadline.Never)
         {
@@ -188,7 +206,7 @@ internal sealed class SdoPolls : SdoTask
 
     /// <summary>A battery is allowed more for lacking one of these, so one abort is not enough.</summary>
     private static bool IsAbsenceInDoubt(PolledObject polled) =>
-        polled is { Source.Quantity.IsFast: true, Absences: > 0 and < TriesInARow };
+        polled.Absences is > 0 and < TriesInARow && (polled.Source.Quantity.IsFast || polled.Source.Otherwise is not null);
 
     /// <summary>What is optional becomes vital once the battery has given it.</summary>
     private bool IsVital(PolledObject polled) =>
@@ -273,7 +291,9 @@ internal sealed class SdoPolls : SdoTask
 
     private sealed class PolledObject(ProfileObject source)
     {
-        public ProfileObject Source => source;
+        private bool _usesOtherwise;
+
+        public ProfileObject Source => _usesOtherwise ? source.Otherwise! : source;
 
         public TimeSpan DueAt { get; set; } = Deadline.Never;
 
@@ -287,5 +307,24 @@ internal sealed class SdoPolls : SdoTask
         public bool WasTried { get; set; }
 
         public bool HasAnswered { get; set; }
+
+        /// <summary>True if the battery has just turned out to be of the model that has the other object.</summary>
+        public bool TurnToOtherwise()
+        {
+            bool isTurning = Source.Otherwise is not null && Absences == TriesInARow && !HasAnswered;
+            _usesOtherwise |= isTurning;
+            Absences = isTurning ? 0 : Absences;
+            return isTurning;
+        }
+
+        public void ForgetModel()
+        {
+            HasAnswered &= !_usesOtherwise;
+            _usesOtherwise = false;
+        }
+
+        /// <summary>The first model may keep something else at the other's place, which its size then shows.</summary>
+        public double? Decode(SdoClient answer) =>
+            _usesOtherwise && answer.Data.Length < Source.Type.SizeBytes ? null : Source.Decode(answer);
     }
 }

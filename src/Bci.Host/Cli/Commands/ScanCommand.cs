@@ -43,7 +43,7 @@ internal static class ScanCommand
 
         if (!found.Devices.Any(device => device.IsBattery) && status?.Batteries.Any(battery => battery.Present) != true)
         {
-            throw new IOException("No battery was found. Check the cables, the terminators and the bit rate.");
+            throw new IOException(MessageText.Describe(await client.ScanAdviceAsync()));
         }
     }
 

@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
 using Bci.Core.Text;
 using Bci.Gateway.Service;
+using Bci.Gateway.Setup;
 using Bci.Host.Cli.Framework;
 using Bci.Host.Configuration;
 using Bci.Host.Interfaces.Api;
@@ -64,6 +65,13 @@ internal sealed class ControllerClient(Responder respond, Terminal terminal)
     }
 
     public Task<DevicesReport> DevicesAsync() => SendAsync(Request.Get("devices"), ReportJson.Default.DevicesReport);
+
+    /// <summary>A controller of version 0.1.0 has none to give.</summary>
+    public async Task<ScanAdvice> ScanAdviceAsync()
+    {
+        Reply reply = await respond(Request.Get("devices/advice"));
+        return reply.Failure is null ? reply.Read(ReportJson.Default.ScanAdvice) : new ScanAdvice([], []);
+    }
 
     public Task<Answer> CommandAsync(Core.Switching.Command command) =>
         PostAsync("commands", new CommandRequest(Names.SnakeCase(command)), ReportJson.Default.CommandRequest);

@@ -2,6 +2,7 @@ using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Gateway.Protocols;
+using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
 
@@ -25,6 +26,11 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
                 "Who answers on the batteries' bus, and how far a scan has come.",
                 ReportJson.Default.DevicesReport,
                 _ => DevicesAsync()),
+            Route.Get(
+                "devices/advice",
+                "For a scan that found no battery: who is on the bus, and which built-in profiles fit them.",
+                ReportJson.Default.ScanAdvice,
+                _ => InTurnAsync(() => bus.RunAsync(ScanAdvice.Find))),
             Route.Get(
                 "batteries/{node}",
                 "Reads one battery in full, with its cells.",

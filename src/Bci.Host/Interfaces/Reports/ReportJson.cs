@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Bci.Gateway.Protocols;
+using Bci.Gateway.Setup;
 using Bci.Host.Storage;
 
 namespace Bci.Host.Interfaces.Reports;
@@ -13,6 +14,7 @@ namespace Bci.Host.Interfaces.Reports;
 
 [JsonSerializable(typeof(AboutReport))]
 [JsonSerializable(typeof(DevicesReport))]
+[JsonSerializable(typeof(ScanAdvice))]
 [JsonSerializable(typeof(BatteryDetails))]
 [JsonSerializable(typeof(RenumberRequest))]
 [JsonSerializable(typeof(PrechargeReport))]
