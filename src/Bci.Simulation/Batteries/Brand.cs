@@ -26,17 +26,20 @@ internal sealed partial class Brand
     // The files' initializers run in no fixed order, so the list is made by whichever comes first.
     private static List<Brand>? _declared;
 
+    /// <summary>For a make that has no built-in profile, and is not among <see cref="All"/>.</summary>
+    public Brand(Func<BatterySlot, BatteryModel> create) => Create = create;
+
     private Brand(string profileName, Func<BatterySlot, BatteryModel> create)
+        : this(create)
     {
         ProfileName = profileName;
-        Create = create;
         _declared ??= [];
         _declared.Add(this);
     }
 
     public static IEnumerable<Brand> All => _declared!.OrderBy(brand => brand.ProfileName);
 
-    public string ProfileName { get; }
+    public string ProfileName { get; } = "";
 
     public Func<BatterySlot, BatteryModel> Create { get; }
 

@@ -17,7 +17,7 @@ namespace Bci.Tests.Batteries;
 public class OwnProfileTests
 {
     /// <summary>These places are made up, as the simulated cabinet's are.</summary>
-    private static readonly string CompletedCegasa = BuiltInProfiles.File("cegasa.toml").Replace("[objects]\n", """
+    internal static readonly string CompletedCegasa = BuiltInProfiles.File("cegasa.toml").Replace("[objects]\n", """
         [objects]
         voltage = { at = "0x6060:0", type = "u32", per_unit = 1024 }
         current = { at = "0x2010:0", type = "i32", per_unit = 1000 }

@@ -1,4 +1,5 @@
 using Bci.CanOpen;
+using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
@@ -49,6 +50,20 @@ public class SeplosContract : ProtocolContract
     }
 }
 
+public class ModbusTcpContract : ProtocolContract
+{
+    internal override BatteryKind Kind => BatteryKind.Of(ModbusPack.Brand);
+
+    internal override BatteryProfile Profile => ProfileReader.Read(ModbusPack.Profile, "pack.toml", _ => null);
+
+    /// <summary>TCP damages no message, but a server may send one that nobody waits for.</summary>
+    internal override IEnumerable<CanFrame> Noise(Random random)
+    {
+        ((ModbusPack)Victim).Unasked = [0xFF, (byte)random.Next(256), 0, 0, 0, 5, (byte)Victim.NodeId, 3, 2, 0xFF, 0xFF];
+        return [];
+    }
+}
+
 public class ContractCoverageTests
 {
     [Fact]
@@ -57,8 +72,7 @@ public class ContractCoverageTests
         IEnumerable<string> covered =
             from type in typeof(ProtocolContract).Assembly.GetTypes()
             where type.IsSubclassOf(typeof(ProtocolContract))
-            let kind = ((ProtocolContract)Activator.CreateInstance(type)).Kind
-            select BuiltInProfiles.Find(kind.ProfileName).ProtocolName;
+            select ((ProtocolContract)Activator.CreateInstance(type)).Profile.ProtocolName;
 
         Assert.Equal(ProtocolRegistry.All.Select(protocol => protocol.Name).Order(), covered.Distinct().Order());
     }

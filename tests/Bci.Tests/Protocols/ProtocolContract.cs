@@ -3,8 +3,10 @@ using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
+using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Service;
+using Bci.Gateway.Setup;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Plant;
@@ -23,6 +25,8 @@ public abstract class ProtocolContract
     private FaultyCable _cable;
 
     internal abstract BatteryKind Kind { get; }
+
+    internal virtual BatteryProfile Profile => BuiltInProfiles.Find(Kind.ProfileName);
 
     internal BatteryModel Victim => _bench.Rig.Bank.Models[1];
 
@@ -205,6 +209,7 @@ public abstract class ProtocolContract
             Series = 1,
             Parallel = BatteryCount,
             Batteries = Kind,
+            Profile = Profile,
             MasterNodeId = Kind.Brand.ControllerNodeId,
             ListsBatteries = listsBatteries,
         };

@@ -64,7 +64,7 @@ internal sealed class Bench
 
     public string RefusalMessage => Messages.Describe(Supervisor.LastRefusal);
 
-    private MessageText Messages => new(Rig.Installation.Profile, _ => null) { Settings = () => Supervisor.Settings };
+    public MessageText Messages => new(Rig.Installation.Profile, _ => null) { Settings = () => Supervisor.Settings };
 
     public static RigOptions With(RigOptions options, (string Key, double Value)[] settings) =>
         (options ?? new RigOptions()) with

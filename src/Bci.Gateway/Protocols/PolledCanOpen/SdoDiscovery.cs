@@ -1,4 +1,4 @@
-using Bci.CanOpen.Sdo;
+using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Frames;
 using Bci.Gateway.Polling;
 using Bci.Gateway.Profiles;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Bci.Core.Switching;
 using Bci.Gateway.Setup;
 using Bci.Host.Cli.Framework;
 
