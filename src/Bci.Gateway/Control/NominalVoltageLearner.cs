@@ -30,7 +30,8 @@ internal sealed class NominalVoltageLearner(BatteryBus batteries, IRequestHandle
 
         if (IsUnlearned(settings) && !_wasAnswered)
         {
-            return batteries.AreAllMissing(now) ? Refusal.VoltageUnknown : Refusal.NotReady;
+            bool cannotTell = batteries.AreAllMissing(now) || (!_hasAsked && batteries.AreAllVerified);
+            return cannotTell ? Refusal.VoltageUnknown : Refusal.NotReady;
         }
 
         double deviation = (batteries.NominalVolts(now) / settings[SettingTable.NominalVoltage]) - 1 ?? 0;

@@ -34,6 +34,8 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>By ascending id.</summary>
     public IEnumerable<IBatteryDriver> Drivers => _drivers.OfType<IBatteryDriver>();
 
+    public bool AreAllVerified => Array.TrueForAll(_drivers, static driver => driver?.Battery.IsVerified != false);
+
     public bool HaveHeatersAnswered => Array.TrueForAll(_drivers, driver => driver?.IsHeaterPending != true);
 
     protected virtual bool WritesBySdo => true;

@@ -143,8 +143,8 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 + $"which is {Settings()[SettingTable.NominalVoltage]} V. Set that in the configuration file, and restart.",
             Refusal.NothingToWake => "Only packs with switches of their own fall asleep. Give ON for these batteries.",
             Refusal.WakeLimit => "Wake has been given three times in five minutes. Wait, or press each pack's own button.",
-            Refusal.VoltageUnknown => "No pack has ever answered, so the voltage that they can take is not known. "
-                + "Press a pack's own button, or set battery.nominal_v.",
+            Refusal.VoltageUnknown => "The packs' model is not known: they are asleep, too empty to tell, or not all alike. "
+                + "Press a sleeping pack's own button, or set battery.nominal_v.",
             Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
             _ => throw new ArgumentOutOfRangeException(nameof(result)),
         };
@@ -175,10 +175,16 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             _ => null,
         };
 
-    /// <summary>Reset is advised only where it does something.</summary>
+    /// <summary>The table's message, unless the profile makes its advice wrong.</summary>
     private string TemplateOf(ActiveFault fault)
     {
         string usual = FaultTable.Of(fault.Fault).Message;
+        bool isOfVoltage = fault.Fault is Fault.BatteryOvervoltage or Fault.BatteryUndervoltage or Fault.DeepDischarge;
+        if (isOfVoltage && profile.ModelVolts.Count > 0 && !Settings().IsUsersChoice(SettingTable.NominalVoltage))
+        {
+            return $"{usual} But its model is not known yet, so that may be wrong: set battery.nominal_v.";
+        }
+
         if (fault.Fault != Fault.BatteryAlarm || fault.Detail == 0)
         {
             return usual;

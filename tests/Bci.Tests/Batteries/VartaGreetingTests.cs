@@ -70,7 +70,8 @@ public class VartaGreetingTests
         // 38 V is a 48 V module that is empty, or a 36 V one that is half full.
         make.Broadcast(() => ["181#7094000000000000", "281#C800C80000000000", capacities, "481#0C00000000000000"]);
         make.Scan();
-        Assert.Equal(Refusal.NotReady, make.Bench.Run(10).Give(Command.On));
+        Assert.NotEqual(Refusal.None, make.Bench.Run(10).Give(Command.On));
+        Assert.EndsWith("set battery.nominal_v.", make.Bench.RefusalMessage);
         Assert.Equal(SettingOrigin.Profile, make.Bench.Supervisor.Settings.OriginOf(SettingTable.NominalVoltage));
 
         capacities = "381#102710278813";

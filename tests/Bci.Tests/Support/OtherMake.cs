@@ -46,6 +46,7 @@ internal sealed class OtherMake
                 MasterNodeId = masterNodeId,
                 Profile = profile.Completed(limits),
             });
+        Bench.Rules.ForeignIdsBelongTo = profile.IsAloneOnBus ? profile.BatteryIds.First : null;
         Bench[11].Cable.IsPluggedIn = false;
     }
 
@@ -53,7 +54,7 @@ internal sealed class OtherMake
 
     public BatteryValues Values => Bench.Supervisor.Bank.Batteries[0];
 
-    public double ChargeLimitAmperes => Bench.Supervisor.Limits.BatteryCharge.Amperes;
+    public double ChargeLimitAmperes => Bench.Supervisor.Limits.Target.Amperes;
 
     public static OtherMake Of(string lines, double nominalVolts = 48) =>
         new(ProfileReader.Read(Demands + lines, "own.toml", _ => null), nominalVolts);
@@ -98,10 +99,11 @@ internal sealed class OtherMake
         });
     }
 
-    /// <summary>Plays a log of the corpus over and over.</summary>
+    /// <summary>Plays a log of the corpus over and over, without the errors of a bus whose nodes have gone.</summary>
     public void Play(string name)
     {
-        LoggedFrame[] log = [.. CanLog.Read(TextFile.StreamLines(Repository.Corpus($"logs/{name}.trc")), _ => { })];
+        var lines = TextFile.StreamLines(Repository.Corpus($"logs/{name}.trc"));
+        LoggedFrame[] log = [.. CanLog.Read(lines, _ => { }).Where(logged => !logged.Frame.IsError)];
         SimulatedBus.Tap cable = Bench.Rig.MasterBus.Attach((in _, _) => { });
         int next = 0;
         Bench.Rig.Clock.Add(now =>

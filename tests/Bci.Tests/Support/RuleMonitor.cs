@@ -62,6 +62,9 @@ internal sealed class RuleMonitor
 
     public HashSet<BankState> StatesSeen { get; } = [];
 
+    /// <summary>A battery whose frames do not bear its node id.</summary>
+    public int? ForeignIdsBelongTo { get; set; }
+
     private Supervisor Supervisor => _rig.Supervisor;
 
     private bool IsString => _rig.Installation.Mode == Mode.String;
@@ -110,6 +113,11 @@ internal sealed class RuleMonitor
             _heardAt[nodeId] = Now;
         }
 
+        if (port == Port.Master && ForeignIdsBelongTo is { } sender && frame.Id is < 0x580 or > 0x77F)
+        {
+            _heardAt[sender] = Now;
+        }
+
         bool isEmergency =
             port == Port.Master
             && frame is { Id: > 0x80 and <= 0xFF, Length: 8, IsExtended: false }
@@ -127,6 +135,11 @@ internal sealed class RuleMonitor
     /// <summary>A pack is heard when its reply ends.</summary>
     private void HearReply(CanFrame bytes)
     {
+        if (bytes.ToArray() is [_, _, 0, 0, 0, _, < 128 and var modbusUnit, _])
+        {
+            _heardAt[modbusUnit] = Now;
+        }
+
         string text = System.Text.Encoding.ASCII.GetString(bytes.ToArray());
         if (text.StartsWith("~20", StringComparison.Ordinal))
         {
