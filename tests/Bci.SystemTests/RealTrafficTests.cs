@@ -15,59 +15,67 @@ namespace Bci.SystemTests;
 /// <summary>Other people's recordings, played onto a bus at their own pace.</summary>
 public class RealTrafficTests
 {
-    private const string GreenCubesProfile = """
-        protocol = "pdo"
-        network.battery_ids = [12, 12]
-
-        [objects]
-        charge_request = { pdo = 2, byte = 0, type = "u16", per_unit = 16 }
-        soc = { pdo = 3, byte = 0, type = "u8" }
-        alarms = { pdo = 3, byte = 1, type = "u8" }
-        voltage = { pdo = 3, byte = 2, type = "u32", per_unit = 1024 }
-        current = { pdo = 3, byte = 6, type = "i16", per_unit = 16 }
-        discharge_limit = { pdo = 4, byte = 0, type = "u16", per_unit = 16 }
-        temperature = { pdo = 4, byte = 6, type = "i16", per_unit = 8 }
-
-        [defaults.battery]
-        nominal_v = 80
-        end_of_charge_v = 92
-        end_of_discharge_v = 70
-        capacity_ah = 300
-        max_charge_a = 100
-        max_discharge_a = 300
-        """;
-
-    [Fact]
-    public async Task A_vehicles_Green_Cubes_battery_is_read_and_connected()
+    [Theory]
+    [InlineData("green-cubes", "greencubes_vehicle", 28, 80, 84, 18.1, 34)]
+    [InlineData("acuity", "acuity_standby_with_charger", 42, 80, 82.06, 30.2, 62)]
+    [InlineData("acuity", "acuity_sdo_programming", 42, 24, 27.1, 29.1, 0)]
+    public async Task A_logs_battery_is_found_read_and_connected(
+        string profile,
+        string name,
+        int nodeId,
+        double nominalVolts,
+        double volts,
+        double celsius,
+        double percent)
     {
-        string path = Repository.Corpus("logs/greencubes_vehicle.trc");
-        LoggedFrame[] log = [.. CanLog.Read(TextFile.StreamLines(path), _ => { })];
         await using var buses = new SocketcandServer(new IPEndPoint(IPAddress.Loopback, 0), "can0");
         await using CanBus vehicle = await CanBus.OpenAsync(buses.AddressOf("can0"), default);
-        using var folder = new TemporaryFolder();
         using var bci = new Installed(
-            $$"""
-            master.bus = '{{buses.AddressOf("can0")}}'
-            bank = { profile = '{{folder.Save(
-                "green-cubes.toml",
-                GreenCubesProfile
-            )}}', batteries = [12], missing_after_s = 10 }
-            control.auto_on = true
-            """);
+            $"master.bus = '{buses.AddressOf("can0")}'\nbank = {{ profile = '{profile}', missing_after_s = 10 }}\n"
+                + $"control.auto_on = true\n{Installed.LimitsFor(nominalVolts)}");
         using var parked = new CancellationTokenSource();
-        Task playing = PlayAsync(log, vehicle, parked.Token);
+        Task playing = PlayAsync(Read(name), vehicle, parked.Token);
 
         await bci.StartAsync();
+
+        // The programming log has a pause that is almost as long as a scan.
+        await Eventually.GetAsync(() => bci.RunAsync("scan"), scan => scan.ExitCode == 0);
         await bci.UntilAsync("on");
         JsonNode status = await bci.StatusAsync();
         await parked.CancelAsync();
         await playing;
 
-        Assert.Equal(84, (double)status["bank"]["voltage_v"], 1.5);
-        Assert.Equal(34, (double)status["bank"]["soc_percent"]);
-        Assert.Equal(18.1, (double)status["bank"]["temperature_max_c"], 0.2);
+        Assert.Equal(nodeId, (int)Assert.Single(status["batteries"].AsArray())["node"]);
+        Assert.Equal(volts, (double)status["bank"]["voltage_v"], 1.5);
+        Assert.Equal(percent, (double)status["bank"]["soc_percent"]);
+        Assert.Equal(celsius, (double)status["bank"]["temperature_max_c"], 0.2);
         Assert.Empty(status["other_devices"].AsArray());
+        Assert.Empty(status["warnings"].AsArray());
     }
+
+    [Fact]
+    public async Task A_scan_with_the_wrong_profile_names_the_nodes_and_the_profile_that_fits()
+    {
+        await using var buses = new SocketcandServer(new IPEndPoint(IPAddress.Loopback, 0), "can0");
+        await using CanBus vehicle = await CanBus.OpenAsync(buses.AddressOf("can0"), default);
+        using var parked = new CancellationTokenSource();
+        Task playing = PlayAsync(Read("greencubes_vehicle"), vehicle, parked.Token);
+
+        Outcome scan = await Child.RunAsync(Child.Bci, "scan", "--bus", $"{buses.AddressOf("can0")}", "--profile", "varta");
+        await parked.CancelAsync();
+        await playing;
+
+        Assert.Equal(1, scan.ExitCode);
+        Assert.Matches("38, 39, 40, 44. Profile green-cubes fits 28.", scan.Error);
+    }
+
+    /// <summary>Without the errors of a bus whose nodes have gone.</summary>
+    private static LoggedFrame[] Read(string name) =>
+        [
+            .. CanLog
+                .Read(TextFile.StreamLines(Repository.Corpus($"logs/{name}.trc")), _ => { })
+                .Where(logged => !logged.Frame.IsError),
+        ];
 
     /// <summary>Over and over.</summary>
     private static async Task PlayAsync(LoggedFrame[] log, CanBus bus, CancellationToken stop)

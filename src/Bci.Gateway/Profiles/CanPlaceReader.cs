@@ -106,7 +106,8 @@ internal sealed class CanPlaceReader(TomlReader toml, EdsFile? eds, bool mayAsk)
 
         Toml.Refuse(
             key,
-            $"{key}: the EDS must describe {address} as a number of at most four bytes. Or add its type, such as type = \"u16\".");
+            $"{key}: the EDS must describe {address} as a number of at most four bytes. "
+                + "Or add its type, such as type = \"u16\".");
         return null;
     }
 }

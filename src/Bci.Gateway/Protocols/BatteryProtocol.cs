@@ -45,7 +45,8 @@ internal abstract class BatteryProtocol
     /// <summary>Whether a profile that names no protocol is of this one, by the places that it has.</summary>
     public virtual bool Suits(TomlReader profile) => false;
 
-    public virtual PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) => new CanPlaceReader(toml, eds, mayAsk: HasObjectDictionary);
+    public virtual PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) =>
+        new CanPlaceReader(toml, eds, mayAsk: HasObjectDictionary);
 
     public abstract ProfileFields ReadFields(TomlReader toml, PlaceReader places);
 

@@ -20,7 +20,8 @@ internal sealed partial record NamePattern(Quantity Quantity, string[] Needs, st
     private const string NotMeasured = "limit threshold alarm warning request requested calibration offset gain";
     private const string NotPresent = $"{NotMeasured} {Lowest} {Highest} avg average";
 
-    public static readonly NamePattern Flags = new(Quantity.Alarms, ["fault faults error errors alarm alarms status"], "reset history count", 1);
+    public static readonly NamePattern Flags =
+        new(Quantity.Alarms, ["fault faults error errors alarm alarms status"], "reset history count", 1);
 
     public static readonly NamePattern[] All =
     [

@@ -39,7 +39,7 @@ internal static class ConfigurationAdvice
 
         if (!installation.Profile.Has(Quantity.Alarms))
         {
-            yield return $"Profile {installation.Profile.Name} has no alarm flags, so only the rules under [protection] guard it.";
+            yield return $"Profile {installation.Profile.Name} has no alarm flags, so only [protection] guards the bank.";
         }
 
         if (installation.Profile.Demands.Count > 0 && RulesWithoutLevel(configuration) is [_, ..] unset)

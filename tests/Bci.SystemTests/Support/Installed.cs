@@ -33,6 +33,11 @@ internal sealed class Installed : IDisposable
     public string Contactors =>
         string.Concat(ContactorNames.Select(name => File.ReadAllText(Path.Combine(_wiringFolder, name)).Trim()));
 
+    /// <summary>For a profile that demands them.</summary>
+    public static string LimitsFor(double nominalVolts) =>
+        $"battery = {{ nominal_v = {nominalVolts}, end_of_charge_v = {1.2 * nominalVolts:0.#}, "
+        + $"end_of_discharge_v = {0.85 * nominalVolts:0.#}, capacity_ah = 100, max_charge_a = 40, max_discharge_a = 100 }}";
+
     public void Configure(string lines, int httpPort = 0) => Folder.Save("bci.toml", $"""
         state_dir = "state"
         http.listen = "127.0.0.1:{httpPort}"

@@ -17,7 +17,7 @@ namespace Bci.Tests.Batteries;
 public class OwnProfileTests
 {
     /// <summary>These places are made up, as the simulated cabinet's are.</summary>
-    internal static readonly string CompletedCegasa = BuiltInProfiles.File("cegasa.toml").Replace("[objects]\n", """
+    private static readonly string CompletedCegasa = BuiltInProfiles.File("cegasa.toml").Replace("[objects]\n", """
         [objects]
         voltage = { at = "0x6060:0", type = "u32", per_unit = 1024 }
         current = { at = "0x2010:0", type = "i32", per_unit = 1000 }
@@ -36,7 +36,7 @@ public class OwnProfileTests
         string page = File.ReadAllText(Repository.PathOf("docs/add-your-battery.md"));
         string[] examples = [.. page.Split("```toml\n").Skip(1).Select(rest => rest.Split("```")[0])];
         string withoutAlarms = Regex.Replace(examples[0], @"(?m)^(alarms|\[alarms\]|names|undervoltage_bits)( .*)?$", "");
-        string text = withFlags ? withoutAlarms + examples[1] : examples[0];
+        string text = withFlags ? withoutAlarms + examples.Single(example => example.StartsWith("[[flags]]")) : examples[0];
         var bench = new Bench(
             new RigOptions
             {
@@ -92,6 +92,18 @@ public class OwnProfileTests
         Assert.Equal(["battery_alarm 2"], bench.Run(1).Alarms);
         Assert.DoesNotContain(bench.MasterFrames, sent =>
             sent.Frame.Id == 0 || (sent.Frame.Id == 0x602 && sent.Frame[0] != 0x40));
+    }
+
+    [Fact]
+    public void A_high_cell_of_a_cabinet_must_be_back_for_30_s_before_its_alarm_ends()
+    {
+        Bench bench = Cegasa().Connected();
+        bench[2].Overrides[new(0x2022, 2)] = 3900;
+        bench.Until(() => bench.Alarms.Contains("cell_overvoltage 2"), 15);
+
+        bench[2].Overrides[new(0x2022, 2)] = 3300;
+
+        Assert.InRange(bench.Until(() => bench.Alarms.Length == 0, 60), 30, 36);
     }
 
     [Fact]

@@ -144,7 +144,8 @@ public class ProfileLanguageTests
     [InlineData(0x78, "0x2200:0", "its vendor id")]
     public void A_write_that_is_refused_or_is_for_another_vendor_is_a_warning(int vendorId, string place, string cause)
     {
-        var make = OtherMake.Of($"identity.vendor_id = {vendorId}\n{AskedVoltage}[[setup]]\nat = '{place}'\ntype = 'u16'\nvalue = 5");
+        var make = OtherMake.Of(
+            $"identity.vendor_id = {vendorId}\n{AskedVoltage}[[setup]]\nat = '{place}'\ntype = 'u16'\nvalue = 5");
         ObjectDictionary battery = make.AddNode(7, [.. Basics, ("0x2200:0", Unsigned16, 0)]);
 
         Bench bench = make.Connect();

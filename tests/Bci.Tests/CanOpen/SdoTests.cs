@@ -117,6 +117,18 @@ public class SdoTests
     }
 
     [Fact]
+    public void Such_a_monitors_zero_is_a_value_and_its_later_answers_need_no_second_request()
+    {
+        SdoClient client = Reading(0x1000, 0, "585#4000100000000000 585#8000000000000206");
+        Assert.Equal((true, 0ul), (client.Succeeded, client.Value));
+
+        client = Reading(0x6060, 0, "585#40606000CD340000 585#8060600001000405");
+        client.Upload(ObjectAddress.At(0x1000, 0), default);
+        client.Receive(CanFrame.Parse("585#4000100000000000"), default);
+        Assert.Equal((true, 0ul), (client.Succeeded, client.Value));
+    }
+
+    [Fact]
     public void Transfers_of_any_length_arrive_whole() =>
         Gen.Select(Gen.Byte.Array[0, 2000], Gen.Bool, Gen.Bool)
             .Sample(

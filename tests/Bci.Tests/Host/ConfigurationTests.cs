@@ -34,8 +34,10 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[bank]|series = 4|parallel = 25|missing_after_s = 1", "6: bank.missing_after_s must be at least 1.7")]
     [InlineData(
         "[bank]|profile = 'superb'",
-        "4: bank.profile: there is no profile 'superb'. Write cegasa, cia418, seplos, super-b, varta, or the path"
+        "4: bank.profile: there is no profile 'superb'. Write acuity, cegasa, cia418, green-cubes, inventus, nilar, seplos, "
     )]
+    [InlineData("bank.profile = 'nilar'", "3: battery.max_charge_a is missing. Profile nilar does not know it")]
+    [InlineData("bank.greet = true", "3: bank.greet needs a profile with [greeting]")]
     [InlineData("io.main_low = 'gpio:/dev/gpiochip0:17'", "3: io.main_low is on gpio:gpiochip0:17, and so is io.main_high.")]
     [InlineData("modbus.listen = '0.0.0.0:8418'", "3: modbus.listen and http.listen both have port 8418.")]
     [InlineData("bank.soc\u00A0=\u2009'a\u00A0b'", "3: bank.soc must be \"lowest\" or \"average\", not \"a\u00A0b\".")]

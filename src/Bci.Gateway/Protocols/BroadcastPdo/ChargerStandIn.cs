@@ -6,7 +6,7 @@ using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
-/// <summary>Greets batteries as their maker's charger does: with its heartbeat, its status, and consent to their set-up.</summary>
+/// <summary>Greets batteries as their maker's charger does: by heartbeat, status, and consent to their set-up.</summary>
 /// <remarks>It keeps silent while a real charger has that node id.</remarks>
 internal sealed class ChargerStandIn(Greeting greeting, IFrameSink bus)
 {
@@ -15,14 +15,7 @@ internal sealed class ChargerStandIn(Greeting greeting, IFrameSink bus)
     private static readonly TimeSpan RealChargerTimeout = TimeSpan.FromSeconds(3);
 
     private readonly Dictionary<ObjectAddress, (uint Value, int Length)> _written = new(MaxObjects);
-    private readonly PeriodicSender _sender = new(
-        [
-            new(CanFrame.Data(CobId.Heartbeat + greeting.NodeId, 1, (ulong)NmtState.Operational), TimeSpan.FromSeconds(0.5)),
-            new(
-                CanFrame.Data(CobId.FirstTransmitPdo + greeting.NodeId, 8, (ulong)greeting.StatusBits << (8 * greeting.StatusByte)),
-                TimeSpan.FromSeconds(0.2)),
-        ],
-        bus);
+    private readonly PeriodicSender _sender = new(FramesOf(greeting), bus);
 
     /// <summary>When it began to greet, or will. Null before its first step.</summary>
     public TimeSpan? GreetsFrom { get; private set; }
@@ -43,6 +36,16 @@ internal sealed class ChargerStandIn(Greeting greeting, IFrameSink bus)
     {
         GreetsFrom ??= now + RealChargerTimeout;
         return now < GreetsFrom ? GreetsFrom.Value : _sender.Step(now);
+    }
+
+    private static PeriodicFrame[] FramesOf(Greeting greeting)
+    {
+        ulong status = (ulong)greeting.StatusBits << (8 * greeting.StatusByte);
+        return
+        [
+            new(CanFrame.Data(CobId.Heartbeat + greeting.NodeId, 1, (ulong)NmtState.Operational), TimeSpan.FromSeconds(0.5)),
+            new(CanFrame.Data(CobId.FirstTransmitPdo + greeting.NodeId, 8, status), TimeSpan.FromSeconds(0.2)),
+        ];
     }
 
     private void Answer(in CanFrame request)

@@ -113,7 +113,8 @@ internal static class VartaCommands
         void Print(VartaErrors errors)
         {
             session.Line($"The last errors: {string.Join(' ', errors.History)}");
-            var counted = errors.Counts.Index().Where(error => error.Item != 0 || errors.History.Contains((ulong)error.Index + 1));
+            session.Line($"They mean: {string.Join("; ", errors.HistoryNames)}");
+            var counted = errors.Counts.Index().Where(error => error.Item != 0);
             session.Table([">Error", ">Count", "Meaning"], counted.Select(error => RowOf((ulong)error.Index + 1, error.Item)));
         }
     }

@@ -108,7 +108,8 @@ internal sealed class ModbusLine(IFrameSink wire)
         {
             [WriteRegister, _, _, var high, var low] => (uint)((high << 8) | low),
             [ReadHolding or ReadInput, 2, _, _] when registerBytes == 2 => BinaryPrimitives.ReadUInt16BigEndian(answer[3..]),
-            [ReadHolding or ReadInput, 4, _, _, _, _] when registerBytes == 4 => BinaryPrimitives.ReadUInt32BigEndian(answer[3..]),
+            [ReadHolding or ReadInput, 4, _, _, _, _] when registerBytes == 4 =>
+                BinaryPrimitives.ReadUInt32BigEndian(answer[3..]),
             _ => null,
         };
         WasAnswered = Value is not null || (answer[1] & ExceptionFlag) != 0;

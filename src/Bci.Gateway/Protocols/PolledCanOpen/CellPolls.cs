@@ -38,11 +38,9 @@ internal sealed class CellPolls(
     private Measurements Extremes => lowest.AsMeasurement | highest.AsMeasurement;
 
     private int CellCount =>
-        (int)
-            Math.Clamp(
-                context.Profile.CellCount ?? driver.Battery.CellCount ?? Math.Round(context.NominalVoltage.Volts / LowestUsualCellVolts),
-                1,
-                MaxCells);
+        context.Profile.CellCount ?? (int)Math.Clamp(driver.Battery.CellCount ?? CellsByVoltage, 1, MaxCells);
+
+    private double CellsByVoltage => Math.Round(context.NominalVoltage.Volts / LowestUsualCellVolts);
 
     /// <summary>The battery has said that it lacks this, or its profile has no object for it.</summary>
     public void StandIn(Quantity lacking, TimeSpan now)

@@ -8,7 +8,12 @@ internal static class ProfileCommands
 {
     public static Command New()
     {
-        var eds = new Option<string>("--eds") { Description = "The battery's EDS or DCF file.", HelpName = "FILE", Required = true };
+        var eds = new Option<string>("--eds")
+        {
+            Description = "The battery's EDS or DCF file.",
+            HelpName = "FILE",
+            Required = true,
+        };
         return CommandTree.Define(
             "new",
             "Print a draft of a battery profile, with each guess marked for you to check.",
