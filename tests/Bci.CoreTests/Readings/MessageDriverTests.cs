@@ -71,6 +71,9 @@ public class MessageDriverTests
                         (Quantity.Voltage, 25),
                         (Quantity.Current, 0),
                         (Quantity.Alarms, 0),
+                        (Quantity.Warnings, 0),
+                        (Quantity.Status, 0x0C),
+                        (Quantity.ChargeStatus, 0),
                     ])
                     .DistinctBy(field => field.Item1))
             {

@@ -204,7 +204,7 @@ public class RoutesTests
             }
         }
 
-        Assert.Equal(15, done.Count);
+        Assert.Equal(16, done.Count);
 
         bool Fits(JsonNode value, JsonNode schema)
         {
