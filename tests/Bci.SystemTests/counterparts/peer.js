@@ -59,7 +59,8 @@ function revive(device, value) {
 async function call({ bus, id, method, args }) {
     const key = `${bus} ${id}`;
     if (!devices.has(key)) {
-        devices.set(key, await create(bus, id || undefined, true));
+        // LSS adds an identity, which a file that is to be loaded brings along.
+        devices.set(key, await create(bus, id || undefined, method !== 'eds.load'));
     }
 
     const device = devices.get(key);
