@@ -2,6 +2,7 @@ using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Events;
+using Bci.Core.Faults;
 using Bci.Core.Heating;
 using Bci.Core.Substrings;
 using Bci.Core.Supervision;
@@ -108,7 +109,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         CommandResult result = Supervisor.Execute(command, source, ReadInputs(), now);
 
         // Such a battery has an alarm until it has closed, so ON is refused. It must never close on a bus that is not charged.
-        if (command == Command.On && result.Refusal == Refusal.Alarm && IsOpen)
+        if (command == Command.On && result.Refusal == Refusal.Alarm && IsOpen && HasOnlyBatteryAlarms())
         {
             Master.ConnectBatteries(now);
         }
@@ -173,6 +174,10 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         _mustEvaluate |= Io.Lines.HasNewFault;
         return _mustEvaluate ? now : Deadline.Earliest(next, Supervisor.NextEvaluationAt);
     }
+
+    /// <summary>Any other may mean that a contactor is welded, or that the battery must stay apart.</summary>
+    private bool HasOnlyBatteryAlarms() =>
+        Supervisor.Alarms.Active is [_, ..] alarms && alarms.ToArray().All(alarm => alarm.Fault == Fault.BatteryAlarm);
 
     private void Evaluate()
     {

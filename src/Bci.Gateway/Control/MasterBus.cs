@@ -113,7 +113,10 @@ internal sealed class MasterBus : IBusService, IFrameSink
     {
         foreach (IBatteryDriver driver in Batteries.Drivers.Where(driver => driver.Battery.Condition != BatteryCondition.Healthy))
         {
-            Batteries.Connect(driver, now);
+            if (Profile.States?.MayConnectWith(driver.Battery.AlarmBits.At(now)) != false)
+            {
+                Batteries.Connect(driver, now);
+            }
         }
     }
 

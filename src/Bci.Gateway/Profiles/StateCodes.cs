@@ -5,6 +5,11 @@ namespace Bci.Gateway.Profiles;
 /// </summary>
 internal sealed record StateCodes(int[] Healthy, int[] Bad)
 {
+    /// <summary>The states in which it may be told to connect. Null is all.</summary>
+    public int[]? Connectable { get; init; }
+
+    public bool MayConnectWith(uint? alarmBits) => Connectable?.Any(code => AlarmBitsOf(code) == alarmBits) != false;
+
     public uint AlarmBitsOf(long code)
     {
         if (Array.IndexOf(Healthy, (int)code) >= 0)

@@ -9,6 +9,7 @@ namespace Bci.Gateway.Protocols;
 /// </summary>
 internal sealed class BatteryReader
 {
+    private readonly DriverContext _context;
     private readonly StateCodes? _states;
     private readonly Quantity[] _guards;
     private readonly TimeSpan?[] _guardsTakenAt;
@@ -17,6 +18,7 @@ internal sealed class BatteryReader
 
     public BatteryReader(int nodeId, DriverContext context, BatteryProfile profile, bool hasFixedId, TimeSpan now)
     {
+        _context = context;
         _states = profile.States;
         _guards = [.. profile.Objects.Where(source => source.GuardsBank).Select(source => source.Quantity)];
         _hasAlarms = profile.Has(Quantity.Alarms);
@@ -48,6 +50,11 @@ internal sealed class BatteryReader
     /// <param name="now">The time.</param>
     public void Take(Quantity quantity, double? value, TimeSpan takenAt, TimeSpan lifetime, TimeSpan now)
     {
+        if (quantity == Quantity.DischargeLimit && value > _context.MaxDischargeAmperes)
+        {
+            value = _context.MaxDischargeAmperes;
+        }
+
         if (quantity != Quantity.Alarms)
         {
             Readings.Store(Battery, quantity, value, takenAt, lifetime);

@@ -65,6 +65,9 @@ internal sealed class DriverContext(
 
     public double MaxChargeAmperes { get; private set; }
 
+    /// <summary>Where the profile demands this from the user, it bounds the battery's own limit.</summary>
+    public double? MaxDischargeAmperes { get; private set; }
+
     /// <summary>
     /// The least time between two PDOs of one kind, so that the whole bank's cannot take more than 15 % of the bus.
     /// </summary>
@@ -88,6 +91,8 @@ internal sealed class DriverContext(
         LowCellVolts = settings.Find(SettingTable.RuleFor(Fault.CellUndervoltage).Warning.Value);
         HighCellVolts = settings.Find(SettingTable.RuleFor(Fault.CellOvervoltage).Warning.Value);
         MaxChargeAmperes = settings[SettingTable.MaxChargeCurrent];
+        bool isDemanded = profile.Demands.Contains(SettingTable.MaxDischargeCurrent);
+        MaxDischargeAmperes = isDemanded ? settings[SettingTable.MaxDischargeCurrent] : null;
         PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / PeriodsUntilMissing);
 
         // A string that leaves cannot wait that long, and sends no noise.

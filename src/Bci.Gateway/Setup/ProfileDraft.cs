@@ -41,6 +41,9 @@ internal sealed class ProfileDraft
             # Take this out if the controller may map the battery's PDOs, and start and reset it.
             read_only = true
 
+            # A battery that sends no charge request is charged only with this line, or with [limits].
+            # charges_at_max_current = true
+
             # An EDS has no limits, so bci.toml must give these.
             demands = [
               "battery.nominal_v", "battery.end_of_charge_v", "battery.end_of_discharge_v",
@@ -56,6 +59,15 @@ internal sealed class ProfileDraft
         }
 
         WriteFlags();
+        _text.AppendLine(
+            """
+
+            # Cautious levels, which are not the maker's. Add its own for the cells and the currents.
+            [defaults.protection]
+            charge_undertemperature = { warning_c = 0, alarm_c = 0 }
+            charge_overtemperature = { warning_c = 50, alarm_c = 55 }
+            discharge_overtemperature = { warning_c = 60, alarm_c = 65 }
+            """);
         return _text.ToString();
     }
 

@@ -121,7 +121,10 @@ internal sealed class ProfileReader
         }
 
         int[] bad = _toml.WholeList("alarms.codes", 0, int.MaxValue) ?? [];
-        return new StateCodes(healthy, [.. bad.Take(31)]);
+        return new StateCodes(healthy, [.. bad.Take(31)])
+        {
+            Connectable = _toml.WholeList("alarms.connect_codes", 0, int.MaxValue),
+        };
     }
 
     private BatteryProfile WithNetwork(BatteryProfile profile)

@@ -104,7 +104,13 @@ internal static class ConfigurationAdvice
         if (!sourcesOfRequest.Any(profile.Has) && profile.Tables?.CRates is null && !profile.ChargesAtMaxCurrent)
         {
             yield return $"Profile {profile.Name} has no charge request, charge limit, largest charge current or "
-                + "limits.charge_c_rate, so the bank is never charged (no_charge_request).";
+                + "limits.charge_c_rate, so the bank is never charged (no_charge_request). "
+                + "Add [limits] or charges_at_max_current = true to the profile.";
+        }
+
+        if (profile.Tables?.CRates is not null && !profile.Measures(Gauge.Coldest))
+        {
+            yield return $"Profile {profile.Name} has [limits] but no temperature, so the bank is never charged.";
         }
 
         bool hasHeater =

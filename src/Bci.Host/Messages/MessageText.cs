@@ -193,7 +193,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         const string WithoutReset = "Battery {0} reports an alarm ({1}). Remove the cause; if the alarm stays, see its manual.";
         bool resetsByNmt = ProtocolRegistry.Of(profile).HasObjectDictionary && profile.MayUsePdos;
         string advice = resetsByNmt || profile.Sends.Reset.Count > 0 ? usual : WithoutReset;
-        return profile.Sends.Connect.Count > 0 ? $"{advice} If its own contactor is open, ON tells it to close." : advice;
+        return profile.Sends.Connect.Count > 0 ? $"{advice} If its own contactor is open, ON may tell it to close." : advice;
     }
 
     private string? DetailOf(ActiveFault fault) =>
@@ -231,7 +231,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.ChargerFault => string.Join(", ", ElconModule.Status.Name((uint)fault.Detail)),
             Fault.BatteryWriteFailed when fault.Detail == NodeAccess.VendorId.Index && ProtocolRegistry.Of(profile).IsOnCan =>
                 "its vendor id is not identity.vendor_id. Check bank.profile.",
-            Fault.BatteryWriteFailed => $"{PlaceAt(fault.Detail)}. Check its type and value in the profile.",
+            Fault.BatteryWriteFailed => $"{PlaceAt(fault.Detail)}. Check the connection, and its type and value in the profile.",
             Fault.GreetingFailed when fault.Detail == 0 =>
                 "They have not set the charger up. Their firmware may expect another exchange, so use the maker's charger.",
             Fault.GreetingFailed =>

@@ -160,14 +160,24 @@ public class ProfileLanguageTests
     {
         var make = OtherMake.Of(
             $"read_only = true\n{OfVendor}{AskedVoltage}objects.alarms = {{ at = '0x3000:1', type = 'u16' }}\n"
-                + "alarms.healthy_codes = [15]\n[[connect]]\nat = '0x3001:0'\ntype = 'u8'\nvalue = 1");
+                + "alarms = { healthy_codes = [15], codes = [1, 2], connect_codes = [2] }\n"
+                + "[[connect]]\nat = '0x3001:0'\ntype = 'u8'\nvalue = 1");
         ObjectDictionary cabinet = make.AddNode(2, [.. Basics, ("0x3000:1", Unsigned16, 2), ("0x3001:0", Unsigned8, 0)]);
         cabinet[0x3001].Written = () => cabinet[0x3000, 1].Set(15);
         make.Scan();
         Bench bench = make.Bench.Run(10);
         bench.Give(Command.Reset);
         Assert.Equal(["battery_alarm 2"], bench.Run(10).Alarms);
-        Assert.EndsWith("ON tells it to close.", bench.FirstAlarmMessage);
+        Assert.EndsWith("ON may tell it to close.", bench.FirstAlarmMessage);
+
+        // Neither after a breakdown, nor beside another alarm.
+        cabinet[0x3000, 1].Set(1);
+        bench.Run(2).Give(Command.On);
+        cabinet[0x3000, 1].Set(2);
+        cabinet[0x2101].Set(6500);
+        bench.Run(8).Give(Command.On);
+        cabinet[0x2101].Set(5000);
+        Assert.Equal(["battery_alarm 2"], bench.Run(8).Alarms);
 
         Assert.Equal(Refusal.Alarm, bench.Give(Command.On));
         Assert.Equal(BankState.Off, bench.Run(2).State);

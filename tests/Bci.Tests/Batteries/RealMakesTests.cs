@@ -35,6 +35,7 @@ public class RealMakesTests
 
         Assert.Equal((BankState.On, alarmsBefore), (bench.Run(60).State, bench.Count(EventKind.AlarmRaised)));
         Assert.Empty(bench.Warnings);
+        Assert.Equal(100, bench.Supervisor.Limits.Discharge.Amperes);
         Assert.Equal(volts, make.Values.Voltage.Value.Volts, 0.5);
         Assert.Equal(celsius, make.Values.TemperatureMax.Value.Celsius, 0.2);
         Assert.Equal(percent, make.Values.Soc.Value.Percent);
@@ -114,6 +115,18 @@ public class RealMakesTests
 
         Assert.Equal((alarms, opens), (string.Join(", ", bench.Alarms), bench.State != BankState.On));
         Assert.Equal(0, make.ChargeLimitAmperes);
+    }
+
+    [Fact]
+    public void A_hot_battery_opens_the_bank_without_a_flag()
+    {
+        var make = OtherMake.BuiltIn("inventus", 25.6);
+        ObjectDictionary inventus = AddInventus(make);
+        Bench bench = make.Connect();
+
+        inventus[0x6010].Set(90 * 8);
+
+        Assert.Equal(["discharge_overtemperature 49"], bench.Run(20).Alarms);
     }
 
     [Fact]
