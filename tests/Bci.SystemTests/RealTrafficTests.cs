@@ -6,7 +6,6 @@ using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Socketcand;
 using Bci.CanOpen.Logs;
 using Bci.CanOpen.Text;
-using Bci.Host.Platform;
 using Bci.SystemTests.Support;
 using Bci.Testing;
 

@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
-using Bci.CanOpen.Eds;
 using Bci.Gateway.Toml;
 
 namespace Bci.Gateway.Profiles;

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.CanOpen.Dictionary;
 
 namespace Bci.Gateway.Profiles;
 

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols;

@@ -1,5 +1,4 @@
 using Bci.Core.Banks;
-using Bci.Core.Text;
 using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols;

@@ -1,4 +1,3 @@
-using Bci.Core.Text;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Toml;
 

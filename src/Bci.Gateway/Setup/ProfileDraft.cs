@@ -1,7 +1,6 @@
 using System.Text;
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
-using Bci.CanOpen.Eds;
 using Bci.Core.Text;
 using Bci.Gateway.Profiles;
 

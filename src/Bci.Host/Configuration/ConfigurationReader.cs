@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
-using Bci.CanOpen.Links.Serial;
 using Bci.CanOpen.Text;
 using Bci.Core.Configuration;
 using Bci.Core.Text;

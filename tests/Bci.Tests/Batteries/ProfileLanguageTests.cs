@@ -1,7 +1,6 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.Core.Switching;
-using Bci.Gateway.Setup;
 using Bci.Gateway.Toml;
 using Bci.Tests.Support;
 using static Bci.CanOpen.DataType;

@@ -1,4 +1,3 @@
-using Bci.CanOpen;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Switching;

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.Host.Interfaces.Reports;
 using Bci.Simulation.Batteries;
 
 namespace Bci.Tests.Protocols;

@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
-using Bci.CanOpen.Eds;
 using Bci.CanOpen.Logs;
 using Bci.CanOpen.Nodes;
 using Bci.CanOpen.Text;

@@ -1,5 +1,3 @@
-using System.Net.Sockets;
-
 namespace Bci.CanOpen.Links.Serial;
 
 /// <summary>A TCP server whose bytes are passed on as a serial line's are.</summary>

@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
-using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 

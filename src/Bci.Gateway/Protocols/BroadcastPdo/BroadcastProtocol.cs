@@ -1,4 +1,3 @@
-using Bci.CanOpen;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;

@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
-using Bci.CanOpen.Nmt;
 using Bci.CanOpen.Sdo;
 using Bci.Gateway.Profiles;
 

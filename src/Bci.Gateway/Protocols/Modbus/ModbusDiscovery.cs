@@ -1,4 +1,3 @@
-using Bci.CanOpen.Frames;
 using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols.Modbus;

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.CanOpen.Frames;
 using Bci.Gateway.Polling;
 using Bci.Gateway.Profiles;
 
