@@ -116,8 +116,13 @@ internal sealed record BatteryProfile(
 
     public FlagRegister RegisterOf(Quantity quantity) => Registers.GetValueOrDefault(quantity, FlagRegister.Empty);
 
-    public IEnumerable<string> NamesOf(FlagBits flags) =>
-        RegisterOf(FlagRegister.Quantities.ElementAtOrDefault(flags.Register)).Name(flags.Bits);
+    public IEnumerable<string> NamesOf(FlagBits flags)
+    {
+        Quantity register = FlagRegister.Quantities.ElementAtOrDefault(flags.Register);
+        return register == Quantity.Alarms && States is not null
+            ? States.Name(flags.Bits, Alarms)
+            : RegisterOf(register).Name(flags.Bits);
+    }
 
     /// <summary>
     /// Only the low word of the device type counts. Some batteries are reported to leave it zero, and are known by their

@@ -71,5 +71,8 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
     public IEnumerable<string> Name(uint raised) =>
         Enumerable.Range(0, MaxFlags).Where(bit => ((raised >> bit) & 1) != 0).Select(NameOf);
 
-    private string NameOf(int bit) => _flags.ElementAtOrDefault(bit)?.Name is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}";
+    /// <summary>Empty for a flag that has no name.</summary>
+    public string NameAt(int bit) => _flags.ElementAtOrDefault(bit)?.Name ?? "";
+
+    private string NameOf(int bit) => NameAt(bit) is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}";
 }

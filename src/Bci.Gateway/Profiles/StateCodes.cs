@@ -10,6 +10,13 @@ internal sealed record StateCodes(int[] Healthy, int[] Bad)
 
     public bool MayConnectWith(uint? alarmBits) => Connectable?.Any(code => AlarmBitsOf(code) == alarmBits) != false;
 
+    /// <summary>By the battery's own numbers, since the bits are only ours.</summary>
+    public IEnumerable<string> Name(uint alarmBits, FlagRegister names) =>
+        Enumerable
+            .Range(0, Bad.Length + 1)
+            .Where(bit => ((alarmBits >> bit) & 1) != 0)
+            .Select(bit => bit < Bad.Length ? $"state {Bad[bit]}: {names.NameAt(bit)}".TrimEnd(':', ' ') : "an unknown state");
+
     public uint AlarmBitsOf(long code)
     {
         if (Array.IndexOf(Healthy, (int)code) >= 0)

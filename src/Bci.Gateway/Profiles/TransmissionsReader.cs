@@ -68,6 +68,11 @@ internal sealed class TransmissionsReader(TomlReader toml, PlaceReader places, b
             return null;
         }
 
+        if (rawId == CobId.Nmt && data is not [(byte)NmtCommand.Start, _])
+        {
+            toml.Refuse(key, $"{key} would stop or reset nodes over and over. With can_id = 0, data must be [1, NODE].");
+        }
+
         return rawId is null || period is null
             ? null
             : new PeriodicFrame(new CanFrame(rawId.Value, data.Length, LittleEndian.Read(data)), period.Value);

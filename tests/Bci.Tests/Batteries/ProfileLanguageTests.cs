@@ -200,6 +200,7 @@ public class ProfileLanguageTests
     [InlineData($"{AskedVoltage}[[setup]]\npdo = 1\nbyte = 0\ntype = 'u8'\nvalue = 1", "6: setup[1] must be an object")]
     [InlineData($"{AskedVoltage}[[send]]\ncan_id = 1\nperiod_s = 0.001", "8: send[1].period_s must be")]
     [InlineData($"{AskedVoltage}[[send]]\ncan_id = 1\nperiod_s = 1\ndata = [1,2,3,4,5,6,7,8,9]", "9: send[1].data has 9 bytes")]
+    [InlineData($"{AskedVoltage}[[send]]\ncan_id = 0\nperiod_s = 1\ndata = [0x81, 0]", "6: send[1] would stop or reset")]
     [InlineData("objects.voltage = { register = 1, type = 'u16' }\nnetwork.battery_ids = [1, 1]\nsync.period_s = 1", "7: ")]
     public void A_wrong_profile_gets_its_file_its_line_and_the_cause(string lines, string expected)
     {

@@ -75,6 +75,10 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
   const isScanning = scanning.isBusy || scanPercent !== null;
   const lastScan = useLoaded<Schemas['DevicesReport']>('devices', isScanning).value;
   const batteries = nodes.filter((each) => each.isBattery && each.isPresent);
+  const [hasScanned, setScanned] = useState(false);
+  const hasFoundNone = hasScanned && !isScanning && !lastScan?.scan_failed && batteries.length === 0;
+  const advice = useLoaded<Schemas['ScanAdvice']>(hasFoundNone ? 'devices/advice' : null).value;
+  const scan = () => scanning.run(() => command('scan').then(() => setScanned(true)));
   const node = stillThere(batteries, typed.node ?? factoryNode);
   const newNode =
     typed.newNode ??
@@ -84,7 +88,7 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
       wide
       title="Number and scan the batteries"
       tools={
-        <button type="button" class="primary" disabled={isScanning} onClick={() => scanning.run(() => command('scan'))}>
+        <button type="button" class="primary" disabled={isScanning} onClick={scan}>
           Scan
         </button>
       }
@@ -103,6 +107,11 @@ function Nodes({ nodes, live: { status, lone } }: { nodes: Node[]; live: Live })
       {!isScanning && lastScan?.scan_failed && (
         <Notice tone="alarm">The bus failed during the scan, so nothing was stored. Check the bus, and scan again.</Notice>
       )}
+      {advice?.fits.map((fit) => (
+        <Notice key={fit.profile} tone="warning">
+          No battery was found, but profile {fit.profile} fits node {fit.nodes.join(', ')}. Name it in bank.profile.
+        </Notice>
+      ))}
       {batteries.length > 0 && !status?.substrings && (
         <form
           class="row"

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 
