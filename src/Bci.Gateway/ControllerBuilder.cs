@@ -1,3 +1,4 @@
+using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
@@ -9,6 +10,7 @@ using Bci.Gateway.Io;
 using Bci.Gateway.Modules;
 using Bci.Gateway.Persistence;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Recording;
 using Bci.Gateway.Serving;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Substrings;
@@ -29,28 +31,40 @@ internal sealed class ControllerBuilder(
     IPersistence persistence,
     IRequestHandler requests)
 {
+    public IFlightLog? FlightLog { get; init; }
+
+    /// <summary>For <see cref="Role.Review"/>.</summary>
+    public RecordedPlant? Recorded { get; init; }
+
+    private bool Controls => installation.Role == Role.Control;
+
     /// <summary>The master bus alone also serves a tool that has no controller.</summary>
     public static MasterBus BuildMasterBus(Installation installation, IFrameSink wire, Action somethingUrgent, TimeSpan now)
     {
         BatteryProfile profile =
             installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
+        profile = installation.Role == Role.Control ? profile : profile.ReadOnly();
         return new MasterBus(installation, profile, wire, somethingUrgent, now);
     }
 
     public Controller Build(Settings settings, StoredState stored, TimeSpan now)
     {
         Controller? controller = null;
-        MasterBus master = BuildMasterBus(installation, wires[(int)Port.Master]!, () => controller?.NoteChange(), now);
+        IFrameSink?[] sinks = [.. Enum.GetValues<Port>().Select(port => SinkOf(port, () => controller?.Now ?? now))];
+        MasterBus master = BuildMasterBus(installation, sinks[(int)Port.Master]!, () => controller?.NoteChange(), now);
         var lines = new IoLines(LinesInUse(), localLines, master.Modules, master.Stalls);
         var io = new PlantIo(lines, new DeadMan(lines), persistence);
         var plc = new PlcWatch(stored.Retained.Plc);
         var ports = new PortServices();
         var learner = new NominalVoltageLearner(master.Batteries, requests);
         var interlocks = new Interlocks(master, lines, learner, plc, persistence, stored.IsLost);
-        ControllerWatch? above = installation.Mode == Mode.String ? new ControllerWatch(now) : null;
-        var faults = new GatewayFaults(io, master, ports, plc, above, interlocks, persistence);
+        ControllerWatch? above = installation.Mode == Mode.String && Controls ? new ControllerWatch(now) : null;
+        var faults = new GatewayFaults(io, master, ports, plc, above, interlocks, persistence) { Recorded = Recorded };
 
-        Bank bank = master.Batteries.Supervise(installation.Batteries ?? UsableBatteries(stored), settings, now);
+        Watcher? watcher = installation.Role is Role.Listen or Role.Ask ? new Watcher(installation, master, persistence) : null;
+        IReadOnlyList<int> batteries = installation.Batteries ?? (Controls ? UsableBatteries(stored) : stored.ScannedBatteries);
+        settings = watcher?.Fit(settings, batteries.Count) ?? settings;
+        Bank bank = master.Batteries.Supervise(batteries, settings, now);
         var supervisor = new Supervisor(
             installation.Mode,
             settings,
@@ -78,11 +92,37 @@ internal sealed class ControllerBuilder(
             Learner = learner,
             Persistence = persistence,
             ControllerAbove = above,
+            FlightLog = FlightLog,
+            Journal = FlightLog is not null && Controls ? new FlightJournal(FlightLog, supervisor, master.Batteries) : null,
+            Watcher = watcher,
+            Recorded = Recorded,
         };
         supervisor.Accepted = controller.CarryOut;
-        master.Discovery.ScanFinished = controller.AdoptScan;
-        StartPortServices(controller);
+        controller.Journal?.NoteCheckpoint(CheckpointCause.Start, now);
+        if (Controls)
+        {
+            master.Discovery.ScanFinished = controller.AdoptScan;
+            StartPortServices(controller, sinks);
+        }
+
         return controller;
+    }
+
+    /// <summary>Whatever its parts may try, a controller can send only what its role allows.</summary>
+    private IFrameSink? SinkOf(Port port, Func<TimeSpan> clock)
+    {
+        if (wires[(int)port] is not { } wire)
+        {
+            return null;
+        }
+
+        wire = FlightLog is null ? wire : new LoggedSink(port, wire, FlightLog, clock);
+        return installation.Role switch
+        {
+            Role.Control => wire,
+            Role.Ask => installation.Protocol.IsOnCan ? new QuestionsOnly(wire) : wire,
+            _ => new NoWire(),
+        };
     }
 
     /// <summary>A string BCI has no pre-charge contactor.</summary>
@@ -101,7 +141,7 @@ internal sealed class ControllerBuilder(
         ];
     }
 
-    private void StartPortServices(Controller controller)
+    private void StartPortServices(Controller controller, IFrameSink?[] sinks)
     {
         PortServices ports = controller.Ports;
         if (installation.Protocol.IsOnCan)
@@ -116,7 +156,7 @@ internal sealed class ControllerBuilder(
                 hasIoModules);
         }
 
-        if (wires[(int)Port.Slave] is { } slave)
+        if (sinks[(int)Port.Slave] is { } slave)
         {
             ports[Port.Slave] = installation.SlaveModule?.Start(ContextFor(Port.Slave))
                 ?? new ServedPort(controller, Source.SlaveBus, installation.SlaveNodeId, slave, requests, hasIoModules: false);
@@ -130,6 +170,17 @@ internal sealed class ControllerBuilder(
         }
 
         ModuleContext ContextFor(Port port) =>
-            new(controller.Supervisor, installation.ModuleOptions, installation.SlaveNodeId, port, wires[(int)port]!);
+            new(controller.Supervisor, installation.ModuleOptions, installation.SlaveNodeId, port, sinks[(int)port]!);
+    }
+
+    private sealed class LoggedSink(Port port, IFrameSink wire, IFlightLog log, Func<TimeSpan> clock) : IFrameSink
+    {
+        public bool HasUnsentFrames => wire.HasUnsentFrames;
+
+        public void Send(in CanFrame frame)
+        {
+            wire.Send(frame);
+            log.Add(port, frame, clock());
+        }
     }
 }

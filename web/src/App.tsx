@@ -83,6 +83,9 @@ export function App() {
             {lone && ' Batteries on this bus can still be read and renumbered.'}
           </Notice>
         )}
+        {status?.watching && (
+          <Notice tone="note">This is bci watch. It switches nothing, and shows what a controller would decide.</Notice>
+        )}
         {(needsToken || isViewOnly) && (
           <TokenForm
             done={() => {

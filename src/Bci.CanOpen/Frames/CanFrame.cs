@@ -98,10 +98,13 @@ public readonly record struct CanFrame
 
     internal static CanFrame Remote(int cobId, int length) => new((uint)cobId | RemoteFlag, length, 0);
 
-    internal static bool TryParse([NotNullWhen(true)] string? text, out CanFrame frame)
+    internal static bool TryParse(ReadOnlySpan<char> text, out CanFrame frame)
     {
         frame = default;
-        if (text?.Split('#') is not [{ Length: 3 or 8 } idText, var data]
+        int mark = text.IndexOf('#');
+        ReadOnlySpan<char> idText = text[..Math.Max(mark, 0)];
+        ReadOnlySpan<char> data = text[(mark + 1)..];
+        if (idText.Length is not (3 or 8)
             || !uint.TryParse(idText, NumberStyles.AllowHexSpecifier, null, out uint id)
             || id > (idText.Length == 3 ? MaxStandardId : MaxExtendedId | ErrorFlag))
         {
@@ -116,7 +119,8 @@ public readonly record struct CanFrame
         }
 
         // "_E" after eight bytes gives a length code above 8, which means nothing more on a classic bus.
-        string hex = (data is [.., '_', _] ? data[..^2] : data).Replace(".", "", StringComparison.Ordinal);
+        ReadOnlySpan<char> hex = data is [.., '_', _] ? data[..^2] : data;
+        hex = hex.Contains('.') ? hex.ToString().Replace(".", "", StringComparison.Ordinal) : hex;
         Span<byte> bytes = stackalloc byte[8];
         if (Convert.FromHexString(hex, bytes, out _, out int length) != System.Buffers.OperationStatus.Done)
         {

@@ -5,6 +5,7 @@ namespace Bci.CanOpen.Links;
 /// <summary>The Linux system calls that .NET does not offer without blocking, allocating or losing errno.</summary>
 internal static unsafe partial class Libc
 {
+    public const int ReadOnly = 0x0;
     public const int WriteOnly = 0x1;
     public const int ReadWrite = 0x2;
     public const int NoControllingTerminal = 0x100;

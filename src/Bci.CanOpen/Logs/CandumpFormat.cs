@@ -6,6 +6,8 @@ namespace Bci.CanOpen.Logs;
 /// <summary><c>(1679500000.123456) can0 351#1402</c>, or the plain <c>can0 351 [2] 14 02</c> with or without a time.</summary>
 internal sealed class CandumpFormat : ILogFormat
 {
+    private string _channel = "";
+
     public static string Format(TimeSpan sinceUnixEpoch, string channel, in CanFrame frame)
     {
         (long seconds, long microseconds) = Math.DivRem(sinceUnixEpoch.Ticks / TimeSpan.TicksPerMicrosecond, 1_000_000);
@@ -14,6 +16,11 @@ internal sealed class CandumpFormat : ILogFormat
 
     public Parsed Parse(string line, out LoggedFrame logged)
     {
+        if (TryParseUsual(line, out logged))
+        {
+            return Parsed.Frame;
+        }
+
         int timeEnd = line[0] == '(' ? line.IndexOf(')', StringComparison.Ordinal) : -1;
         double? seconds = timeEnd > 0 ? Seconds(line[1..timeEnd].Trim()) : null;
         logged = default;
@@ -37,10 +44,31 @@ internal sealed class CandumpFormat : ILogFormat
                 Channel(),
                 Plain(id, length, bytes),
                 out logged),
-            _ => seconds is null ? Parsed.Other : Parsed.Malformed,
+            _ => Parsed.Malformed,
         };
 
         string Channel() => LogFields.Split(line[(timeEnd + 1)..])[0];
+    }
+
+    /// <summary>Nearly every line of a long log is of this one form, which is read without making any text.</summary>
+    private bool TryParseUsual(ReadOnlySpan<char> line, out LoggedFrame logged)
+    {
+        logged = default;
+        int timeEnd = line.IndexOf(") ");
+        int frameStart = line.LastIndexOf(' ') + 1;
+        if (line[0] != '(' || timeEnd < 0 || frameStart <= timeEnd + 3)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<char> channel = line[(timeEnd + 2)..(frameStart - 1)];
+        bool isUsual =
+            !channel.ContainsAny(" \t")
+            & double.TryParse(line[1..timeEnd], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double seconds)
+            & CanFrame.TryParse(line[frameStart..], out CanFrame frame);
+        _channel = channel.SequenceEqual(_channel) ? _channel : channel.ToString();
+        logged = new LoggedFrame(seconds, _channel, frame);
+        return isUsual && double.IsFinite(seconds);
     }
 
     private static double? Seconds(string text)

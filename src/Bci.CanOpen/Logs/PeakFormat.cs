@@ -23,7 +23,7 @@ internal sealed class PeakFormat : ILogFormat
         string? columns = fields[0] is [>= '0' and <= '9', .., ')'] ? ColumnsOfVersion1(fields) : _columns;
         if (columns is null)
         {
-            return Parsed.Other;
+            return Parsed.Malformed;
         }
 
         string[] data = fields[Math.Min(columns.Length - 1, fields.Length)..];

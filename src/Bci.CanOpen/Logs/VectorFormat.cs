@@ -8,6 +8,8 @@ namespace Bci.CanOpen.Logs;
 /// </summary>
 internal sealed class VectorFormat : ILogFormat
 {
+    private static readonly string[] Headings = ["date", "base", "internal", "no", "begin", "end", "start"];
+
     private bool _isDecimal;
     private bool _isRelative;
     private double _seconds;
@@ -24,7 +26,7 @@ internal sealed class VectorFormat : ILogFormat
 
         if (LogFields.Time(fields[0]) is not { } time)
         {
-            return Parsed.Other;
+            return line[0] is '/' or ';' or '#' || Headings.Contains(fields[0]) ? Parsed.Other : Parsed.Malformed;
         }
 
         _seconds = _isRelative ? _seconds + time : time;
@@ -37,9 +39,14 @@ internal sealed class VectorFormat : ILogFormat
                 channel,
                 Frame(id, frame),
                 out logged),
-            _ => Parsed.Other,
+            [_, var channel, var word, ..] when IsEvent(channel, word) => Parsed.Other,
+            _ => Parsed.Malformed,
         };
     }
+
+    /// <summary>Such as "Start of measurement", "CAN 1 Status" or "1 Statistic:". A frame that is cut short is none.</summary>
+    private static bool IsEvent(string first, string second) =>
+        (first.All(char.IsAsciiLetter) && first != "can") || second.EndsWith(':') || (first == "can" && second is [_]);
 
     private CanFrame? Frame(string id, string[] fields) =>
         fields switch

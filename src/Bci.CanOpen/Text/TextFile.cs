@@ -69,24 +69,33 @@ internal static class TextFile
         }
 
         using var reader = new StreamReader(file, WideEncoding(start) ?? Encoding.UTF8);
-        var line = new StringBuilder();
-        for (int number = 1, previous = 0, next = 0; next >= 0; previous = next)
+        char[] buffer = new char[4 * MaxStreamedLine];
+        int unread = 0;
+        int filled = 0;
+        bool isAtEnd = false;
+        for (int number = 1; unread < filled || !isAtEnd;)
         {
-            next = reader.Read();
-            if (next is not ('\r' or '\n' or < 0))
+            int length = buffer.AsSpan(unread..filled).IndexOfAny('\r', '\n');
+            if ((length < 0 ? filled - unread : length) > MaxStreamedLine)
             {
-                if (line.Length >= MaxStreamedLine)
-                {
-                    throw new InvalidDataException($"Line {number} is longer than the limit of {MaxStreamedLine} characters.");
-                }
+                throw new InvalidDataException($"Line {number} is longer than the limit of {MaxStreamedLine} characters.");
+            }
 
-                line.Append((char)next);
-            }
-            else if (next != '\n' || previous != '\r')
+            // A CR at the end of the buffer may be the first half of a line end.
+            if (!isAtEnd && (length < 0 || unread + length == filled - 1))
             {
-                yield return (number++, TrimMarks(line.ToString()).Trim());
-                line.Clear();
+                Array.Copy(buffer, unread, buffer, 0, filled -= unread);
+                unread = 0;
+                int count = reader.Read(buffer, filled, buffer.Length - filled);
+                filled += count;
+                isAtEnd = count == 0;
+                continue;
             }
+
+            length = length < 0 ? filled - unread : length;
+            yield return (number++, TrimMarks(new string(buffer, unread, length)).Trim());
+            unread += length;
+            unread += buffer.AsSpan(unread..filled).StartsWith("\r\n") ? 2 : 1;
         }
     }
 

@@ -28,6 +28,9 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     /// <summary>Whether each member is a string BCI, whose faults are the <see cref="Cascade"/>'s business.</summary>
     public bool IsOfStrings { get; init; }
 
+    /// <summary>It is made of whatever batteries turn up, so having none is no fault.</summary>
+    public bool IsWatched { get; init; }
+
     public int BatteriesInSeries { get; init; } = layout.Series;
 
     /// <summary>In the order of the layout.</summary>
@@ -88,7 +91,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
         if (layout.Problem is { } problem)
         {
-            alarms.RaiseIf(!IsOfStrings, problem, detail: _batteries.Length);
+            alarms.RaiseIf(!IsOfStrings && !IsWatched, problem, detail: _batteries.Length);
         }
         else
         {

@@ -143,7 +143,7 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
     }
 
     /// <summary>It has been asked for everything once, so what it has not given, it does not have.</summary>
-    public bool WasVerified { get; private set; }
+    public bool WasVerified { get; set; }
 
     public bool IsDuplicate { get; set; }
 
@@ -157,6 +157,11 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
     {
         get
         {
+            if (OverheardUntil is { } until)
+            {
+                return Times.Latest(expectedBy, until);
+            }
+
             TimeSpan freshUntil = Times.Earliest(AlarmBits.FreshUntil, Voltage.FreshUntil);
             if (MeasuresCurrent)
             {
@@ -188,8 +193,15 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
     /// <summary>Asks for these now, and not in their turn. Null where the battery cannot be asked.</summary>
     public Action<Measurements, TimeSpan>? AskAgain { get; set; }
 
+    /// <summary>
+    /// Where another master chooses what it is asked for, any value shows that it is there. Null where we choose.
+    /// </summary>
+    public TimeSpan? OverheardUntil { get; set; }
+
     public bool IsPresent(TimeSpan now) =>
-        AlarmBits.At(now) is not null && Voltage.At(now) is not null && (!MeasuresCurrent || Current.At(now) is not null);
+        OverheardUntil is { } until
+            ? now < until
+            : AlarmBits.At(now) is not null && Voltage.At(now) is not null && (!MeasuresCurrent || Current.At(now) is not null);
 
     /// <summary>What it has given once, and then not in time.</summary>
     public Measurements Lost(TimeSpan now)

@@ -29,6 +29,8 @@ internal static class BatteryFaults
         warnings.RaiseIf(battery.WarningFlags.Bits != 0, Fault.BatteryWarning, nodeId, battery.WarningFlags.Detail);
         warnings.RaiseIf(battery.CommunicationErrorCode != 0, Fault.BatteryCommunication, nodeId, battery.CommunicationErrorCode);
 
+        bool isOverheard = battery is { OverheardUntil: not null, IsVerified: true };
+        warnings.RaiseIf(isOverheard && values.AlarmBits is null, Fault.AlarmsUnheard, nodeId);
         bool hasFactoryId = battery is { NodeId: Layout.FactoryNodeId, HasFixedId: false };
         warnings.RaiseIf(hasFactoryId && !isAlone, Fault.DefaultNodeId, nodeId);
 

@@ -25,6 +25,9 @@ internal enum EventKind
     Renumbered,
     ScanFailed,
     DatabaseRepaired,
+
+    /// <summary>By a watcher.</summary>
+    BatteryFound,
 }
 
 /// <summary>Where a command or a change came from.</summary>
@@ -60,7 +63,7 @@ internal readonly record struct BankEvent(TimeSpan At, EventKind Kind)
     public HeaterControl Heater { get; init; }
 
     /// <summary>
-    /// The batteries that a scan has found, the events that were lost, a string's state, or a battery's new id.
+    /// The batteries that a scan has found, the events that were lost, a string's state, or a battery's id.
     /// </summary>
     public int Count { get; init; }
 

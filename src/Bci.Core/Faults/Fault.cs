@@ -72,6 +72,7 @@ internal enum Fault
     BatteryWriteFailed,
     BatteryHasOwnId,
     GreetingFailed,
+    AlarmsUnheard,
 }
 
 internal static class FaultKinds

@@ -113,6 +113,8 @@ internal static class FaultTable
         new(BatteryWriteFailed, null, 0, 0, Subject.Node, "Battery {0} has not taken a write of its profile: {1}") { SecondBit = 13 },
         new(BatteryHasOwnId, null, 1, 0, Subject.Node, "Battery {0} has the controller's own node id, so it cannot be part of the bank. Set master.node_id to a free id, such as 127, and scan again.") { SecondBit = 14 },
         new(GreetingFailed, null, 0, 0, Subject.Bank, "The batteries do not take the controller for their charger, so they may refuse charge. {1}") { SecondBit = 15 },
+        new(AlarmsUnheard, null, 5, 0, Subject.Node,
+            "Battery {0} has not been heard to tell its alarm bits, so the watcher may miss an alarm. 'bci watch --ask' asks for them.") { SecondBit = 16 },
         // end table
     ];
 

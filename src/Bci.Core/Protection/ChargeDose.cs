@@ -16,6 +16,17 @@ internal sealed class ChargeDose
     private TimeSpan? _chargingAt;
     private TimeSpan? _firstReadingAt;
 
+    public TimeSpan Total => _total;
+
+    /// <summary>For a replay. It counts as having just happened.</summary>
+    public void Resume(TimeSpan total, TimeSpan now)
+    {
+        _bySlot[_slot] = total;
+        _total = total;
+        _slotEndsAt = now;
+        _firstReadingAt = now;
+    }
+
     /// <summary>True while it is being charged, and has been for the whole delay within the window.</summary>
     /// <param name="isCharging">Whether it is being charged out of its range now.</param>
     /// <param name="takenAt">When that current was measured.</param>

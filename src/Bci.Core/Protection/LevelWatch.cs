@@ -40,6 +40,12 @@ internal struct LevelWatch
     /// <summary>The delay runs on, although the last reading was good.</summary>
     public readonly bool IsInDoubt => IsPending && _doubtedAt is not null;
 
+    /// <summary>Since when the value has been past the level, while the delay runs.</summary>
+    public readonly TimeSpan? PendingSince => IsPending ? _changingSince : null;
+
+    /// <summary>For a replay that begins while the delay runs.</summary>
+    public void Resume(TimeSpan since) => _changingSince = since;
+
     /// <summary>True when a new reading should be asked for. A level of null is a rule that is off.</summary>
     public bool Update(Level? level, in Reading<double> reading, TimeSpan now)
     {

@@ -65,6 +65,15 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
         }
     }
 
+    /// <summary>The rule is counted as in <see cref="SettingTable.Protection"/>.</summary>
+    public RuleProgress? ProgressOf(int nodeId, int rule, TimeSpan now) => _watchesByNode[nodeId]?[rule].ProgressAt(now);
+
+    /// <summary>For a replay.</summary>
+    public void Resume(int nodeId, int rule, RuleProgress progress, TimeSpan now) =>
+        WatchesOf(nodeId)[rule].Resume(progress, now);
+
+    private RuleWatch[] WatchesOf(int nodeId) => _watchesByNode[nodeId] ??= [.. _rules.Select(_ => new RuleWatch())];
+
     private static ActiveFault FaultOf(Fault fault, int nodeId, double value) =>
         new(fault, nodeId, (long)Math.Round(value * 1000));
 
@@ -84,7 +93,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
     private void CheckBattery(Battery battery, in BatteryValues values, FaultList alarms, FaultList warnings, TimeSpan now)
     {
-        RuleWatch[] watches = _watchesByNode[battery.NodeId] ??= [.. _rules.Select(_ => new RuleWatch())];
+        RuleWatch[] watches = WatchesOf(battery.NodeId);
         Reading<double> chargeRate = Gauges.Read(Gauge.ChargeRate, battery, values, _coldest, now);
         RuleWatch? lowCell = null;
         for (int i = 0; i < _rules.Length; i++)

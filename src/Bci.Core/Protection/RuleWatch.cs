@@ -2,10 +2,17 @@ using Bci.Core.Quantities;
 
 namespace Bci.Core.Protection;
 
+/// <summary>How far a rule has got toward its alarm.</summary>
+/// <param name="Past">How long the value has been past the alarm level.</param>
+/// <param name="Charged">How long the battery has lately been charged there.</param>
+internal readonly record struct RuleProgress(TimeSpan Past, TimeSpan Charged);
+
 /// <summary>One rule for one battery.</summary>
 internal sealed class RuleWatch
 {
     private const double ChargingCRate = 0.01;
+
+    private static readonly TimeSpan LongestDelay = TimeSpan.FromHours(1);
 
     private readonly ChargeDose _dose = new();
     private LevelWatch _warning;
@@ -53,6 +60,23 @@ internal sealed class RuleWatch
         bool stopsEarly = rule.Stops == Flow.Charge && (_alarm.IsPending || isWarningDue);
         Stopped = IsWarning || _alarm.IsActive || stopsEarly ? rule.Stops : Flow.None;
         return wantsReading;
+    }
+
+    /// <summary>Null where it has not begun.</summary>
+    public RuleProgress? ProgressAt(TimeSpan now)
+    {
+        TimeSpan? past = _alarm.IsActive ? LongestDelay : now - _alarm.PendingSince;
+        return past is null && _dose.Total == TimeSpan.Zero ? null : new(past ?? TimeSpan.Zero, _dose.Total);
+    }
+
+    /// <summary>For a replay.</summary>
+    public void Resume(RuleProgress progress, TimeSpan now)
+    {
+        _dose.Resume(progress.Charged, now);
+        if (progress.Past > TimeSpan.Zero)
+        {
+            _alarm.Resume(now - progress.Past);
+        }
     }
 
     /// <summary>An alarm on a value that is no longer measured could otherwise never end.</summary>

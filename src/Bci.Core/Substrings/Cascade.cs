@@ -40,6 +40,13 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
         }
     }
 
+    /// <summary>For a replay: the recorded controller has taken this string as connected.</summary>
+    public void FollowJoin(int index, TimeSpan now)
+    {
+        _bus.Slots[index].Phase = StringPhase.Connected;
+        _bus.Slots[index].Since = now;
+    }
+
     public void Reset()
     {
         _redundancy.Reset();

@@ -117,6 +117,10 @@ internal sealed class Supervisor
             hasHeater: Heating.Interlock?.Fault != Fault.HeaterUnavailable,
             mayHeat: Heating.Interlock is null);
 
+    public ref readonly SwitchingMemory Memory => ref _switchgear.Memory;
+
+    public ProtectionMonitor Rules => _guards.Rules;
+
     public Limits Limits => _regulator.Limits;
 
     public HeatingControl Heating => _regulator.Heating;
@@ -171,6 +175,13 @@ internal sealed class Supervisor
 
     /// <summary>Call it once, before the first evaluation.</summary>
     public void RecallDoubts() => _retained.RecallDoubts(Bank, Cascade);
+
+    /// <summary>For a replay.</summary>
+    public void Follow(in SwitchingMemory recorded, Reason reason, TimeSpan now)
+    {
+        _now = now;
+        _switchgear.Follow(recorded, reason);
+    }
 
     public void Reconfigure(Settings settings, Bank bank)
     {

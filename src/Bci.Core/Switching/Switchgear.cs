@@ -69,6 +69,18 @@ internal sealed partial class Switchgear(SwitchingMemory memory, SwitchingPolicy
         return refusal;
     }
 
+    /// <summary>For a replay: takes a recorded state, but keeps its own latches.</summary>
+    public void Follow(in SwitchingMemory recorded, Reason reason)
+    {
+        bool isChange = recorded.State != State;
+        _memory = recorded with { Flags = (recorded.Flags & ~SwitchingFlags.Latches) | (_memory.Flags & SwitchingFlags.Latches) };
+        if (isChange)
+        {
+            Reason = reason;
+            StateChanged?.Invoke();
+        }
+    }
+
     private void Observe(in SwitchingInputs inputs, TimeSpan now)
     {
         _isEmptyWithoutContactors = inputs.HasUndervoltage && !Policy.HasContactors;

@@ -9,6 +9,7 @@ using Bci.Core.Supervision;
 using Bci.Core.Switching;
 using Bci.Gateway.Io;
 using Bci.Gateway.Persistence;
+using Bci.Gateway.Recording;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Substrings;
 using Bci.Gateway.Wires;
@@ -47,6 +48,17 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
 
     /// <summary>Null unless this is a string BCI.</summary>
     public required ControllerWatch? ControllerAbove { get; init; }
+
+    public required IFlightLog? FlightLog { get; init; }
+
+    /// <summary>Null unless there is a flight log, and a bank of its own to explain.</summary>
+    public required FlightJournal? Journal { get; init; }
+
+    /// <summary>Null unless it only listens or asks.</summary>
+    public required Watcher? Watcher { get; init; }
+
+    /// <summary>Takes the place of the lines in the replay of a recording.</summary>
+    public required RecordedPlant? Recorded { get; init; }
 
     public TimeSpan StartedAt { get; } = start;
 
@@ -89,6 +101,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
             Evaluate();
         }
 
+        FlightLog?.Add(port, frame, now);
         if (port == Port.Master)
         {
             Master.Receive(frame, now);
@@ -106,7 +119,10 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
     public CommandResult Execute(Command command, Source source, TimeSpan now)
     {
         AdvanceTo(now);
-        CommandResult result = Supervisor.Execute(command, source, ReadInputs(), now);
+        PlantInputs inputs = ReadInputs();
+        CommandResult result = Supervisor.Execute(command, source, inputs, now);
+        Journal?.NoteInputs(inputs, now);
+        Journal?.NoteCommand(command, source, result.Refusal);
 
         // Such a battery has an alarm until it has closed, so ON is refused. It must never close on a bus that is not charged.
         if (command == Command.On && result.Refusal == Refusal.Alarm && IsOpen && HasOnlyBatteryAlarms())
@@ -182,8 +198,10 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
     private void Evaluate()
     {
         _mustEvaluate = false;
+        AdoptWatchedBatteries();
         Learner.Learn(Supervisor.Settings, Now);
-        Supervisor.Evaluate(ReadInputs(), Now);
+        PlantInputs inputs = ReadInputs();
+        Supervisor.Evaluate(inputs, Now);
         if (Supervisor.Alarms.Active.Length > _alarmCount)
         {
             Io.Lines.DistrustOpenLines();
@@ -193,11 +211,22 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         Io.Contactors.Open(Supervisor.Contactors, Now);
         _hasEvaluated = true;
         StoreWhatHasChanged();
+        Journal?.NoteInputs(inputs, Now);
+        Journal?.NoteOutcome();
         Ports.Publish();
     }
 
+    private void AdoptWatchedBatteries()
+    {
+        IReadOnlyList<int>? found = Watcher?.FindMore(Now);
+        if (found is not null || Watcher?.HasFirstVoltage() == true)
+        {
+            this.Supervise(found ?? Master.Batteries.NodeIds, Supervisor.Settings, Now);
+        }
+    }
+
     private PlantInputs ReadInputs() =>
-        Io.Read(Now) with
+        Recorded?.InputsAt(Now) ?? Io.Read(Now) with
         {
             IsStopping = _isStopping,
             MayCommandsBeOld = Master.Stalls.MayCommandsBeOld(Now),

@@ -3,6 +3,7 @@ using Bci.Core.Supervision;
 using Bci.Core.Switching;
 using Bci.Gateway.Io;
 using Bci.Gateway.Persistence;
+using Bci.Gateway.Recording;
 using Bci.Gateway.Substrings;
 
 namespace Bci.Gateway.Control;
@@ -17,6 +18,8 @@ internal sealed class GatewayFaults(
     Interlocks interlocks,
     IPersistence persistence) : IFaultSource
 {
+    public RecordedPlant? Recorded { get; init; }
+
     public void Report(BankState state, FaultList alarms, FaultList warnings, TimeSpan now)
     {
         io.DeadMan.NoticePause(now);
@@ -33,5 +36,6 @@ internal sealed class GatewayFaults(
         warnings.RaiseIf(persistence.HasStorageFault || interlocks.IsStorageLost, Fault.StorageFault);
         ports.Report(alarms, warnings, now);
         plc.Report(alarms, now);
+        Recorded?.Report(state, alarms, warnings, now);
     }
 }

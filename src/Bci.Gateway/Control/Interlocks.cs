@@ -2,6 +2,7 @@ using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Gateway.Io;
 using Bci.Gateway.Persistence;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Control;
 
@@ -59,6 +60,8 @@ internal sealed class Interlocks(
             return Refusal.StorageLost;
         }
 
-        return lines.IsReady(now) && !plc.IsAwaiting ? learner.Interlock(settings, now) : Refusal.NotReady;
+        bool awaitsBatteries = master.Batteries is { Context.Role: not Role.Control, NodeIds: [] };
+        bool isReady = lines.IsReady(now) && !plc.IsAwaiting && !awaitsBatteries;
+        return isReady ? learner.Interlock(settings, now) : Refusal.NotReady;
     }
 }

@@ -23,7 +23,9 @@ internal sealed class MasterBus : IBusService, IFrameSink
     private readonly IoModule?[] _modules = new IoModule?[CobId.MaxNodeId + 1];
     private readonly List<StringLink> _links = [];
     private readonly IReadOnlyList<int> _ignored;
+    private readonly int _masterNodeId;
     private TimeSpan _now;
+    private bool _hasOtherMaster;
 
     /// <param name="installation">What is on the bus.</param>
     /// <param name="profile">That of the bank's members, which for a controller are strings.</param>
@@ -36,8 +38,15 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _ignored = installation.IgnoredBatteries;
         _sdo = new SdoMaster(wire, installation.MasterBitsPerSecond, now);
         Protocol = installation.Protocol;
-        Batteries = Protocol.Open(
-            new DriverContext(profile, _sdo, installation.MasterNodeId, installation.MasterBitsPerSecond, somethingUrgent));
+        _masterNodeId = installation.MasterNodeId;
+
+        // A watcher is no node, so a battery may have any id.
+        int ownNodeId = installation.Role is Role.Listen or Role.Ask ? 0 : installation.MasterNodeId;
+        var context = new DriverContext(profile, _sdo, ownNodeId, installation.MasterBitsPerSecond, somethingUrgent)
+        {
+            Role = installation.Role,
+        };
+        Batteries = installation.Role is Role.Control or Role.Ask ? Protocol.Open(context) : Protocol.Listen(context);
 
         IEnumerable<WiredLine> onModules = installation.Lines.Where(line => line.At is ModuleLine);
         foreach (IGrouping<int, WiredLine> lines in onModules.GroupBy(line => ((ModuleLine)line.At).NodeId))
@@ -159,11 +168,12 @@ internal sealed class MasterBus : IBusService, IFrameSink
         _now = now;
         if (!Protocol.IsOnCan)
         {
-            Batteries.Receive(frame, now);
+            MalformedFrames += Batteries.Receive(frame, now) == Reception.Malformed ? 1 : 0;
             return;
         }
 
         _sdo.Count(frame, now);
+        _hasOtherMaster |= CobId.Function(frame) == CobId.SdoRequest;
         if (NmtFrame.StateIn(frame) == NmtState.BootUp)
         {
             Batteries.NoteBootUp(CobId.Node(frame));
@@ -203,7 +213,8 @@ internal sealed class MasterBus : IBusService, IFrameSink
             }
         }
 
-        return false;
+        // The BCI beside which a watcher asks would answer like a battery.
+        return nodeId == _masterNodeId && _hasOtherMaster && Batteries.Context.Role == Role.Ask;
     }
 
     private void ReceiveForeign(in CanFrame frame, TimeSpan now)

@@ -3,6 +3,7 @@ using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Protocols;
+using Bci.Gateway.Recording;
 
 namespace Bci.Gateway.Control;
 
@@ -37,7 +38,7 @@ internal static class Reconfiguration
             if (isAllowed)
             {
                 Settings before = controller.Supervisor.Settings;
-                controller.Supervise(controller.Supervisor.Bank.Layout.NodeIds, settings, now);
+                controller.Supervise(controller.Master.Batteries.NodeIds, settings, now);
                 controller.Ports.NoteSettings(before);
             }
 
@@ -113,10 +114,12 @@ internal static class Reconfiguration
         }
 
         /// <summary>The batteries that the file lists win over those that were found.</summary>
-        private void Supervise(IReadOnlyList<int> found, Settings settings, TimeSpan now)
+        public void Supervise(IReadOnlyList<int> found, Settings settings, TimeSpan now)
         {
-            Bank bank = controller.Master.Batteries.Supervise(controller.Installation.Batteries ?? found, settings, now);
-            controller.Supervisor.Reconfigure(settings, bank);
+            IReadOnlyList<int> batteries = controller.Installation.Batteries ?? found;
+            settings = controller.Watcher?.Fit(settings, batteries.Count) ?? settings;
+            controller.Supervisor.Reconfigure(settings, controller.Master.Batteries.Supervise(batteries, settings, now));
+            controller.Journal?.NoteCheckpoint(CheckpointCause.Change, now);
         }
     }
 }

@@ -32,6 +32,8 @@ internal sealed class Snapshot
 
     public bool HasContactors { get; private set; }
 
+    public bool IsWatching { get; private set; }
+
     public BankValues Bank { get; private set; }
 
     public Limits Limits { get; private set; }
@@ -79,6 +81,7 @@ internal sealed class Snapshot
     {
         CopyBank(controller.Supervisor);
         CopyPorts(controller);
+        IsWatching = controller.Watcher is not null;
         BusVoltage = controller.Io.BusVoltage;
         ScanPercent = controller.Master.Discovery.ScanPercent;
         Replace(Devices, controller.Master.Discovery.Devices);

@@ -2,11 +2,15 @@ using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
+using Bci.Core.Events;
 
 namespace Bci.Gateway.Profiles;
 
 /// <summary>What switches a battery's own heater.</summary>
 internal sealed record HeaterObject(ObjectAddress Address, int SizeBytes, uint OnValue, uint OffValue);
+
+/// <summary>The text that a profile was read from, and that of its EDS unless that is built in.</summary>
+internal sealed record ProfileSource(string Toml, string? EdsName = null, string? Eds = null);
 
 /// <summary>A kind of battery, as data.</summary>
 internal sealed record BatteryProfile(
@@ -89,6 +93,11 @@ internal sealed record BatteryProfile(
 
     /// <summary>Null is the usual one.</summary>
     public string? ProtocolName { get; init; }
+
+    public ProfileSource? Source { get; init; }
+
+    /// <summary>Without anything that would be written to a battery, or sent unasked.</summary>
+    public BatteryProfile ReadOnly() => this with { MayUsePdos = false, Sends = Transmissions.None, Heater = null };
 
     public bool IsOfVendor(uint? vendorId) => vendorId is { } known && VendorIds.Contains(known);
 

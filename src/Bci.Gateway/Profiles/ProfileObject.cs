@@ -62,14 +62,12 @@ internal sealed record ProfileObject(
     }
 
     /// <summary>A battery whose object is narrower than its EDS says still gives the right number, sign included.</summary>
-    public double? Decode(SdoClient answer)
-    {
-        if (answer.Data.IsEmpty)
-        {
-            return null;
-        }
+    public double? Decode(SdoClient answer) => answer.Data.IsEmpty ? null : Decode(answer.Value, answer.Data.Length);
 
-        bool isNegative = Type.IsSigned && !IsBigEndian && (answer.Data[^1] & 0x80) != 0;
-        return Decode(isNegative ? answer.Value | ~LittleEndian.Mask(answer.Data.Length * 8) : answer.Value);
+    public double? Decode(ulong raw, int lengthBytes)
+    {
+        int bits = 8 * Math.Min(lengthBytes, sizeof(ulong));
+        bool isNegative = Type.IsSigned && !IsBigEndian && ((raw >> (bits - 1)) & 1) != 0;
+        return Decode(isNegative ? raw | ~LittleEndian.Mask(bits) : raw);
     }
 }

@@ -3,6 +3,7 @@ using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols;
 
@@ -22,8 +23,6 @@ internal abstract class BatteryBus(DriverContext context)
     private readonly IBatteryDriver?[] _strangers = new IBatteryDriver?[CobId.MaxNodeId + 1];
     private readonly List<BatteryWrites> _writes = [];
     private readonly PeriodicSender _periodic = new(context.Profile.Sends.Frames, context.Bus);
-    private int _batteryCount;
-    private int? _onlyNodeId;
     private bool _areHeatersOn;
     private bool? _isChargerReady;
 
@@ -34,13 +33,21 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>By ascending id.</summary>
     public IEnumerable<IBatteryDriver> Drivers => _drivers.OfType<IBatteryDriver>();
 
+    /// <summary>String by string.</summary>
+    public IReadOnlyList<int> NodeIds { get; private set; } = [];
+
+    /// <summary>Of a listener: the nodes that may be batteries, by whatever little they have said.</summary>
+    public virtual IEnumerable<int> PartlyHeard => [];
+
     public bool AreAllVerified => Array.TrueForAll(_drivers, static driver => driver?.Battery.IsVerified != false);
 
     public bool HaveHeatersAnswered => Array.TrueForAll(_drivers, driver => driver?.IsHeaterPending != true);
 
     protected virtual bool WritesBySdo => true;
 
-    protected bool HasBatteries => _batteryCount > 0;
+    protected bool HasBatteries => NodeIds.Count > 0;
+
+    protected int? OnlyNodeId => NodeIds is [var only] ? only : null;
 
     public IBatteryDriver? Driver(int nodeId) => _drivers[nodeId];
 
@@ -82,8 +89,7 @@ internal abstract class BatteryBus(DriverContext context)
     public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
     {
         context.Apply(settings, nodeIds.Count);
-        _batteryCount = nodeIds.Count;
-        _onlyNodeId = nodeIds is [var only] ? only : null;
+        NodeIds = nodeIds;
         foreach (IBatteryDriver gone in Drivers.Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
         {
             _drivers[gone.Battery.NodeId] = null;
@@ -108,7 +114,7 @@ internal abstract class BatteryBus(DriverContext context)
         }
 
         var layout = new Layout(nodeIds, (int)settings[SettingTable.Series], (int)settings[SettingTable.Parallel]);
-        return new Bank(layout, batteries);
+        return new Bank(layout, batteries) { IsWatched = context.Role is Role.Listen or Role.Ask };
     }
 
     public void SwitchHeaters(bool on, TimeSpan now)
@@ -218,7 +224,7 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>On a CAN bus. A battery may send under identifiers that CANopen gives to another node.</summary>
     protected IBatteryDriver? ListenerOf(in CanFrame frame)
     {
-        if (context.Profile.SenderOf(frame, _onlyNodeId) is { } sender && Listener(sender) is { } driver)
+        if (context.Profile.SenderOf(frame, OnlyNodeId) is { } sender && Listener(sender) is { } driver)
         {
             return driver;
         }

@@ -6,6 +6,7 @@ using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
 using Bci.Gateway.Toml;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols;
 
@@ -36,6 +37,9 @@ internal abstract class BatteryProtocol
     /// <summary>Whether every battery that speaks it can cut its own charge and discharge.</summary>
     public virtual bool HasOwnSwitches => false;
 
+    /// <summary>Whether a profile says where each value is. Otherwise the protocol fixes that.</summary>
+    public bool HasPlaces => !IsSerial;
+
     public virtual ServiceCommandGroup? ServiceCommands => null;
 
     /// <summary>For a protocol that is not on CAN.</summary>
@@ -57,6 +61,13 @@ internal abstract class BatteryProtocol
     public abstract double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond);
 
     public abstract BatteryBus Open(DriverContext context);
+
+    /// <summary>The same without asking anything.</summary>
+    public abstract BatteryBus Listen(DriverContext context);
+
+    /// <summary>A capture without the serial numbers that the protocol knows of.</summary>
+    public virtual IEnumerable<TimedFrame> WithoutSerialNumbers(IEnumerable<TimedFrame> capture) =>
+        IsOnCan ? capture.Where(new SerialNumberFilter().Keeps) : capture;
 
     /// <summary>All that one battery tells. Unless a protocol can ask for more, that is what its driver has heard.</summary>
     /// <exception cref="ServiceRefusal">It does not answer.</exception>

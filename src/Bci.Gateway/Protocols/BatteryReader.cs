@@ -1,6 +1,7 @@
 using Bci.Core.Banks;
 using Bci.Core.Quantities;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols;
 
@@ -14,12 +15,14 @@ internal sealed class BatteryReader
     private readonly Quantity[] _guards;
     private readonly TimeSpan?[] _guardsTakenAt;
     private readonly bool _hasAlarms;
+    private readonly OtherMastersPace? _pace;
     private double _alarmBits;
 
     public BatteryReader(int nodeId, DriverContext context, BatteryProfile profile, bool hasFixedId, TimeSpan now)
     {
         _context = context;
         _states = profile.States;
+        _pace = context.Role == Role.Listen ? new OtherMastersPace() : null;
         _guards = [.. profile.Objects.Where(source => source.GuardsBank).Select(source => source.Quantity)];
         _hasAlarms = profile.Has(Quantity.Alarms);
         _guardsTakenAt = new TimeSpan?[_guards.Length];
@@ -30,6 +33,7 @@ internal sealed class BatteryReader
             SendsRequest = profile.Has(Quantity.ChargeRequest),
             Tables = profile.Tables,
             HasFixedId = hasFixedId,
+            OverheardUntil = _pace is null ? null : now,
             MaxChargeCurrent = profile.ChargesAtMaxCurrent ? Current.FromAmperes(context.MaxChargeAmperes) : null,
         };
         Alarms = new BatteryAlarms(Battery, context);
@@ -50,6 +54,12 @@ internal sealed class BatteryReader
     /// <param name="now">The time.</param>
     public void Take(Quantity quantity, double? value, TimeSpan takenAt, TimeSpan lifetime, TimeSpan now)
     {
+        lifetime = _pace?.LifetimeOf(quantity, lifetime, now) ?? lifetime;
+        if (_pace is not null && value is not null && KeepsPresent(quantity, now))
+        {
+            Battery.OverheardUntil = takenAt + lifetime;
+        }
+
         if (quantity == Quantity.DischargeLimit && value > _context.MaxDischargeAmperes)
         {
             value = _context.MaxDischargeAmperes;
@@ -80,6 +90,10 @@ internal sealed class BatteryReader
             Take(Quantity.Alarms, 0, takenAt, lifetime, now);
         }
     }
+
+    /// <summary>The voltage where that is heard, since slower values would hide a silence for long.</summary>
+    private bool KeepsPresent(Quantity quantity, TimeSpan now) =>
+        quantity == Quantity.Voltage || (Battery.Voltage.At(now) is null && !quantity.IsSteady);
 
     /// <summary>A battery's alarms are as old as the oldest of the registers that can act on the bank.</summary>
     private void RenewAlarms(Quantity register, double bits, TimeSpan takenAt, TimeSpan lifetime)

@@ -41,6 +41,11 @@ internal sealed class DriverContext(
 
     public BatteryProfile Profile => profile;
 
+    public Role Role { get; init; }
+
+    /// <summary>Only for a report.</summary>
+    public SeenValues? Seen { get; set; }
+
     public IFrameSink Bus => master;
 
     public SdoMaster Sdo => master;

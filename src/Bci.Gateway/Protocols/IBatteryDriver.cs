@@ -1,3 +1,4 @@
+using Bci.CanOpen.Pdos;
 using Bci.Core.Banks;
 
 namespace Bci.Gateway.Protocols;
@@ -9,6 +10,14 @@ internal interface IBatteryDriver
 
     /// <summary>Whether the battery has yet to answer to the latest <see cref="SwitchHeater"/>.</summary>
     bool IsHeaterPending => false;
+
+    /// <summary>What one of its four PDOs has been set up to carry.</summary>
+    PdoLayout? PdoAt(int slot) => null;
+
+    /// <summary>For a replay: one field of such a PDO, with its offset in bits.</summary>
+    void RecallPdo(int slot, int lengthBytes, PdoMapping mapping, int offset)
+    {
+    }
 
     void SwitchHeater(bool on, TimeSpan now) { }
 

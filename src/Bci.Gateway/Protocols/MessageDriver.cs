@@ -1,3 +1,4 @@
+using Bci.CanOpen.Pdos;
 using Bci.Core.Banks;
 using Bci.Gateway.Profiles;
 
@@ -27,9 +28,22 @@ internal abstract class MessageDriver : IBatteryDriver
 
     public string? Model { get; protected set; }
 
+    /// <summary>It has told something, and nothing that its make could not.</summary>
+    public bool HasOnlyPossibleValues =>
+        _latest.Any(value => value is not null)
+        && _latest
+            .Index()
+            .All(each => ProfileFit.IsPossible(Context.Profile, (Quantity)each.Index, each.Item, Context.NominalVoltage.Volts));
+
     protected DriverContext Context { get; }
 
+    protected BatteryAlarms Alarms => _reader.Alarms;
+
     public double? Latest(Quantity quantity) => _latest[(int)quantity];
+
+    public virtual void RecallPdo(int slot, int lengthBytes, PdoMapping mapping, int offset)
+    {
+    }
 
     /// <summary>Null while it is silent.</summary>
     public BatteryDetails? Describe(TimeSpan now)
@@ -78,10 +92,11 @@ internal abstract class MessageDriver : IBatteryDriver
         return wasAway;
     }
 
-    protected void Take(Quantity quantity, double? value, TimeSpan now, TimeSpan? lifetime = null)
+    protected void Take(Quantity quantity, double? value, TimeSpan now, TimeSpan? lifetime = null, TimeSpan? takenAt = null)
     {
         _latest[(int)quantity] = value;
-        _reader.Take(quantity, value, takenAt: Context.Stalls.SeenUntil(now), lifetime ?? Context.MissingAfter, now);
+        Context.Seen?.NoteValue(Battery.NodeId, quantity, value, now);
+        _reader.Take(quantity, value, takenAt ?? Context.Stalls.SeenUntil(now), lifetime ?? Context.MissingAfter, now);
     }
 
     /// <param name="isComplete">Whether each kind of message has come since it appeared.</param>

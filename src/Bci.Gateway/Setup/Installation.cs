@@ -6,6 +6,7 @@ using Bci.Gateway.Io;
 using Bci.Gateway.Modules;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Setup;
 
@@ -13,6 +14,8 @@ namespace Bci.Gateway.Setup;
 internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredLine> Lines)
 {
     public Mode Mode { get; init; }
+
+    public Role Role { get; init; }
 
     public int MasterNodeId { get; init; } = 1;
 
@@ -56,7 +59,10 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
     public IReadOnlyList<int> IgnoredBatteries { get; init; } = [];
 
     /// <summary>Only packs with switches of their own can do without.</summary>
-    public bool HasContactors => IsWired(Line.MainHigh);
+    public bool HasContactors => AssumesContactors || IsWired(Line.MainHigh);
+
+    /// <summary>For a watcher or a replay, which has no lines but decides as if it had.</summary>
+    public bool AssumesContactors { get; init; }
 
     public bool IsWired(Line line) => Lines.Any(wired => wired.Line == line);
 

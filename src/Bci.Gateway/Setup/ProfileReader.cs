@@ -35,9 +35,16 @@ internal sealed class ProfileReader
     public static BatteryProfile Read(string text, string fileName, Func<string, string?> readBeside)
     {
         var toml = new TomlReader(text, fileName);
-        BatteryProfile profile = new ProfileReader(toml, readBeside).ReadProfile(Path.GetFileNameWithoutExtension(fileName));
+        var source = new ProfileSource(text);
+        BatteryProfile profile = new ProfileReader(toml, ReadAndKeep).ReadProfile(Path.GetFileNameWithoutExtension(fileName));
         toml.RefuseUnknownKeys();
-        return toml.HasProblems ? throw toml.ToException() : profile;
+        return toml.HasProblems ? throw toml.ToException() : profile with { Source = source };
+
+        string? ReadAndKeep(string name)
+        {
+            source = source with { EdsName = name, Eds = readBeside(name) };
+            return source.Eds;
+        }
     }
 
     private static EdsFile ReadEds(string name, Func<string, string?> readBeside)

@@ -44,7 +44,7 @@ internal static partial class TomlEntries
         Add(entries, "", document.KeyValues);
         foreach (TableSyntaxBase table in document.Tables)
         {
-            string name = NameOf(table.Name);
+            string name = WithinLists(NameOf(table.Name), counts);
             int line = table.Span.Start.Line + 1;
             if (table is TableArraySyntax)
             {
@@ -67,6 +67,12 @@ internal static partial class TomlEntries
         "(\\.|[^"\\\n])*"|'[^'\n]*'|[\p{Zs}-[ ]]
         """, RegexOptions.NonBacktracking)]
     private static partial Regex QuotedOrOddSpace();
+
+    /// <summary>[step.expect] belongs to the last [[step]] before it.</summary>
+    private static string WithinLists(string name, Dictionary<string, int> counts) =>
+        name.Split('.', 2) is [var list, var rest] && counts.TryGetValue(list, out int count)
+            ? $"{ElementKey(list, count)}.{rest}"
+            : name;
 
     /// <summary>The parser recurses, and a stack overflow cannot be caught.</summary>
     private static void RefuseDeepNesting(string text, string fileName)

@@ -14,6 +14,7 @@ internal sealed class TomlReader
 
     private readonly string _fileName;
     private readonly Dictionary<string, TomlEntry> _entries = [];
+    private readonly HashSet<string> _tables = [];
     private readonly HashSet<string> _knownKeys = [];
     private readonly List<(int Line, string Message)> _problems = [];
 
@@ -22,6 +23,7 @@ internal sealed class TomlReader
         _fileName = fileName;
         foreach (TomlEntry entry in TomlEntries.Parse(text, fileName))
         {
+            _tables.UnionWith(TablesAround(entry.Key));
             if (!_entries.TryAdd(entry.Key, entry) && !entry.IsTable)
             {
                 _problems.Add(
@@ -32,8 +34,33 @@ internal sealed class TomlReader
 
     public bool HasProblems => _problems.Count > 0;
 
-    public bool Has(string key) =>
-        _entries.ContainsKey(key) || _entries.Keys.Any(other => other.StartsWith(key + ".", StringComparison.Ordinal));
+    public bool Has(string key) => _entries.ContainsKey(key) || _tables.Contains(key);
+
+    /// <summary>Of a key, or else of the nearest table around it.</summary>
+    public int LineOf(string key)
+    {
+        while (!_entries.ContainsKey(key) && key.LastIndexOf('.') is > 0 and var dot)
+        {
+            key = key[..dot];
+        }
+
+        return _entries.GetValueOrDefault(key)?.Line ?? 1;
+    }
+
+    /// <summary>The keys of the values in a table, however deep, without its own.</summary>
+    public string[] KeysIn(string table)
+    {
+        string prefix = $"{table}.";
+        return
+        [
+            .. _entries
+                .Values.Where(entry => !entry.IsTable && entry.Key.StartsWith(prefix, StringComparison.Ordinal))
+                .Select(entry => entry.Key[prefix.Length..]),
+        ];
+    }
+
+    /// <summary>For a key that has been refused for another reason than being unknown.</summary>
+    public void Skip(string key) => _knownKeys.Add(key);
 
     /// <summary>The value as it stands, for a key that is checked elsewhere.</summary>
     public object? Peek(string key) => _entries.GetValueOrDefault(key)?.Value;
@@ -46,15 +73,7 @@ internal sealed class TomlReader
     public bool IsTable(string key) => Has(key) && _entries.GetValueOrDefault(key) is null or { IsTable: true };
 
     /// <summary>Notes a problem on the line of a key, or else of the nearest table around it.</summary>
-    public void Refuse(string key, string message)
-    {
-        while (!_entries.ContainsKey(key) && key.LastIndexOf('.') is > 0 and var dot)
-        {
-            key = key[..dot];
-        }
-
-        _problems.Add((_entries.GetValueOrDefault(key)?.Line ?? 1, message));
-    }
+    public void Refuse(string key, string message) => _problems.Add((LineOf(key), message));
 
     public void Require(string key, string example)
     {
@@ -148,10 +167,10 @@ internal sealed class TomlReader
     }
 
     /// <summary>The settings that the file gives, under a prefix.</summary>
-    public Dictionary<Setting, double> Settings(string prefix = "")
+    public Dictionary<Setting, double> Settings(string prefix = "", params Setting[] except)
     {
         Dictionary<Setting, double> values = [];
-        foreach (Setting setting in SettingTable.All)
+        foreach (Setting setting in SettingTable.All.Except(except))
         {
             double? value = Read(prefix + setting.Key, setting.Expectation, given => AsValueOf(setting, given));
             if (value is { } accepted)

@@ -20,11 +20,11 @@ internal sealed class ConfigurationReader
     private readonly string _folder;
     private readonly bool _isStrict;
 
-    private ConfigurationReader(string path, bool isStrict)
+    private ConfigurationReader(string? path, bool isStrict)
     {
         _isStrict = isStrict;
-        _toml = new TomlReader(ReadText(path, TomlReader.MaxFileBytes), path);
-        _folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        _toml = path is null ? new TomlReader("", "") : new TomlReader(ReadText(path, TomlReader.MaxFileBytes), path);
+        _folder = Path.GetDirectoryName(Path.GetFullPath(path ?? DefaultPath))!;
     }
 
     /// <summary>
@@ -60,6 +60,12 @@ internal sealed class ConfigurationReader
 
     /// <summary>As <see cref="Load"/>, but a value that cannot be meant is an error.</summary>
     public static DaemonConfiguration Check(string path) => new ConfigurationReader(path, isStrict: true).Read();
+
+    /// <summary>For a watcher or a replay, which needs no bus, lines or limits in it, and no file at all.</summary>
+    /// <param name="path">The file, if there is one.</param>
+    /// <param name="profile">Counts in place of the file's.</param>
+    public static WatchedConfiguration ReadToWatch(string? path, BatteryProfile? profile) =>
+        new ConfigurationReader(path, isStrict: false).ReadToWatch(profile);
 
     private static string ReadText(string path, int maxBytes)
     {
@@ -121,6 +127,24 @@ internal sealed class ConfigurationReader
         };
     }
 
+    private WatchedConfiguration ReadToWatch(BatteryProfile? named)
+    {
+        _toml.Text("state_dir");
+        _toml.Switch("bank.greet");
+        Dictionary<Setting, double> settings = _toml.Settings();
+        BatteryProfile own = ReadProfile();
+        BatteryProfile profile = (named ?? own).Completed(settings);
+        Mode mode = ReadMode();
+        var ports = new PortsReader(_toml, profile, mode, isNode: false);
+        var networks = new NetworksReader(_toml, ReadPem, _isStrict);
+        Installation installation = ports.Complete(ReadInstallation(ports, profile, mode, needsLines: false));
+        HttpOptions http = networks.ReadHttp();
+        networks.ReadModbus();
+        networks.ReadMqtt();
+        _toml.RefuseUnknownKeys();
+        return _toml.HasProblems ? throw _toml.ToException() : new(installation, settings, ports.Master, http);
+    }
+
     private string ReadPem(string path) => ReadText(UserFiles.FullPath(path, _folder), TlsIdentity.MaxFileBytes);
 
     private Mode ReadMode()
@@ -147,15 +171,15 @@ internal sealed class ConfigurationReader
         return mode;
     }
 
-    private Installation ReadInstallation(PortsReader ports, BatteryProfile profile, Mode mode)
+    private Installation ReadInstallation(PortsReader ports, BatteryProfile profile, Mode mode, bool needsLines = true)
     {
         IdRange ids = mode == Mode.Controller ? new(1, CobId.MaxNodeId) : profile.BatteryIds;
         int[][]? strings = _toml.Read(
             "bank.strings",
             "equally long lists of node ids, such as [[11, 12], [21, 22]]",
             AsStrings);
-        int[]? batteries = ReadBatteries(strings, ports.IsOnCan ? ports.MasterNodeId : null, ids);
-        bool needsContactors = !profile.HasOwnSwitches || mode != Mode.Standalone;
+        int[]? batteries = ReadBatteries(strings, ports.IsOnCan && needsLines ? ports.MasterNodeId : null, ids);
+        bool needsContactors = needsLines && (!profile.HasOwnSwitches || mode != Mode.Standalone);
         List<WiredLine> lines = WiringReader.Read(_toml, _folder, [ports.MasterNodeId, .. batteries ?? []], needsContactors);
         return new Installation(profile, lines)
         {

@@ -79,3 +79,10 @@ internal sealed record DaemonConfiguration(
         return $"[{string.Join(", ", strings)}]";
     }
 }
+
+/// <summary>The part of it that a watcher uses.</summary>
+internal sealed record WatchedConfiguration(
+    Installation Installation,
+    Dictionary<Setting, double> Settings,
+    BusAddress? MasterBus,
+    HttpOptions Http);

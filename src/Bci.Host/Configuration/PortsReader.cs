@@ -22,7 +22,11 @@ internal sealed class PortsReader
     private readonly ModuleKind? _slaveModule;
     private readonly ModuleKind? _rs485Module;
 
-    public PortsReader(TomlReader toml, BatteryProfile profile, Mode mode)
+    /// <param name="toml">The configuration.</param>
+    /// <param name="profile">Of the batteries.</param>
+    /// <param name="mode">Of the controller.</param>
+    /// <param name="isNode">False for a watcher, which takes no node id.</param>
+    public PortsReader(TomlReader toml, BatteryProfile profile, Mode mode, bool isNode = true)
     {
         _toml = toml;
         _profile = profile;
@@ -33,7 +37,11 @@ internal sealed class PortsReader
         _rs485Module = ReadModule("rs485", "\"serial:/dev/ttyUSB1\"", ModuleKind.OnRs485);
         Slave = toml.Parsed("slave.bus", text => CanBusAt(text, _slaveModule?.BitsPerSecond));
         Rs485 = toml.Parsed("rs485.bus", text => SerialAddress.Parse(text, _rs485Module?.BitsPerSecond ?? 9600));
-        CheckNodeId();
+        if (isNode)
+        {
+            CheckNodeId();
+        }
+
         CheckPorts(mode);
     }
 
@@ -48,6 +56,10 @@ internal sealed class PortsReader
     public bool IsOnCan => !_hasBatteries || ProtocolRegistry.Of(_profile).IsOnCan;
 
     private int BatteryBitsPerSecond => _hasBatteries ? _profile.BitsPerSecond : SlcanAddress.DefaultBitsPerSecond;
+
+    /// <exception cref="FormatException">The text names no bus that such batteries can be on.</exception>
+    public static BusAddress BatteriesBusAt(string text, BatteryProfile profile) =>
+        ProtocolRegistry.Of(profile) is { IsOnCan: false } other ? other.ParseBus(text) : CanBusAt(text, profile.BitsPerSecond);
 
     public Installation Complete(Installation installation)
     {
@@ -120,7 +132,7 @@ internal sealed class PortsReader
     }
 
     private BusAddress MasterBusAt(string text) =>
-        IsOnCan ? CanBusAt(text, BatteryBitsPerSecond) : ProtocolRegistry.Of(_profile).ParseBus(text);
+        _hasBatteries ? BatteriesBusAt(text, _profile) : CanBusAt(text, BatteryBitsPerSecond);
 
     private void CheckNodeId()
     {

@@ -30,7 +30,6 @@ internal sealed class ControlThread : IDisposable
     private readonly TaskCompletionSource<Counters> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CanPort?[] _byPort;
     private readonly CanPort[] _ports;
-    private readonly FrameRing _frames;
     private readonly LocalLines _lines;
     private ControllerBuilder? _builder;
     private Controller? _controller;
@@ -40,7 +39,7 @@ internal sealed class ControlThread : IDisposable
 
     public ControlThread(DaemonConfiguration configuration, FrameRing frames)
     {
-        _frames = frames;
+        Frames = frames;
         _lines = new LocalLines(configuration.Installation.Lines, NoteInputChange);
         _byPort =
         [
@@ -57,6 +56,8 @@ internal sealed class ControlThread : IDisposable
     /// <summary>Gives the last counters, or the exception that ended the thread.</summary>
     public Task<Counters> Ended => _ended.Task;
 
+    public FrameRing Frames { get; }
+
     public ControlStatistics Statistics { get; } = new();
 
     public ServiceHealth Services { get; } = new();
@@ -68,8 +69,7 @@ internal sealed class ControlThread : IDisposable
         IPersistence persistence,
         IRequestHandler requests)
     {
-        IFrameSink?[] wires = [.. Enum.GetValues<Port>().Select(SinkOf)];
-        _builder = new ControllerBuilder(installation, wires, _lines, persistence, requests);
+        _builder = new ControllerBuilder(installation, _byPort, _lines, persistence, requests) { FlightLog = Frames };
         var thread = new Thread(() => Run(now => _builder.Build(settings, stored, now)))
         {
             Name = "control",
@@ -127,8 +127,6 @@ internal sealed class ControlThread : IDisposable
         _lines.Dispose();
         _mailbox.Dispose();
     }
-
-    private RecordedSink? SinkOf(Port port) => _byPort[(int)port] is { } wire ? new RecordedSink(port, wire, _frames) : null;
 
     private void Run(Func<TimeSpan, Controller> create)
     {
@@ -221,9 +219,7 @@ internal sealed class ControlThread : IDisposable
             wire.Service();
             for (int count = 0; count < MaxFramesPerTurn && !wire.WasQuiet && wire.TryReceive(out CanFrame frame); count++)
             {
-                TimeSpan now = MonotonicClock.Now;
-                _frames.Add((Port)i, frame, now);
-                controller.Receive((Port)i, frame, now);
+                controller.Receive((Port)i, frame, MonotonicClock.Now);
             }
 
             controller.NoteBus((Port)i, isDown: !wire.IsWorking(controller.Now));
@@ -258,15 +254,4 @@ internal sealed class ControlThread : IDisposable
 
     private CanPort? PortAt(BusAddress? bus, TimeSpan maxWait) =>
         bus is null ? null : new CanPort(bus, _mailbox.Poller) { MaxWait = maxWait, BurstLimit = BurstLimit.For(bus) };
-
-    private sealed class RecordedSink(Port port, CanPort wire, FrameRing frames) : IFrameSink
-    {
-        public bool HasUnsentFrames => wire.HasUnsentFrames;
-
-        public void Send(in CanFrame frame)
-        {
-            wire.Send(frame);
-            frames.Add(port, frame, MonotonicClock.Now);
-        }
-    }
 }

@@ -1,15 +1,19 @@
 using Bci.CanOpen;
+using Bci.Gateway.Recording;
 using Bci.Gateway.Wires;
 
 namespace Bci.Host.Control;
 
 /// <summary>
-/// The latest frames of both buses. The control thread writes and never waits; a reader that is overtaken skips what it lost.
+/// The latest frames of the buses, and the controller's notes.
+/// The control thread writes and never waits; a reader that is overtaken skips what it lost.
 /// </summary>
-internal sealed class FrameRing
+internal sealed class FrameRing : IFlightLog
 {
     /// <summary>A minute of two full buses at 250 kbit/s.</summary>
     public const int Capacity = 1 << 18;
+
+    private const byte NotePort = byte.MaxValue;
 
     private static readonly TimeSpan FoldTime = TimeSpan.FromMilliseconds(100);
 
@@ -19,16 +23,15 @@ internal sealed class FrameRing
 
     public void Add(Port port, in CanFrame frame, TimeSpan now)
     {
-        if (frame.IsError && IsRepeatedError(port, frame, now))
+        if (!frame.IsError || !IsRepeatedError(port, frame, now))
         {
-            return;
+            Add((byte)port, frame, now);
         }
-
-        _slots[_count % Capacity] = new Slot(now, frame.Payload, frame.RawId, (byte)frame.Length, (byte)port);
-        Interlocked.Increment(ref _count);
     }
 
-    public IEnumerable<(TimeSpan At, Port Port, CanFrame Frame)> Since(TimeSpan start)
+    public void Note(in CanFrame note, TimeSpan now) => Add(NotePort, note, now);
+
+    public IEnumerable<TimedFrame> Since(TimeSpan start)
     {
         long end = Interlocked.Read(ref _count);
         for (long next = Math.Max(0, end - Capacity); next < end; next++)
@@ -37,9 +40,16 @@ internal sealed class FrameRing
             Interlocked.MemoryBarrier();
             if (Interlocked.Read(ref _count) - next < Capacity && slot.At >= start)
             {
-                yield return (slot.At, (Port)slot.Port, new CanFrame(slot.RawId, slot.Length, slot.Payload));
+                Port? port = slot.Port == NotePort ? null : (Port)slot.Port;
+                yield return new(slot.At, port, new CanFrame(slot.RawId, slot.Length, slot.Payload));
             }
         }
+    }
+
+    private void Add(byte port, in CanFrame frame, TimeSpan now)
+    {
+        _slots[_count % Capacity] = new Slot(now, frame.Payload, frame.RawId, (byte)frame.Length, port);
+        Interlocked.Increment(ref _count);
     }
 
     /// <summary>A broken bus reports thousands of errors a second. One of each class in a while tells as much.</summary>

@@ -1,3 +1,4 @@
+using Bci.Gateway.Wires;
 using Bci.Host.Configuration;
 using Bci.Host.Control;
 using Bci.Host.Interfaces.Api;
@@ -27,6 +28,7 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
             RunningBank bank = BuildBank(parts);
             var history = new History(configuration.StateDirectory, bank.Control, bank.Storage, TimeProvider.System);
             Responder routes = BuildRouter(bank, history, parts).AnswerAsync;
+            routes = configuration.Installation.Role == Role.Control ? routes : OnlyReading(routes);
             var services = new DaemonServices(bank, routes, history, new LateState(bank, directoryLock), log);
             return new DaemonHost(bank, new RequestHandler(bank, routes), parts.Add(services), parts) { Log = log };
         }
@@ -37,13 +39,24 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
         }
     }
 
+    private static Responder OnlyReading(Responder routes)
+    {
+        const string Message = "This is bci watch, which takes no commands and changes nothing. The bank has not been switched.";
+        return request =>
+            request.Method == "GET" ? routes(request) : Task.FromResult(HttpFailure.Conflict("watching", Message).ToReply());
+    }
+
     /// <summary>First of all: a second daemon must not open the contactors of the first.</summary>
     private StateDirectoryLock TakeLocks(DisposalStack parts)
     {
         StateDirectoryLock directoryLock = parts.Add(new StateDirectoryLock(configuration.StateDirectory));
         directoryLock.Take();
-        parts.Add(ProcessLocks.OfContactors(configuration.Installation.Lines, configuration.MasterBus));
-        Failsafe.LeaveNote(configuration.Installation.Lines);
+        if (configuration.Installation.Role == Role.Control)
+        {
+            parts.Add(ProcessLocks.OfContactors(configuration.Installation.Lines, configuration.MasterBus));
+            Failsafe.LeaveNote(configuration.Installation.Lines);
+        }
+
         return directoryLock;
     }
 
@@ -52,7 +65,7 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
         var frames = new FrameRing();
         ControlThread control = parts.Add(new ControlThread(configuration, frames));
         string recordings = Path.Combine(configuration.StateDirectory, "recordings");
-        var recorder = new FlightRecorder(recordings, frames, TimeProvider.System);
+        var recorder = new FlightRecorder(recordings, frames, TimeProvider.System) { Installation = configuration.Installation };
         var messages = new MessageText(configuration.Installation.Profile, port => control.Ports[(int)port]?.Problem)
         {
             HasContactors = configuration.Installation.HasContactors,

@@ -273,6 +273,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             EventKind.ScanFinished or EventKind.ScanFailed => "scan",
             EventKind.DatabaseRepaired => "database",
             EventKind.Renumbered => "renumber",
+            EventKind.BatteryFound => "battery",
             EventKind.EventsLost => "log",
             _ => throw new ArgumentOutOfRangeException(nameof(happened)),
         };
@@ -283,7 +284,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             EventKind.CommandRefused when happened.Result.NodeId != 0 => happened.Result.NodeId,
             >= EventKind.AlarmRaised and <= EventKind.WarningCleared => NodeOf(happened.Fault),
             EventKind.StringCommand or EventKind.StringChanged => happened.Result.NodeId,
-            EventKind.Renumbered => happened.Count,
+            EventKind.Renumbered or EventKind.BatteryFound => happened.Count,
             _ => null,
         };
 
@@ -311,6 +312,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 "The database was damaged or gone, and has been made anew with the settings, the scan, latched alarms and "
                     + "counters. The log and the history may have gaps. A damaged one is kept in 'damaged' in state_dir.",
             EventKind.Renumbered => $"Battery {nodeId} is now {happened.Count}. From {source}.",
+            EventKind.BatteryFound => $"Battery {happened.Count} has been heard.",
             EventKind.EventsLost => $"{happened.Count} events came faster than the disk took them.",
             _ => throw new ArgumentOutOfRangeException(nameof(happened)),
         };

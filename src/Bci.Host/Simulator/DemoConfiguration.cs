@@ -12,12 +12,6 @@ namespace Bci.Host.Simulator;
 /// <summary>The demo runs the real daemon, from real files.</summary>
 internal static class DemoConfiguration
 {
-    /// <summary>
-    /// No auxiliary contacts. They must follow within 200 ms, which a simulator on a busy machine cannot promise, and the
-    /// demo would end in an alarm that nobody caused.
-    /// </summary>
-    private static readonly Line[] WiredLines = [Line.MainHigh, Line.MainLow, Line.Precharge, Line.Heater, Line.BusVoltage];
-
     /// <summary>The controller's first, and then its strings'.</summary>
     public static DaemonConfiguration[] Write(string folder, SimulationOptions bank, SocketcandServer buses, IPEndPoint? http)
     {
@@ -77,7 +71,9 @@ internal static class DemoConfiguration
     private static DaemonConfiguration Save(string folder, SimulationOptions bank, string[] lines)
     {
         string path = Path.Combine(folder, "bci.toml");
-        IEnumerable<string> wiring = WiredLines.Select(Names.SnakeCase).Select(name => $"{name} = \"file:{name}\"");
+        IEnumerable<string> wiring = FileWiring
+            .WiredLines.Select(Names.SnakeCase)
+            .Select(name => $"{name} = \"file:{name}\"");
         File.WriteAllLines(
             path,
             ["state_dir = \"state\"", $"bank.profile = \"{bank.Batteries.ProfileName}\"", .. lines, "[io]", .. wiring]);

@@ -5,12 +5,13 @@ using Bci.CanOpen.Logs;
 using Bci.Core.Events;
 using Bci.Core.Faults;
 using Bci.Core.Text;
+using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 using Bci.Host.Control;
 
 namespace Bci.Host.Storage;
 
-/// <summary>Saves the minute before each alarm, and the second after it, as a candump log.</summary>
+/// <summary>Saves the minute before each alarm, and the second after it, as a candump log that explains itself.</summary>
 internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvider wallClock)
 {
     public const int MaxRecordings = 20;
@@ -25,6 +26,9 @@ internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvid
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private TokenBucket _bytes = new(MaxBytesPerDay / TimeSpan.FromDays(1).TotalSeconds, saved: MaxBytesPerDay);
     private Recording? _unsaved;
+
+    /// <summary>Without it, a recording has only frames.</summary>
+    public Installation? Installation { get; init; }
 
     /// <summary>The oldest first.</summary>
     public FileInfo[] Recordings => Directory.Exists(folder)
@@ -85,10 +89,11 @@ internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvid
         FileInfo[] earlier = Recordings;
         long lastNumber = earlier is [.., var last] ? NumberOf(last) : 0;
         string name = $"{lastNumber + 1:D6}-{FaultTable.Of(recording.Alarm).Code}.log";
+        RecordingHeader? header = Installation is null ? null : RecordingHeader.Of(Installation, recording.Alarm);
         string unfinished = Path.Combine(Directory.CreateDirectory(folder).FullName, "unfinished");
         try
         {
-            File.WriteAllLines(unfinished, recording.Lines);
+            File.WriteAllLines(unfinished, RecordingText.Lines(header, recording.Frames, recording.ToUnixTime));
             _bytes.Spend(new FileInfo(unfinished).Length + 16_384, now);
             File.Move(unfinished, Path.Combine(folder, name), overwrite: true);
         }
@@ -101,9 +106,5 @@ internal sealed class FlightRecorder(string folder, FrameRing frames, TimeProvid
         Array.ForEach([.. earlier.SkipLast(MaxRecordings - 1)], file => file.Delete());
     }
 
-    private sealed record Recording(Fault Alarm, TimeSpan ToUnixTime, (TimeSpan At, Port Port, CanFrame Frame)[] Frames)
-    {
-        public IEnumerable<string> Lines =>
-            Frames.Select(logged => CandumpFormat.Format(logged.At + ToUnixTime, Names.SnakeCase(logged.Port), logged.Frame));
-    }
+    private sealed record Recording(Fault Alarm, TimeSpan ToUnixTime, TimedFrame[] Frames);
 }

@@ -1,5 +1,6 @@
 using Bci.CanOpen;
 using Bci.Simulation.Bus;
+using Bci.Simulation.Plant;
 
 namespace Bci.Simulation.Batteries;
 
@@ -25,6 +26,10 @@ internal abstract class BatteryModel
 
     /// <summary>Null for a battery that cannot cut its own current.</summary>
     public virtual OwnSwitches? Switches => null;
+
+    public bool IsSilent => !Cable.IsPluggedIn || Switches?.IsAsleep == true;
+
+    protected bool HasFalseValue => _falseValues.Count > 0;
 
     public virtual void Inject(ushort alarms) => Bms.InjectedAlarms = alarms;
 

@@ -2,6 +2,7 @@ using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Nodes;
+using Bci.CanOpen.Pdos;
 using Bci.CanOpen.Sdo;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Time;
@@ -40,7 +41,7 @@ internal sealed class SimulatedBattery : BatteryModel
         _clock = clock;
         _kind = kind;
         var dictionary = new ObjectDictionary(BatteryDictionary.Describe(kind, serialNumber), nodeId);
-        Node = new LocalNode(dictionary, nodeId, Cable, withLss: true) { WasReset = OnReset };
+        Node = new LocalNode(dictionary, nodeId, new Transmitter(this), withLss: true) { WasReset = OnReset };
         Node.Lss?.StoreNodeId = _ => true;
         _values = [.. BatteryDictionary.ValuesOf(kind).Select(value => (value, dictionary[value.Index, value.Sub]))];
         BindControls(dictionary.Elements(BatteryDictionary.Controls));
@@ -59,6 +60,8 @@ internal sealed class SimulatedBattery : BatteryModel
     public override int NodeId => Node.NodeId;
 
     public LocalNode Node { get; }
+
+    public bool MeasuresCurrent => !_kind.IsPlainCia418;
 
     /// <summary>What its current sensor reads too much.</summary>
     public double CurrentErrorAmperes { get; set; }
@@ -239,6 +242,35 @@ internal sealed class SimulatedBattery : BatteryModel
     }
 
     private void Respond(ulong payload) => Cable.Send(CanFrame.Data(CobId.SdoResponse + NodeId, 8, payload));
+
+    /// <summary>A PDO with each false value that is due in place of the true one.</summary>
+    private CanFrame Falsified(in CanFrame pdo, int slot)
+    {
+        int index = Pdo.FirstTransmitIndex + Pdo.MappingOffset + slot;
+        ulong payload = pdo.Payload;
+        int offset = 0;
+        for (int sub = 1; sub <= (int)Node.Dictionary.RawOrZero(index); sub++)
+        {
+            var mapping = PdoMapping.FromRaw(Node.Dictionary.RawOrZero(index, sub));
+            if (Sensors.TryGetValue(mapping.Address, out (Sensor Sensor, double PerUnit) source)
+                && TakeFalseValue(source.Sensor) is { } value)
+            {
+                ulong mask = LittleEndian.Mask(mapping.Bits) << offset;
+                payload = (payload & ~mask) | (((ulong)(long)(value * source.PerUnit) << offset) & mask);
+            }
+
+            offset += mapping.Bits;
+        }
+
+        return new CanFrame(pdo.RawId, pdo.Length, payload);
+    }
+
+    private sealed class Transmitter(SimulatedBattery battery) : IFrameSink
+    {
+        public void Send(in CanFrame frame) =>
+            battery.Cable.Send(
+                battery.HasFalseValue && CobId.TransmitPdoSlot(frame) is { } slot ? battery.Falsified(frame, slot) : frame);
+    }
 }
 
 internal sealed partial class Brand
@@ -246,7 +278,7 @@ internal sealed partial class Brand
     public static readonly Brand SuperB = new("super-b", SimulatedBattery.In)
     {
         Cells = 4,
-        MaxBatteries = 125,
+        MaxBatteries = 126,
         NodeIds = SimulatedBattery.AdvisedNodeIds,
         SuitsDemo = true,
     };

@@ -10,8 +10,16 @@ internal sealed class Contactor
 
     public bool IsEnergised { get; private set; }
 
-    /// <summary>It does not open once it has closed.</summary>
-    public bool Welds { get; set; }
+    /// <summary>It does not open once it has closed. One that is on its way there counts as closed.</summary>
+    public bool Welds
+    {
+        get;
+        set
+        {
+            field = value;
+            _isClosed |= value && IsEnergised && !IsStuckOpen;
+        }
+    }
 
     public bool IsStuckOpen { get; set; }
 

@@ -7,7 +7,7 @@ namespace Bci.Simulation.Plant;
 /// <summary>Batteries on a bus, wired into a circuit.</summary>
 internal sealed class SimulatedBank
 {
-    public const int MaxBatteries = 125;
+    public const int MaxBatteries = 126;
     public const double EndOfChargeCellVolts = 3.6;
 
     /// <summary>In a cascade, each bus has a whole layout of batteries, behind contactors of its own.</summary>
@@ -18,11 +18,12 @@ internal sealed class SimulatedBank
         int parallel,
         BatteryKind kind,
         bool isCascade = false,
-        int? factoryNodeId = null)
+        int? factoryNodeId = null,
+        IEnumerable<int>? nodeIds = null)
     {
         IEnumerable<BatterySlot> slots =
             from bus in buses
-            from nodeId in NodeIds(series, parallel, kind.Brand)
+            from nodeId in nodeIds ?? NodeIds(series, parallel, kind.Brand)
             select new BatterySlot(clock, bus, nodeId, kind, () => Models!) { FactoryNodeId = factoryNodeId };
         Models = [.. slots.Select(kind.Brand.Create)];
         Batteries = [.. Models.OfType<SimulatedBattery>()];

@@ -1,4 +1,5 @@
 using Bci.Core.Configuration;
+using Bci.Core.Wiring;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Plant;
@@ -13,7 +14,8 @@ internal sealed class CascadeRig
 
     /// <param name="strings">How many.</param>
     /// <param name="each">One string. The controller gets its settings too, and alone gets the heater strategy.</param>
-    public CascadeRig(int strings, RigOptions each)
+    /// <param name="controllerLines">Wired on the controller, besides its contactors.</param>
+    public CascadeRig(int strings, RigOptions each, params IReadOnlyList<Line> controllerLines)
     {
         var clock = new VirtualClock(each.Start);
         SimulatedBus[] batteryBuses = [.. Enumerable.Range(0, strings).Select(_ => new SimulatedBus(clock))];
@@ -23,6 +25,7 @@ internal sealed class CascadeRig
         RigOptions asString = each with
         {
             Mode = Mode.String,
+            FlightLog = null,
             Settings = each.Settings.Where(setting => setting.Key != SettingTable.HeaterStrategy).ToDictionary(),
         };
         Strings =
@@ -36,7 +39,7 @@ internal sealed class CascadeRig
                 Mode = Mode.Controller,
                 MasterNodeId = ControllerNodeId,
                 Parallel = strings,
-                Lines = [],
+                Lines = controllerLines,
             },
             clock,
             link,

@@ -25,9 +25,11 @@ internal sealed class Rig
     private readonly Actor _actor;
     private readonly SimulatedBus.Tap[] _cables;
     private readonly Queue<(Port Port, CanFrame Frame)> _backlog = new();
+    private readonly IFlightLog? _flightLog;
     private Controller? _controller;
     private TimeSpan _frozenUntil;
     private bool _keepsBacklog;
+    private bool _isEnding;
 
     /// <summary>It makes whichever of the parts it is not given.</summary>
     public Rig(
@@ -38,6 +40,7 @@ internal sealed class Rig
         SimulatedBank? bank = null,
         Switches? switches = null)
     {
+        _flightLog = options.FlightLog;
         Clock = clock ?? new VirtualClock(options.Start);
         MasterBus = masterBus
             ?? (options.Baud is { } baud ? new SimulatedBus(Clock, baud) { IsSerial = true } : new SimulatedBus(Clock));
@@ -85,6 +88,9 @@ internal sealed class Rig
     public Installation Installation { get; }
 
     public bool IsRunning => _controller is not null;
+
+    /// <summary>Whether the present process has evaluated the bank yet.</summary>
+    public bool HasStepped { get; private set; }
 
     public Controller Controller => _controller ?? throw new InvalidOperationException("The controller is not running.");
 
@@ -140,12 +146,25 @@ internal sealed class Rig
         _backlog.Clear();
     }
 
+    /// <summary>The process winds the current down, opens, and ends.</summary>
+    public void Stop()
+    {
+        _isEnding = true;
+        _controller?.Stop();
+        _actor.Wake();
+    }
+
     public void Start(bool afterBoot = false)
     {
+        _isEnding = false;
+        HasStepped = false;
         Storage.Restart(afterBoot);
         Lines.Claim();
         IFrameSink[] wires = [.. Enum.GetValues<Port>().Select(port => new Wire(this, port))];
-        var builder = new ControllerBuilder(Installation, wires, Lines, persistence: Storage, requests: Storage);
+        var builder = new ControllerBuilder(Installation, wires, Lines, persistence: Storage, requests: Storage)
+        {
+            FlightLog = _flightLog,
+        };
         _controller = builder.Build(Storage.Settings, Storage.Stored, Now);
         _controller.NoteBus(Port.Master, !_cables[0].IsPluggedIn);
         _controller.NoteBus(Port.Slave, !_cables[1].IsPluggedIn);
@@ -195,7 +214,13 @@ internal sealed class Rig
         HandOverFrames(_controller, now);
         Storage.Answer();
         TimeSpan next = _controller.Step(now);
+        HasStepped = true;
         Stepped?.Invoke();
+        if (_isEnding && _controller.HasStopped)
+        {
+            Kill();
+        }
+
         return next;
     }
 

@@ -9,7 +9,7 @@ using Bci.Simulation.Time;
 namespace Bci.Simulation.Rigs;
 
 /// <summary>The wires between the controller and the simulated plant.</summary>
-internal sealed class RigLines : ILocalLines
+internal sealed class RigLines : ILocalLines, IPlantLines
 {
     private const double VoltsPerCount = 0.05;
 
@@ -24,6 +24,7 @@ internal sealed class RigLines : ILocalLines
     private readonly Action _inputChanged;
     private readonly bool[] _levels = new bool[Lines.Count];
     private readonly Actor _sampler;
+    private readonly HashSet<Line> _wired = [];
     private readonly bool[] _written = new bool[Lines.Count];
     private readonly Reading<double>[] _heldSamples = new Reading<double>[Lines.Count];
     private TimeSpan _contactsSettleAt;
@@ -47,6 +48,10 @@ internal sealed class RigLines : ILocalLines
         };
     }
 
+    public event Action? Switched;
+
+    public Switches Switches => _switches;
+
     /// <summary>Local lines that can be neither read nor written.</summary>
     public HashSet<Line> Broken { get; } = [];
 
@@ -69,13 +74,13 @@ internal sealed class RigLines : ILocalLines
 
     public bool HasContactors { get; init; } = true;
 
-    /// <summary>What the sensor of the DC bus shows in place of the truth.</summary>
     public double? FalseBusVolts { get; set; }
 
     public TimeSpan? OverwrittenAt { get; private set; }
 
     public WiredLine Wire(Line line)
     {
+        _wired.Add(line);
         LineAddress at = _module is null ? new FileLine(line.ToString()) : new ModuleLine(_module.Node.NodeId, ChannelOf(line));
         return new WiredLine(line, at, VoltsPerUnit: VoltsPerCount);
     }
@@ -89,7 +94,13 @@ internal sealed class RigLines : ILocalLines
             TryWrite(Line.MainHigh, false);
             TryWrite(Line.Precharge, false);
             TryWrite(Line.Heater, false);
-            _clock.RunUntil(_clock.Now + (wasLive || this[Line.MainLow] ? SwitchingTimes.LowDelay : TimeSpan.Zero));
+            TimeSpan lowOpensAt = _clock.Now + (wasLive || this[Line.MainLow] ? SwitchingTimes.LowDelay : TimeSpan.Zero);
+            do
+            {
+                _clock.RunUntil(lowOpensAt);
+            }
+            while (_clock.Now < lowOpensAt);
+
             TryWrite(Line.MainLow, false);
         }
     }
@@ -118,7 +129,14 @@ internal sealed class RigLines : ILocalLines
     /// <summary>The level that the controller last tried to give an output.</summary>
     public bool Written(Line output) => _written[(int)output];
 
-    /// <summary>Something other than the controller writes an output.</summary>
+    public bool IsWired(Line line) => _wired.Contains(line);
+
+    public bool IsActive(Line line) => this[line];
+
+    public void Press(Line input, bool isDown) => this[input] = isDown;
+
+    public void Break(Line line, bool isBroken) => _ = isBroken ? Broken.Add(line) : Broken.Remove(line);
+
     public void Overwrite(Line output, bool level)
     {
         OverwrittenAt = _clock.Now;
@@ -146,6 +164,7 @@ internal sealed class RigLines : ILocalLines
         {
             SetLevel(line, level);
             Changed?.Invoke(line, level);
+            Switched?.Invoke();
         }
     }
 

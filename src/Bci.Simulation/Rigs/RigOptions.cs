@@ -3,6 +3,7 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Modules;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 
 namespace Bci.Simulation.Rigs;
@@ -53,6 +54,8 @@ internal sealed record RigOptions
 
     /// <summary>Whether a relay cuts the coils' supply when io.watchdog stops toggling.</summary>
     public bool HasDeadMan { get; init; }
+
+    public IFlightLog? FlightLog { get; init; }
 
     public IReadOnlyList<int> IgnoredBatteries { get; init; } = [];
 }

@@ -89,7 +89,8 @@ internal sealed class RigStorage(Rig rig, Settings settings) : IPersistence, IRe
         rig.NoteChange();
     }
 
-    private SdoAbortCode Apply(Settings changed)
+    /// <summary>At once, and whatever the disk does.</summary>
+    public SdoAbortCode Apply(Settings changed)
     {
         if (HasStorageFault)
         {

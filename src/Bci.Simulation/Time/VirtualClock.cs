@@ -28,6 +28,7 @@ internal sealed class VirtualClock(TimeSpan start)
     private const int MaxRoundsAtOneInstant = 10_000;
 
     private readonly List<Actor> _actors = [];
+    private bool _isInterrupted;
 
     public TimeSpan Now { get; private set; } = start;
 
@@ -40,8 +41,12 @@ internal sealed class VirtualClock(TimeSpan start)
         return _actors[^1];
     }
 
+    /// <summary>Ends the present run once all that is due at this instant has acted.</summary>
+    public void Interrupt() => _isInterrupted = true;
+
     public void RunUntil(TimeSpan end)
     {
+        _isInterrupted = false;
         for (int rounds = 0; rounds < MaxRoundsAtOneInstant; rounds++)
         {
             for (int i = 0; i < _actors.Count; i++)
@@ -56,6 +61,11 @@ internal sealed class VirtualClock(TimeSpan start)
             foreach (Actor actor in _actors)
             {
                 NextDeadline = Deadline.Earliest(NextDeadline, actor.DueAt);
+            }
+
+            if (_isInterrupted && NextDeadline > Now)
+            {
+                return;
             }
 
             if (NextDeadline > Deadline.Latest(end, Now))

@@ -33,6 +33,11 @@ public class LogTests
         "1.5 1 6F9#050C|2.5 2 00000100#R|3 1 20000000#"
     )]
     [InlineData("base dec  timestamps relative|1.5 1 256 Rx d 1 255|0.5 1 257 Tx d 0", "1.5 1 100#FF|2 1 101#")]
+    [InlineData(
+        "ASCII Trace IXXAT MiniMon V3|Overruns: 0|\"00:02:20.66\";\"83\";\"Std\";\"\";\"20 81 \"|01:00:00,5;1806E5F4;Ext;;|"
+            + "\"01:00:01.00\";\"702\";\"Std\";\"Rtr \";\"Remote request  DLC = 1 \"",
+        "140.66  083#2081|3600.5  1806E5F4#|3601  702#R1"
+    )]
     public void Each_format_is_read(string lines, string frames) =>
         Assert.Equal(
             frames,
@@ -48,6 +53,19 @@ public class LogTests
 
         Assert.Equal(2, Read("1) 1.0 Rx 0100 1 01|2) 2.0 Rx 0100 8 01 0|3) 3.0 Rx 0100 1 03", skipped.Add).Count);
         Assert.Equal([2], skipped);
+    }
+
+    [Theory]
+    [InlineData("5) can0 351#14|(1.5) can0 351#1402|# a remark|garbage|(1.6) can0 3", "1 4 5")]
+    [InlineData(";$FILEVERSION=1.1|\u0001\u0002|1) 1.0 Rx 0100 1 01|.0 Rx 0100 1 01|3) 3.0 R", "2 4 5")]
+    [InlineData("date Mon|base hex|1.5 1 6F9 Rx d 1 05|1.6 1 6F|F9 Rx d 1 05|1.7 1 Statistic: D 0|1.8|End TriggerBlock", "4 5 7")]
+    [InlineData("Date: 1|\"0:0:1.0\";\"83\";\"Std\";\"\";\"20 \"|\"0:0:1.1\";\"83\";\"Std\";\"\";\"20 81|\"0:0", "3 4")]
+    public void No_line_is_dropped_in_silence(string lines, string damaged)
+    {
+        List<int> skipped = [];
+
+        Assert.Single(Read(lines, skipped.Add));
+        Assert.Equal(damaged, string.Join(' ', skipped));
     }
 
     [Fact]
@@ -111,7 +129,7 @@ public class LogTests
     }
 
     [Fact]
-    public async Task Every_PEAK_log_of_the_corpus_decodes_and_another_format_is_told_what_is_supported()
+    public async Task Every_log_of_the_corpus_decodes_and_another_format_is_told_what_is_supported()
     {
         string[] peakLogs =
         [
@@ -130,9 +148,17 @@ public class LogTests
                 decoded.Json.AsArray().Count);
         }
 
-        Outcome refused = await Cli.RunAsync("decode", Repository.Corpus("logs/ixxat_bootup_sdo.trc"));
+        foreach ((string name, int headLines) in ((string, int)[])[("ixxat_bootup_sdo", 7), ("deltaq_charger_session", 5)])
+        {
+            string path = Repository.Corpus($"logs/{name}.trc");
+            Outcome decoded = await Cli.RunAsync("decode", path, "--json");
+            Assert.Equal((0, ""), (decoded.ExitCode, decoded.Error));
+            Assert.Equal(File.ReadLines(path).Skip(headLines).Count(line => line.Any(char.IsDigit)), decoded.Json.AsArray().Count);
+        }
+
+        Outcome refused = await Cli.RunAsync("decode", Repository.Corpus("logs/SOURCES.tsv"));
         Assert.Equal(1, refused.ExitCode);
-        Assert.Contains("candump (-L or plain), PEAK TRC 1.0 to 2.1, and Vector ASC", refused.Error);
+        Assert.Contains("candump (-L or plain), PEAK TRC 1.0 to 2.1, Vector ASC, and IXXAT MiniMon", refused.Error);
     }
 
     private static List<LoggedFrame> Read(string lines, Action<int> skipped) =>

@@ -1,3 +1,4 @@
+using Bci.Simulation.Changes;
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Eds;
@@ -33,8 +34,17 @@ internal static class ReferencePages
         ["routes"] = Routes,
         ["modbus"] = Modbus,
         ["library sample"] = Sample,
+        ["battery fields"] = () => PlantFields(ofBattery: true),
+        ["plant fields"] = () => PlantFields(ofBattery: false),
         ["folders"] = FolderDiagrams.Draw,
     };
+
+    private static string PlantFields(bool ofBattery) =>
+        Table(
+            "Field | Takes | What happens",
+            PlantChange
+                .Fields.Where(field => field.IsOfBattery == ofBattery)
+                .Select(object[] (field) => [$"`{field.Name}`", field.Choices.Length > 5 ? "a name from `[io]`" : field.Expectation, field.Help]));
 
     private static string DefaultOf(Setting setting, Settings defaults)
     {

@@ -45,7 +45,7 @@ public sealed class RenumberingTests : IAsyncDisposable
     public async Task Two_batteries_on_one_id_are_not_renumbered()
     {
         Start(new BatteryKind(), isFromFactory: true);
-        await _simulation.AskAsync(bank => bank.Batteries[0].Cable.IsPluggedIn = bank.Batteries[2].Cable.IsPluggedIn = true);
+        await _simulation.AskAsync(plant => plant.Bank.Batteries[0].Cable.IsPluggedIn = plant.Bank.Batteries[2].Cable.IsPluggedIn = true);
 
         await ExpectRefusalAsync("10 11", "Refused: More than one battery has node id 10.");
     }
@@ -54,7 +54,7 @@ public sealed class RenumberingTests : IAsyncDisposable
     public async Task Two_batteries_with_one_serial_number_are_not_renumbered()
     {
         Start(new BatteryKind());
-        await _simulation.AskAsync(bank => bank[13].Node.Dictionary[0x1018, 4].Write(260_011));
+        await _simulation.AskAsync(plant => plant.Bank[13].Node.Dictionary[0x1018, 4].Write(260_011));
 
         await ExpectRefusalAsync("11 20", "Refused: Another battery has the same serial number as battery 11.");
     }
@@ -123,8 +123,8 @@ public sealed class RenumberingTests : IAsyncDisposable
         Cli.RunAsync([.. command.Split(' '), "--bus", $"{_buses.AddressOf("can0")}"]);
 
     private Task<int[]> NodeIdsAsync() =>
-        _simulation.AskAsync(bank =>
-            bank.Batteries.SelectMany(battery => (int[])[battery.Node.NodeId, battery.Node.Lss.PendingNodeId]).ToArray());
+        _simulation.AskAsync(plant =>
+            plant.Bank.Batteries.SelectMany(battery => (int[])[battery.Node.NodeId, battery.Node.Lss.PendingNodeId]).ToArray());
 
     private async Task ExpectRefusalAsync(string arguments, string error, int exitCode = 1)
     {

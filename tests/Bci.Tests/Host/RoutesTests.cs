@@ -29,7 +29,7 @@ public class RoutesTests
 
         (int status, JsonNode body) = await bci.SendAsync("PATCH", "simulation", """{"load": 50}""");
         Assert.Equal(
-            (400, "load is not a field. The fields are load_a, charger, temperature_c, soc_percent, battery, plugged, alarm."),
+            (400, "load is not a field. The nearest is load_a."),
             (status, (string)body["message"]));
         await Eventually.GetAsync(
             () => bci.RunAsync("heater on"),

@@ -12,6 +12,7 @@ using Bci.Core.Substrings;
 using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
+using Bci.Gateway.Recording;
 using Bci.Gateway.Serving;
 using Bci.Gateway.Setup;
 using Bci.Host.Cli;
@@ -92,6 +93,14 @@ internal static class Surface
             .. Of<Source>(),
             .. Of<LimitCode>(),
             .. Of<ChargeStage>(),
+
+            // Flight recordings hold these as numbers.
+            .. Of<NoteKind>(),
+            .. Of<CheckpointCause>(),
+            .. Of<Fault>(),
+            .. Of<Reason>(),
+            .. Of<SwitchingTimer>(),
+            .. Of<SwitchingFlags>(),
         ];
 
     private static IEnumerable<string> Of<T>()

@@ -12,16 +12,4 @@ internal static class Chances
     /// <summary>In seconds. Now and then none at all, so that things also happen at the same moment.</summary>
     public static double Pause(this Random random, double meanSeconds) =>
         random.Chance(0.1) ? 0 : -Math.Log(1 - random.NextDouble()) * meanSeconds;
-
-    /// <summary>Loses, repeats or delays this share of the frames.</summary>
-    public static Func<CanFrame, FrameFate> Noise(this Random random, double share) =>
-        _ =>
-            !random.Chance(share)
-                ? default
-                : random.Next(3) switch
-                {
-                    0 => new FrameFate(IsLost: true),
-                    1 => new FrameFate(IsRepeated: true),
-                    _ => new FrameFate(Delay: TimeSpan.FromMilliseconds(random.Next(600))),
-                };
 }

@@ -1,136 +1,72 @@
-using Bci.CanOpen;
-using Bci.CanOpen.Frames;
-using Bci.CanOpen.Sdo;
+using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Quantities;
+using Bci.Core.Text;
 using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
-using Bci.Tests.Support;
 
 namespace Bci.Tests.Seeded;
 
 // What happens to batteries, and to the frames between them and the controller.
 internal sealed partial class Mishap
 {
-    private static readonly ObjectAddress[] ProtectiveObjects =
-    [
-        new(0x2022, 1),
-        new(0x2022, 2),
-        new(0x2023, 1),
-        new(0x2023, 2),
-        new(0x5021, 1),
-        new(0x5021, 2),
-        new(0x6000),
-        new(0x6070),
-        new(0x6081),
-    ];
+    public Action Ask(BatteryModel battery) => Once(() => site.Set("request_a", Value, battery));
 
-    private SimulatedBattery Polled => Battery as SimulatedBattery;
+    public Action Misreport(string field, double value) => Once(() => site.Misreport(Battery, field, value));
 
-    public Action Ask(IEnumerable<BatteryModel> batteries) =>
-        Once(() =>
-        {
-            foreach (BatteryModel battery in batteries)
-            {
-                battery.Bms.MaxChargeAmperes = Value;
-            }
-        });
+    public Action InjectAlarm() => Between("flags", 1 << (int)Value, 0, Battery);
 
-    public Action Misreport(Sensor sensor, double value) => Once(() => site.Misreport(Battery, sensor, value));
+    public Action Unplug() => Between("plugged", false, true, Battery);
 
-    public Action InjectAlarm() => While(isRaised => Battery.Inject(isRaised ? (ushort)(1 << (int)Value) : default));
+    public Action Reboot() => Once(() => site.Set("reboot", true, Battery));
 
-    public Action Unplug() => While(isOut => Battery.Cable.IsPluggedIn = !isOut);
+    public Action SlowDown() => Between("delay_ms", Value, 0, Battery);
 
-    public Action Reboot() => Once(() => Polled?.Reboot());
-
-    public Action SlowDown() =>
-        While(isSlow => Polled.AnswerDelay = TimeSpan.FromMilliseconds(isSlow ? Value : 0), when: Polled is not null);
-
-    public Action Refuse(SdoAbortCode code)
+    public Action Refuse(string field)
     {
-        ObjectAddress address = Pick(ProtectiveObjects);
-        Polled?.Refusals[address] = code;
-        return () => Polled?.Refusals.Remove(address);
+        string address = $"{Pick(SecondMaster.Objects)}";
+        site.Set(field, address, Battery);
+        return () => site.Set("mended_object", address, Battery);
     }
 
-    public Action TakeBusOff() => While(isOff => site.SetBusOff((Port)Value, isOff));
+    public Action TakeBusOff() => Between((Port)Value == Port.Master ? "master_bus_off" : "slave_bus_off", true, false);
 
-    public Action AddNoise() => While(isNoisy => Rig.MasterBus.Interference = isNoisy ? _random.Noise(Value) : null);
+    public Action AddNoise() => Seeded(() => Between("noise_percent", 100 * Value, 0));
 
-    public Action AddForeignLoad() => While(isBusy => site.ForeignLoad = isBusy ? Value : 0, when: !Rig.MasterBus.IsSerial);
+    public Action AddForeignLoad() => Between("foreign_load_percent", 100 * Value, 0);
 
-    public Action SpoilOneFrame()
-    {
-        Rig.MasterBus.Interference ??= Spoil;
-        return null;
+    public Action SpoilOneFrame() => Once(() => _ = Value == 0 ? site.Set("lose_frame", true) : site.Set("delay_frame_ms", Value));
 
-        FrameFate Spoil(CanFrame frame)
-        {
-            Rig.MasterBus.Interference = null;
-            return new FrameFate(IsLost: Value == 0, Delay: TimeSpan.FromMilliseconds(Value));
-        }
-    }
+    public Action ReadAsSecondMaster() => Seeded(() => Between("second_master", true, false, Battery));
 
-    public Action ReadAsSecondMaster()
-    {
-        if (Polled is null)
-        {
-            return null;
-        }
+    public Action SetSoc(double? soc = null) => Jump(isSet => site.Set("soc_percent", 100 * (isSet ? soc ?? Value : 0.5)));
 
-        var tool = new Tool(Rig.Clock, Rig.MasterBus);
-        return Repeat(0.02, _ =>
-            tool.Send(
-                CanFrame.Data(CobId.SdoRequest + Battery.NodeId, 8, SdoFrame.Initiate(SdoFrame.Upload, Pick(ProtectiveObjects))))
-        );
-    }
-
-    public Action SetSoc(double? soc = null) =>
-        Jump(isSet =>
-        {
-            foreach (BatteryModel battery in site.Batteries)
-            {
-                battery.Cells.Soc = isSet ? soc ?? Value : 0.5;
-            }
-        });
-
-    public Action EmptyInTheCold() => SetSoc(0.002) + SetTemperature(site.Batteries);
+    public Action EmptyInTheCold() => SetSoc(0.002) + SetTemperature(battery: null);
 
     /// <summary>One cell is at about 2.3 V, and the others at about 3.1 V.</summary>
     public Action EmptyUnevenly() =>
-        SetSoc(Value) + Jump(isUneven => Battery.Cells.OddCell = new OddCell(SocAhead: isUneven ? -Value - 0.01 : 0));
+        SetSoc(Value) + Jump(isUneven => site.Set("cell_soc_offset_percent", isUneven ? (-100 * Value) - 1 : 0, Battery));
 
     public Action FallAsleep() =>
         Once(() =>
         {
             site.JumpedAt = site.Now;
-            foreach (BatteryModel pack in Value == 1 ? site.Batteries : [Battery])
-            {
-                pack.Switches?.IsAsleep = true;
-            }
+            site.Set("asleep", true, Value == 1 ? null : Battery);
         });
 
-    public Action SwitchOff() => Jump(isOff => Battery.Switches?.AlsoOff = isOff ? (Flow)Value : Flow.None);
+    public Action SwitchOff() => Jump(isOff => site.Set("switch_off", Names.SnakeCase(isOff ? (Flow)Value : Flow.None), Battery));
 
-    public Action SwitchChargeOff() => While(isOff => Battery.Switches?.AlsoOff = isOff ? Flow.Charge : Flow.None);
+    public Action SwitchChargeOff() => Between("switch_off", "charge", "none", Battery);
 
     public Action UnplugSpare() =>
-        While(
-            isOut => site.Batteries[^1].Cable.IsPluggedIn = !isOut,
-            when: site.Settings[SettingTable.MinimumBatteries] < site.Batteries.Count);
+        site.Settings[SettingTable.MinimumBatteries] < site.Batteries.Count
+            ? Between("plugged", false, true, site.Batteries[^1])
+            : null;
 
-    public Action SetTemperature(IEnumerable<BatteryModel> batteries) =>
-        While(isSet =>
-        {
-            foreach (BatteryModel battery in batteries)
-            {
-                battery.Cells.Celsius = isSet ? Value : 20;
-            }
-        });
+    public Action SetTemperature(BatteryModel battery) => Between("cell_temperature_c", Value, 20, battery);
 
-    public Action WeakenCell() => Jump(isWeak => Battery.Cells.OddCell = new OddCell(CapacityLoss: isWeak ? Value : 0));
+    public Action WeakenCell() => Jump(isWeak => site.Set("cell_capacity_loss_percent", isWeak ? 100 * Value : 0, Battery));
 
     public Action DamageCell() => Damage(Value);
 
@@ -140,15 +76,16 @@ internal sealed partial class Mishap
     public Action Ruin() =>
         site.Circuit.IsConnected
             ? null
-            : Jump(isRuined => Battery.Cells.ExtraVolts = isRuined ? (Value - 3.3) * Battery.Cells.CellCount : 0);
+            : Jump(isRuined => site.Set("offset_v", isRuined ? (Value - 3.3) * Battery.Cells.CellCount : 0, Battery));
 
     /// <summary>The other cells are lower by as much, so that nothing but that cell's voltage shows it.</summary>
     private Action Damage(double extraVolts) =>
         Jump(isDamaged =>
         {
-            Battery.Bms.HasFailed = isDamaged;
-            Battery.Cells.OddCell = new OddCell(ExtraVolts: isDamaged ? extraVolts * 1.2 : 0);
-            Battery.Cells.ExtraVolts = -Battery.Cells.OddCell.ExtraVolts;
+            double volts = isDamaged ? extraVolts * 1.2 : 0;
+            site.Set("bms_failed", isDamaged, Battery);
+            site.Set("cell_offset_v", volts, Battery);
+            site.Set("offset_v", 0 - volts, Battery);
         });
 
     private Action Jump(Action<bool> change) =>
@@ -157,4 +94,10 @@ internal sealed partial class Mishap
             site.JumpedAt = site.Now;
             change(isOn);
         });
+
+    private Action Seeded(Func<Action> begin)
+    {
+        site.Set("seed", incident.Target);
+        return begin();
+    }
 }

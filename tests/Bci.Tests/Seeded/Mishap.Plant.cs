@@ -1,6 +1,7 @@
+using Bci.Core.Banks;
+using Bci.Core.Text;
 using Bci.Core.Wiring;
-using Bci.Simulation.Batteries;
-using Bci.Simulation.Plant;
+using Bci.Simulation.Rigs;
 
 namespace Bci.Tests.Seeded;
 
@@ -11,34 +12,18 @@ internal sealed partial class Mishap
 
     private double BankAh => site.Batteries[0].Cells.CapacityAh * site.Setup.Options.Parallel;
 
-    private Contactor[] MainContactors =>
-        Pick<Contactor[]>([
-            [site.Circuit.MainHigh],
-            [site.Circuit.MainLow],
-            [site.Circuit.MainHigh, site.Circuit.MainLow],
-        ]);
+    private string[] MainContactors => Pick<string[]>([["main_high"], ["main_low"], ["main_high", "main_low"]]);
 
-    public Action SetLoad() =>
-        Once(() => site.Circuit.LoadAmperes = site.IsShorted ? site.Circuit.LoadAmperes : Math.Min(Value, BankAh));
+    public Action SetLoad() => site.IsShorted ? null : Once(() => site.Set("load_a", Math.Min(Value, BankAh)));
 
-    public Action Weld()
-    {
-        Contactor[] contactors = MainContactors;
-        return While(welds => Array.ForEach(contactors, contactor => contactor.Welds = welds));
-    }
+    public Action Weld() => MainContactors.Select(name => Between(name, "welded", "ok")).Aggregate((one, other) => one + other);
 
-    public Action StickOpen()
-    {
-        Contactor contactor = MainContactors[0];
-        return While(isStuck => contactor.IsStuckOpen = isStuck);
-    }
+    public Action StickOpen() => Between(MainContactors[0], "stuck_open", "ok");
 
     public Action BreakLine()
     {
-        Line line = Pick(Rig.Installation.Lines).Line;
-        return While(
-            isBroken => _ = isBroken ? Rig.Lines.Broken.Add(line) : Rig.Lines.Broken.Remove(line),
-            when: site.IsLocal(line));
+        string line = Names.SnakeCase(Pick(Rig.Installation.Lines).Line);
+        return site.Set("broken_line", line) ? () => site.Set("mended_line", line) : null;
     }
 
     public Action Overwrite() =>
@@ -48,27 +33,26 @@ internal sealed partial class Mishap
             if (site.IsLocal(line) && site.IsControllerAwake)
             {
                 site.JumpedAt = site.Now;
-                Rig.Lines.Overwrite(line, Value == 1);
+                site.Set(Value == 1 ? "stray_close" : "stray_open", Names.SnakeCase(line));
             }
         });
 
-    public Action HoldSamples() => Once(() => Rig.Lines.HoldSamples(Duration));
+    public Action HoldSamples() => Once(() => site.Set("stale_samples_s", incident.Seconds));
 
-    public Action FalsifyBusVoltage() =>
-        While(isFalse => Rig.Lines.FalseBusVolts = isFalse ? Value * site.Circuit.BankVolts : null);
+    public Action FalsifyBusVoltage() => Between("false_bus_voltage_v", Value * site.Circuit.BankVolts, false);
 
-    public Action RebootModule() => Once(() => Rig.IoModule?.Reboot());
+    public Action RebootModule() => Once(() => site.Set("io_module_reboot", true));
 
     public Action ShortOpenBus() =>
-        Jump(isShorted => site.Circuit.LoadSiemens = isShorted && !site.Circuit.MainHigh.IsEnergised ? 0.1 : 0);
+        Jump(isShorted => site.Set("bus_load_ohm", isShorted && !site.Circuit.MainHigh.IsEnergised ? 10 : false));
 
     /// <summary>The sensor shows the bank's voltage for 70 ms in every two seconds.</summary>
     public Action ShortOpenBusAndGlitch() =>
         ShortOpenBus()
         + Repeat(
             0.07,
-            count => Rig.Lines.FalseBusVolts = count % 28 == 27 ? site.Circuit.BankVolts : null,
-            mend: () => Rig.Lines.FalseBusVolts = null);
+            count => SetIfNew("false_bus_voltage_v", count % 28 == 27 ? site.Circuit.BankVolts : false),
+            mend: () => site.Set("false_bus_voltage_v", false));
 
     /// <summary>It draws its current only from a connected bank, so pre-charge cannot see it.</summary>
     public Action ShortCircuit()
@@ -85,25 +69,24 @@ internal sealed partial class Mishap
             _ =>
             {
                 flowingSeconds = site.Circuit.IsConnected ? flowingSeconds + 0.1 : 0;
-                Battery.Inject(flowingSeconds >= Value ? (ushort)0x20 : default);
+                SetIfNew("flags", flowingSeconds >= Value ? 0x20 : 0, Battery);
             },
             mend: () => Short(isShorted: false));
 
         void Short(bool isShorted)
         {
             site.IsShorted = isShorted;
-            site.Circuit.LoadAmperes = isShorted ? ShortCircuitCRate * BankAh : 0;
-            Battery.Inject(default);
+            site.Set("load_a", isShorted ? ShortCircuitCRate * BankAh : 0);
+            site.Set("flags", 0, Battery);
         }
     }
 
-    public Action UnpowerCharger() => While(isOut => site.Charger.IsPowered = !isOut);
+    public Action UnpowerCharger() => Between("charger", false, true);
 
     public Action RaiseSun() =>
-        Repeat(1, second => site.Charger.MaxAmperes = second * Value, mend: () => site.Charger.MaxAmperes = 1000);
+        Repeat(1, second => site.Set("charger_max_a", second * Value), mend: () => site.Set("charger_max_a", 1000));
 
-    public Action Disobey() =>
-        While(disobeys => site.Charger.FixedAmperes = disobeys ? (Value * BankAh) + site.Circuit.LoadAmperes : null);
+    public Action Disobey() => Between("charger_fixed_a", (Value * BankAh) + site.Circuit.LoadAmperes, false);
 
     /// <summary>Bursts of 15 s, at −15 °C.</summary>
     public Action ChargeInBursts()
@@ -112,20 +95,19 @@ internal sealed partial class Mishap
             0.1,
             tenths =>
             {
-                bool isPaused = tenths / 10.0 % (15 + Value) >= 15;
-                site.Charger.IsPowered = !isPaused;
-                site.Charger.FixedAmperes = (0.3 * BankAh) + site.Circuit.LoadAmperes;
-                foreach (BatteryModel battery in site.Batteries)
+                SetIfNew("charger", tenths / 10.0 % (15 + Value) < 15);
+                SetIfNew("charger_fixed_a", (0.3 * BankAh) + site.Circuit.LoadAmperes);
+                if (tenths % 50 == 0)
                 {
-                    battery.Cells.Celsius = -15;
+                    site.Set("cell_temperature_c", -15);
                 }
             },
             Mend);
 
         void Mend()
         {
-            site.Charger.IsPowered = true;
-            site.Charger.FixedAmperes = null;
+            site.Set("charger", true);
+            site.Set("charger_fixed_a", false);
         }
     }
 }

@@ -1,6 +1,7 @@
 using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
+using Bci.Core.Heating;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
 using Bci.Gateway.Control;
@@ -13,6 +14,7 @@ namespace Bci.Tests.Seeded;
 internal sealed partial class Mishap(Site site, Incident incident)
 {
     private readonly Random _random = new(incident.Target);
+    private readonly Dictionary<string, object> _lastSet = [];
 
     public Site Site => site;
 
@@ -22,13 +24,11 @@ internal sealed partial class Mishap(Site site, Incident incident)
 
     private Rig Rig => site.Rig;
 
-    private TimeSpan Duration => TimeSpan.FromSeconds(incident.Seconds);
-
     public T Pick<T>(IReadOnlyList<T> choices) => _random.Pick(choices);
 
     public Action Give(Command command) => Once(() => site.Give(command, byPlc: Value == 1));
 
-    public Action CommandHeater() => Once(() => site.Bench.Plc.Send($"601#2F0231010{Value}000000"));
+    public Action CommandHeater() => Once(() => site.CommandHeater((HeaterControl)Value));
 
     public Action Press()
     {
@@ -51,13 +51,13 @@ internal sealed partial class Mishap(Site site, Incident incident)
             SettingTable.EndOfChargeVoltage,
             Math.Min(1200, site.Settings[SettingTable.EndOfChargeVoltage] * site.Setup.Options.Series));
 
-    public Action Stall() => Once(() => Rig.Stall(Duration));
+    public Action Stall() => Once(() => site.Set("stall_s", incident.Seconds));
 
     public Action StallWithCommand() =>
         Once(() =>
         {
             site.Give(Command.Off, byPlc: false);
-            Rig.Stall(Duration);
+            Stall();
             site.Give(Command.On, byPlc: true);
         });
 
@@ -67,7 +67,7 @@ internal sealed partial class Mishap(Site site, Incident incident)
             {
                 if (isDead)
                 {
-                    Rig.Kill();
+                    site.Set("controller", "kill");
                 }
                 else
                 {
@@ -85,27 +85,19 @@ internal sealed partial class Mishap(Site site, Incident incident)
                 return;
             }
 
-            Controller stopping = Rig.Controller;
             TimeSpan giveUpAt = site.Now + TimeSpan.FromSeconds(12);
-            stopping.Stop();
-            Rig.NoteChange();
-            while (!stopping.HasStopped && site.Now < giveUpAt)
+            site.Set("controller", "stop");
+            while (Rig.IsRunning && site.Now < giveUpAt)
             {
                 site.Bench.Run(0.05);
             }
 
-            Rig.Kill();
             site.Start(afterBoot: false);
         });
 
-    public Action BreakDisk() =>
-        While(isBroken =>
-        {
-            Rig.Storage.HasStorageFault = isBroken;
-            Rig.Storage.Hangs = isBroken && Value == 1;
-        });
+    public Action BreakDisk() => Between("disk", Value == 1 ? "hanging" : "failing", "ok");
 
-    public Action KillPlc() => While(isDead => site.IsPlcAlive = !isDead);
+    public Action KillPlc() => Between("plc", false, true);
 
     private static Action Once(Action happen)
     {
@@ -124,12 +116,21 @@ internal sealed partial class Mishap(Site site, Incident incident)
         return () => change(false);
     }
 
-    private Action Change(Setting setting, double value) =>
-        While(isChanged =>
-            Rig.Storage.ChangeSettings(
-                new Dictionary<Setting, double?> { [setting] = isChanged ? value : null },
-                Source.Http,
-                _ => { }));
+    private Action Change(Setting setting, double value) => While(isChanged => site.Change(setting, isChanged ? value : null));
+
+    /// <summary>Nothing happens on a site that cannot take the field.</summary>
+    private Action Between(string field, object during, object after, BatteryModel battery = null) =>
+        site.Set(field, during, battery) ? () => site.Set(field, after, battery) : null;
+
+    /// <summary>For what is repeated, so that the scenario file stays short.</summary>
+    private void SetIfNew(string field, object value, BatteryModel battery = null)
+    {
+        if (!value.Equals(_lastSet.GetValueOrDefault(field)))
+        {
+            _lastSet[field] = value;
+            site.Set(field, value, battery);
+        }
+    }
 
     /// <summary>Calls the step at this interval, with its count, until it is mended.</summary>
     private Action Repeat(double intervalSeconds, Action<int> step, Action mend = null)

@@ -4,6 +4,7 @@ using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
+using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;
 using Bci.Tests.Oracles;
@@ -23,10 +24,10 @@ internal sealed class ScenarioRun
     private readonly WayOutOracle _wayOut;
     private readonly List<(TimeSpan At, Incident Incident, Action Mend)> _mends = [];
 
-    public ScenarioRun(Scenario scenario)
+    public ScenarioRun(Scenario scenario, IFlightLog flightLog = null)
     {
         _scenario = scenario;
-        _site = new Site(new SiteSetup(scenario.Seed));
+        _site = new Site(new SiteSetup(scenario.Seed), flightLog);
         _promise = new ChargePromise(_site);
         _harm = new HarmOracle(_site);
         _blindness = new BlindnessOracle(_site);
@@ -64,11 +65,31 @@ internal sealed class ScenarioRun
         }
     }
 
+    public Rig Rig => _site.Rig;
+
     public static Exception FailureOf(Scenario scenario) => Record.Exception(() => new ScenarioRun(scenario).Play());
+
+    /// <summary>What has happened so far, for bci test.</summary>
+    public string ToFile() => _site.Script.ToText($"Seed {_scenario.Seed}", expectsWayOut: _site.Script.IsOnWayOut);
 
     public ScenarioRun Play()
     {
-        _site.Bench.Run(1).Give(Command.Scan);
+        PlayIncidents();
+        _site.Script.CatchUp();
+        _site.Script.IsOnWayOut = true;
+        if (!_site.Setup.HasWrongLayout)
+        {
+            ShowWayOut();
+        }
+
+        Stop();
+        return this;
+    }
+
+    public void PlayIncidents()
+    {
+        _site.Bench.Run(1);
+        _site.Give(Command.Scan, byPlc: false);
         if (_scenario.IsHealthy)
         {
             _wayOut.Connect();
@@ -90,13 +111,6 @@ internal sealed class ScenarioRun
         _mends.RemoveAll(mend => mend.Incident.Kind.IsLasting);
         RunUntil(_mends.Select(mend => mend.At).Append(_site.Now).Max());
         _availability.IsWatching = false;
-        if (!_site.Setup.HasWrongLayout)
-        {
-            ShowWayOut();
-        }
-
-        Stop();
-        return this;
     }
 
     private void RunUntil(TimeSpan end)

@@ -95,11 +95,16 @@ public class SeededSimulationTests
     private static int Number(string variable, int byDefault) =>
         Environment.GetEnvironmentVariable(variable) is [_, ..] text ? int.Parse(text) : byDefault;
 
-    /// <summary>The shortest scenario that breaks the same rule.</summary>
+    /// <summary>The shortest scenario that breaks the same rule, which is also written as a file.</summary>
     private static InvalidOperationException Shrunk(Scenario scenario, Exception failure)
     {
         Scenario shortest = scenario.Shrink(shorter => KindOf(ScenarioRun.FailureOf(shorter)) == KindOf(failure));
-        return new InvalidOperationException($"{shortest}", ScenarioRun.FailureOf(shortest));
+        var run = new ScenarioRun(shortest);
+        Exception again = Record.Exception(run.Play);
+        string folder = Directory.CreateDirectory(Repository.PathOf("artifacts/seeds")).FullName;
+        string path = Path.Combine(folder, $"seed-{scenario.Seed}.toml");
+        File.WriteAllText(path, $"# {again?.Message.Split('\n')[0]}\n{run.ToFile()}");
+        return new InvalidOperationException($"{shortest}\nIt is written for 'bci test' in {path}.", again);
 
         static string KindOf(Exception failure) => failure?.Message[..Math.Min(30, failure.Message.Length)];
     }

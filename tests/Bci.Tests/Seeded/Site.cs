@@ -1,9 +1,13 @@
 using Bci.CanOpen;
 using Bci.Core.Configuration;
+using Bci.Core.Events;
+using Bci.Core.Heating;
 using Bci.Core.Switching;
+using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
+using Bci.Simulation.Changes;
 using Bci.Simulation.Plant;
 using Bci.Simulation.Rigs;
 using Bci.Tests.Support;
@@ -19,18 +23,17 @@ internal sealed class Site
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(100);
     private int _ticks;
 
-    public Site(SiteSetup setup)
+    public Site(SiteSetup setup, IFlightLog flightLog = null)
     {
         Setup = setup;
-        Bench = new Bench(setup.Options, setup.Settings);
+        Bench = new Bench(setup.Options with { FlightLog = flightLog }, setup.Settings);
+        Script = new ScenarioScript(setup, Rig.Clock);
+        Plant = SimulatedPlant.Around(Rig);
+        Plant.IsPlcAlive = true;
         Published = new Published(Bench);
         Charger = AddCharger(new Random(setup.Chargers));
-        foreach (BatteryModel battery in Batteries)
-        {
-            battery.Bms.MaxChargeAmperes = setup.RequestAmperes;
-            battery.Cells.Soc = setup.Soc;
-        }
-
+        Set("request_a", setup.RequestAmperes);
+        Set("soc_percent", 100 * setup.Soc);
         Rig.Clock.Add(Tick);
     }
 
@@ -46,6 +49,10 @@ internal sealed class Site
     public SiteSetup Setup { get; }
 
     public Bench Bench { get; }
+
+    public SimulatedPlant Plant { get; }
+
+    public ScenarioScript Script { get; }
 
     public Published Published { get; }
 
@@ -64,22 +71,7 @@ internal sealed class Site
 
     public bool IsControllerAwake => Rig.IsRunning && !Rig.IsStalled;
 
-    /// <summary>The part of J1 that others fill with frames of high priority.</summary>
-    public double ForeignLoad
-    {
-        get;
-        set
-        {
-            field = value;
-            Bench.WithForeignLoad(value);
-        }
-    }
-
-    public bool IsPlcAlive { get; set; } = true;
-
-    public bool IsMasterBusOff { get; private set; }
-
-    public bool IsSlaveBusOff { get; private set; }
+    public bool IsSlaveBusOff => Plant.Main.IsBusOff(Port.Slave);
 
     /// <summary>When an incident last made a voltage jump, or moved a contact behind the controller's back.</summary>
     public TimeSpan JumpedAt { get; set; }
@@ -96,23 +88,38 @@ internal sealed class Site
 
     public bool IsLocal(Line line) => IsWired(line) && Rig.IoModule is null;
 
-    /// <summary>Whether a battery's values can get to the controller at their usual pace.</summary>
-    public bool IsInTouch(BatteryModel battery)
+    public bool IsInTouch(BatteryModel battery) => Plant.Main.IsInTouch(battery, Batteries.Count);
+
+    /// <summary>As a step of a scenario file does, for one battery or all. False where this site cannot take that.</summary>
+    public bool Set(string name, object given, BatteryModel battery = null)
     {
-        const double LoadOfEachBattery = 0.0068;
-        bool hasRoom = ForeignLoad + (Batteries.Count * LoadOfEachBattery) < 0.92;
-        bool isPrompt =
-            battery is not SimulatedBattery polled
-            || (polled.AnswerDelay == default && polled.Refusals.Count == 0 && polled.Node.State != NmtState.BootUp);
-        bool isThere = battery.Cable.IsPluggedIn && battery.Switches?.IsAsleep != true;
-        return hasRoom && isPrompt && isThere && !IsMasterBusOff && Rig.MasterBus.Interference is null;
+        PlantField field = PlantChange.Find(name);
+        object value = field.Accept(given is int whole ? (double)whole : given);
+        Assert.True(value is not null, $"{name} cannot be {given}.");
+        var change = new PlantChange([(field, value)]) { Battery = battery is null ? null : Batteries.ToList().IndexOf(battery) + 1 };
+        if (change.WhyNot(Plant) is not null)
+        {
+            return false;
+        }
+
+        Script.Set(name, value, change.Battery);
+        change.ApplyTo(Plant);
+        return true;
     }
 
-    public void SetBusOff(Port port, bool isOff)
+    public void Change(Setting setting, double? value)
     {
-        Rig.SetBusOff(port, isOff);
-        IsMasterBusOff = port == Port.Master ? isOff : IsMasterBusOff;
-        IsSlaveBusOff = port == Port.Slave ? isOff : IsSlaveBusOff;
+        Script.Change(setting, value);
+        Rig.Storage.ChangeSettings(new Dictionary<Setting, double?> { [setting] = value }, Source.Http, _ => { });
+    }
+
+    public void CommandHeater(HeaterControl control)
+    {
+        if (Setup.Options.SlaveModule is null)
+        {
+            Script.Give($"heater_{Names.SnakeCase(control)}");
+            Bench.Plc.Send($"601#2F0231010{control:D}000000");
+        }
     }
 
     public void Give(Command command, bool byPlc)
@@ -120,23 +127,25 @@ internal sealed class Site
         Commanded?.Invoke(command);
         if (byPlc && Setup.Options.SlaveModule is null)
         {
+            Script.Give(Names.SnakeCase(command));
             Bench.Plc.Send($"601#2F003100{(int)command:X2}000000");
         }
         else if (IsControllerAwake)
         {
+            Script.Give(Names.SnakeCase(command));
             Bench.Give(command);
         }
     }
 
     public void Press(Line input, bool isDown)
     {
-        Rig.Lines[input] = isDown;
+        Set(Names.SnakeCase(input), isDown);
         Commanded?.Invoke(input == Line.ResetInput ? Command.Reset : Command.On);
     }
 
     public void Start(bool afterBoot)
     {
-        Rig.Start(afterBoot);
+        Set("controller", afterBoot ? "boot" : "start");
         if (afterBoot)
         {
             Bench.Rules.NoteBoot();
@@ -145,9 +154,9 @@ internal sealed class Site
         Started?.Invoke(afterBoot);
     }
 
-    public void Misreport(BatteryModel battery, Sensor sensor, double value)
+    public void Misreport(BatteryModel battery, string field, double value)
     {
-        battery.MisreportOnce(sensor, value);
+        Set(field, value, battery);
         Misreporting?.Invoke(battery);
     }
 
@@ -159,22 +168,22 @@ internal sealed class Site
             SimulatedCharger charger = Rig.AddCharger();
             charger.Talks = random.Chance(0.5);
             stage = charger.Stage;
-            stage.Gain = 0.9 + (0.2 * random.NextDouble());
+            Set("charger_gain", 0.9 + (0.2 * random.NextDouble()));
         }
         else
         {
             stage = Rig.AddInverter().Stage;
         }
 
-        stage.TimeConstant = TimeSpan.FromSeconds(random.Pick([0.5, 1, 3]));
-        stage.DeadTime = TimeSpan.FromSeconds(random.Pick([0, 0.5, 1]));
-        Circuit.CableOhms[0] *= random.Pick([1, 10]);
+        Set("charger_time_constant_s", random.Pick([0.5, 1, 3]));
+        Set("charger_delay_s", random.Pick([0, 0.5, 1]));
+        Set("cable_ohm", 0.001 * random.Pick([1, 10]), Batteries[0]);
         return stage;
     }
 
     private TimeSpan Tick(TimeSpan now)
     {
-        if (IsPlcAlive && _ticks++ % 5 == 0)
+        if (Plant.IsPlcAlive == true && _ticks++ % 5 == 0)
         {
             Bench.Plc.Send($"{0x700 + SiteSetup.PlcNodeId:X}#05");
         }

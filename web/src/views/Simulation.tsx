@@ -3,14 +3,19 @@ import { change, type Schemas } from '../link/api';
 import { useLoaded } from '../link/useLoaded';
 import { useAction } from '../parts/actions';
 import { Card, Choice } from '../parts/layout';
+import { SimulationFaults } from './SimulationFaults';
 
 export function Simulation() {
   const [changes, setChanges] = useState(0);
   const [position, setPosition] = useState(1);
   const { value: simulation } = useLoaded<Schemas['SimulationReport']>('simulation', changes, 3000);
   const action = useAction();
-  const provoke = (body: Schemas['SimulationChange']) =>
-    action.run(() => change('PATCH', 'simulation', body).then(() => setChanges((count) => count + 1)));
+  const provoke = (body: Schemas['SimulationChange'], outcome?: string) =>
+    action.run(async () => {
+      await change('PATCH', 'simulation', body);
+      setChanges((count) => count + 1);
+      return outcome;
+    });
   const battery = simulation?.batteries[position - 1];
   return simulation && battery ? (
     <Card wide title="Demo: provoke something">
@@ -68,6 +73,7 @@ export function Simulation() {
           />
         </div>
       </div>
+      <SimulationFaults simulation={simulation} position={position} provoke={provoke} />
       {action.outcome}
     </Card>
   ) : null;

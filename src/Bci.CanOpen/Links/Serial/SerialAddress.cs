@@ -37,6 +37,9 @@ internal sealed partial record SerialAddress(string Path, int Baud) : BusAddress
 
     public override ICanLink Open(BusCounters counters) => new SerialLink(SerialPort.Open(Path, Baud), Path);
 
+    public override ICanLink OpenToListen(BusCounters counters) =>
+        new SerialLink(SerialPort.Open(Path, Baud, Libc.ReadOnly), Path);
+
     public override string ToString() => $"serial:{Path}?baud={Baud}";
 
     [GeneratedRegex(@"^\s*(\w+:)?(\\\\\.\\)?COM\d+($|[?:\s])", RegexOptions.IgnoreCase)]

@@ -39,9 +39,9 @@ internal static unsafe class SerialPort
 
     /// <summary>Raw, 8N1 and not blocking. Two programs on one port would take each other's bytes, so it is locked.</summary>
     /// <exception cref="IOException">It cannot be had.</exception>
-    public static int Open(string path, int baud)
+    public static int Open(string path, int baud, int access = Libc.ReadWrite)
     {
-        int descriptor = OpenLocked(path);
+        int descriptor = OpenLocked(path, access);
         try
         {
             SetUp(descriptor, path, baud);
@@ -65,10 +65,10 @@ internal static unsafe class SerialPort
         Libc.Close(descriptor);
     }
 
-    private static int OpenLocked(string path)
+    private static int OpenLocked(string path, int access)
     {
         const int ExclusiveOrFail = 2 | 4;
-        int descriptor = Libc.Open(path, Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
+        int descriptor = Libc.Open(path, access | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec);
         if (descriptor < 0)
         {
             throw Libc.Errno == Libc.Busy ? InUse() : Libc.Failure($"Cannot open {path}");

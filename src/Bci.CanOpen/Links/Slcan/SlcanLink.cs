@@ -32,11 +32,11 @@ internal sealed unsafe class SlcanLink : TextLink
     private int _excusedRefusals;
     private int _refusalsInARow;
 
-    private SlcanLink(int descriptor, SlcanAddress address, BusCounters counters)
+    private SlcanLink(int descriptor, SlcanAddress address, BusCounters counters, bool onlyListens)
         : base(descriptor, address.Path, counters)
     {
         byte rate = (byte)('0' + Array.IndexOf(BitRates, address.BitsPerSecond));
-        _openCommands = [.. "\rC\rS"u8, rate, .. "\rO\r"u8];
+        _openCommands = [.. "\rC\rS"u8, rate, .. onlyListens ? "\rL\r"u8 : "\rO\r"u8];
         _counters = counters;
     }
 
@@ -45,9 +45,9 @@ internal sealed unsafe class SlcanLink : TextLink
     /// <summary>BEL is an adapter's "no", and comes without a CR.</summary>
     protected override ReadOnlySpan<byte> Terminators => "\r\n\a"u8;
 
-    public static SlcanLink Open(SlcanAddress address, BusCounters counters)
+    public static SlcanLink Open(SlcanAddress address, BusCounters counters, bool onlyListens = false)
     {
-        var link = new SlcanLink(SerialPort.Open(address.Path, baud: 115_200), address, counters);
+        var link = new SlcanLink(SerialPort.Open(address.Path, baud: 115_200), address, counters, onlyListens);
         if (!link.TryAwaitAdapter())
         {
             IOException failure = Libc.Failure($"Cannot use {address.Path} as a serial port");

@@ -31,6 +31,7 @@ internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpa
         layout.HasCome = true;
         foreach (ProfileObject field in layout.Fields)
         {
+            Context.Seen?.NoteField(Battery.NodeId, frame, 8 * field.InFrame!.FirstByte, field);
             Take(field.Quantity, Translate(field.Quantity, field.Decode(frame)), now, field.InFrame!.Timeout);
             DeriveFromCapacities(field.Quantity, now);
         }

@@ -29,4 +29,6 @@ internal sealed class BroadcastProtocol : BatteryProtocol
     public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) => 2.2;
 
     public override BatteryBus Open(DriverContext context) => new BroadcastBus(context);
+
+    public override BatteryBus Listen(DriverContext context) => new BroadcastListener(context);
 }

@@ -74,7 +74,7 @@ internal sealed class ModbusDriver(int nodeId, DriverContext context, TimeSpan n
         }
     }
 
-    private void TakeAnswer(ProfileObject source, uint? registers, TimeSpan now)
+    public void TakeAnswer(ProfileObject source, uint? registers, TimeSpan now)
     {
         _answersSinceAway = BeginMessage(now) ? 1 : Math.Min(_answersSinceAway + 1, _registers.Length);
         _silences = 0;

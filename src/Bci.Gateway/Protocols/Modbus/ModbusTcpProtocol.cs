@@ -37,4 +37,6 @@ internal sealed class ModbusTcpProtocol : BatteryProtocol
     public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) => 2.5;
 
     public override BatteryBus Open(DriverContext context) => new ModbusBus(context);
+
+    public override BatteryBus Listen(DriverContext context) => new ModbusListener(context);
 }

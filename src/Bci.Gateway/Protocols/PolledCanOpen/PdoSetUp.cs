@@ -7,13 +7,10 @@ using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Protocols.PolledCanOpen;
 
-/// <summary>What a battery's PDO carries that we can use, each with its offset in bits.</summary>
-internal sealed record PdoLayout(int LengthBytes, (ProfileObject Source, int Offset)[] Fields);
-
 /// <summary>Maps a battery's transmit PDOs where it lets us, and uses whatever it then says that they hold.</summary>
 internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(nodeId, Priority.SetUp)
 {
-    private const int PredefinedPdos = 4;
+    private const int PredefinedPdos = PdoLayout.PredefinedPdos;
     private const uint NoRemoteRequests = 0x4000_0000;
 
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(30);
@@ -25,6 +22,8 @@ internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(no
     public TimeSpan StartedNodeAt { get; private set; }
 
     public PdoLayout? LayoutOf(in CanFrame frame) => CobId.TransmitPdoSlot(frame) is { } slot ? _layouts[slot] : null;
+
+    public PdoLayout? LayoutAt(int slot) => _layouts[slot];
 
     public void Restart(TimeSpan notBefore)
     {
@@ -100,7 +99,7 @@ internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(no
                 yield return transfer;
             }
 
-            if (Layout(mapped) is not { } layout || !layout.Fields.Any(field => wanted.Contains(field.Source)))
+            if (PdoLayout.Of(mapped, context.Profile) is not { } layout || !layout.Fields.Any(field => wanted.Contains(field.Source)))
             {
                 continue;
             }
@@ -176,27 +175,5 @@ internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(no
         yield return Write(communication, 5, (ulong)context.PollPeriod.TotalMilliseconds, 2);
         yield return Write(communication, 1, cobId, 4);
         yield return Read(communication, 1);
-    }
-
-    private PdoLayout? Layout(List<PdoMapping> mapped)
-    {
-        List<(ProfileObject Source, int Offset)> fields = [];
-        int offset = 0;
-        foreach (PdoMapping mapping in mapped)
-        {
-            foreach (ProfileObject source in context.Profile.Objects)
-            {
-                if (source.Address == mapping.Address && source.Bits == mapping.Bits)
-                {
-                    fields.Add((source, offset));
-                }
-            }
-
-            offset += mapping.Bits;
-        }
-
-        return offset is > 0 and <= 64
-            ? new PdoLayout((offset + 7) / 8, [.. fields.OrderBy(field => field.Source.Quantity)])
-            : null;
     }
 }

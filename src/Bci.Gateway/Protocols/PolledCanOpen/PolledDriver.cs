@@ -95,6 +95,8 @@ internal sealed class PolledDriver : IBatteryDriver
 
     public void TellChargerStatus(bool? isReady, TimeSpan now) => _chargerStatus?.Tell(isReady, now);
 
+    public PdoLayout? PdoAt(int slot) => _pdos.LayoutAt(slot);
+
     public void Reset() => Command(NmtCommand.ResetNode);
 
     public void AcceptWhatIsLacking()

@@ -22,8 +22,12 @@ internal sealed class PolledProtocol : BatteryProtocol
 
     public override BatteryBus Open(DriverContext context) => new PolledBus(context);
 
+    public override BatteryBus Listen(DriverContext context) => new PolledListener(context);
+
     public override BatteryDetails Inspect(IBusAccess access, int nodeId) =>
-        new Inspection(new NodeAccess(access, nodeId)).Run();
+        access.Ask((bus, _) => bus is PolledListener)
+            ? base.Inspect(access, nodeId)
+            : new Inspection(new NodeAccess(access, nodeId)).Run();
 
     public override string Renumber(IBusAccess access, int oldId, int newId) =>
         access.Profile.HasFixedIds ? base.Renumber(access, oldId, newId) : new Renumbering(access, oldId, newId).Run();

@@ -42,6 +42,9 @@ internal sealed class SeplosLine(IFrameSink wire, int baud)
     /// <summary>On the slow port, frames that follow sooner are taken for one.</summary>
     public static TimeSpan GapAt(int baud) => TimeSpan.FromMilliseconds(baud < UsualBaud ? 200 : 30);
 
+    /// <summary>A code that is a command is an adapter's echo, or another master.</summary>
+    public static bool IsReply(int code) => code is < 0x10 or >= 0xE1;
+
     public void Ask(int address, SeplosCommand command, TimeSpan now, bool isFirstRecord = false)
     {
         _address = address;
@@ -92,12 +95,9 @@ internal sealed class SeplosLine(IFrameSink wire, int baud)
 
     private bool IsAwaitedAnswer()
     {
-        // A code that is a command is an adapter's echo, or another master.
-        bool isReply = _frame.Code is < 0x10 or >= 0xE1;
-
         // A reply does not name its command, so a late one is known only by its shape.
         return IsWaiting
-            && isReply
+            && IsReply(_frame.Code)
             && _frame.Address == _address
             && (_frame.Code != 0 || SeplosReplies.HasShapeOf(_command, Data));
     }

@@ -3,6 +3,7 @@ using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
 using Bci.Gateway.Toml;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols.Seplos;
 
@@ -49,4 +50,9 @@ internal sealed class SeplosProtocol : BatteryProtocol
         Math.Round(SettingTable.SecondsForRound(settings), 1);
 
     public override BatteryBus Open(DriverContext context) => new SeplosBus(context);
+
+    public override BatteryBus Listen(DriverContext context) => new SeplosListener(context);
+
+    public override IEnumerable<TimedFrame> WithoutSerialNumbers(IEnumerable<TimedFrame> capture) =>
+        SeplosListener.WithoutSerialNumbers(capture);
 }

@@ -44,7 +44,7 @@ internal sealed class DemoCommand
 
     private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken stop)
     {
-        SimulationOptions options = _bank.Read(parsed);
+        SimulationOptions options = _bank.Read(parsed) with { LinksContacts = true };
         using var folder = new TemporaryFolder();
         await using SocketcandServer buses = SimulatedBuses.Offer(parsed.GetValue(_listen), options);
         BusAddress[] batteries = SimulatedBuses.OfBatteries(buses, options);

@@ -50,7 +50,7 @@ internal sealed class SimCommand
     }
 
     /// <summary>A speed of 0 stands for the usual one of the make, which is not known yet.</summary>
-    private static BusAddress ParseMaster(string text) =>
+    public static BusAddress ParseMaster(string text) =>
         text.StartsWith("serial:", StringComparison.OrdinalIgnoreCase)
             ? SerialAddress.Parse(text, usualBaud: 0)
             : BusAddressParser.Parse(text);

@@ -25,11 +25,14 @@ internal static class StatusView
         {
             bool isSerial = status.Buses[0].Address.StartsWith("serial:", StringComparison.Ordinal);
             terminal.Line();
-            terminal.Table(
-                [">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"],
-                status.Batteries.Select(battery => RowOf(battery, isSerial)));
+            PrintBatteries(status.Batteries, battery => SourceOf(battery, isSerial), terminal);
         }
     }
+
+    public static void PrintBatteries(IEnumerable<BatteryReport> batteries, Func<BatteryReport, string> data, Terminal terminal) =>
+        terminal.Table(
+            [">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"],
+            batteries.Select(battery => RowOf(battery, data(battery))));
 
     public static string Describe(HeaterReport heater)
     {
@@ -52,6 +55,7 @@ internal static class StatusView
 
     private static IEnumerable<(string Label, string Text)> SummaryOf(StatusReport status) =>
         [
+            .. status.Watching ? [("Watching", "This is bci watch. It switches nothing.")] : Array.Empty<(string, string)>(),
             ("State", $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}"),
             ("Contactors", status.BusStaysLive ? "none, so the DC bus stays live in every state" : Describe(status.Contactors)),
             ("Bank", Describe(status.Bank)),
@@ -106,15 +110,15 @@ internal static class StatusView
         $"{counters.ChargedAh:0.0} Ah in, {counters.DischargedAh:0.0} Ah out, {counters.Cycles:0.0} cycles, "
         + $"trips: {counters.Trips}, closes: {counters.MainHighCloses}";
 
-    private static string[] RowOf(BatteryReport battery, bool isSerial)
-    {
-        string data = battery switch
+    private static string SourceOf(BatteryReport battery, bool isSerial) =>
+        battery switch
         {
             { Present: false } => "none",
             { SendsPdos: true } => "PDO",
             _ => isSerial ? "RS485" : "SDO",
         };
-        return
+
+    private static string[] RowOf(BatteryReport battery, string data) =>
         [
             $"{battery.Node}",
             Show(battery.String, 0),
@@ -126,7 +130,6 @@ internal static class StatusView
             Range(battery.CellVoltageMinV, battery.CellVoltageMaxV, 3),
             Show(battery.ChargeRequestA, 1),
         ];
-    }
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
 

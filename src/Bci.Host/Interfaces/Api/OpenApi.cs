@@ -78,19 +78,20 @@ internal sealed class OpenApi
         };
         if (route.Takes is { } type)
         {
-            operation["requestBody"] = Content($"At most {Request.MaxBodyBytes >> 10} KiB.", type);
+            JsonObject? schema = route.BodyFields is { } fields ? Named(fields) : null;
+            operation["requestBody"] = Content($"At most {Request.MaxBodyBytes >> 10} KiB.", type, schema: schema);
         }
 
         return operation;
     }
 
-    private JsonObject Content(string description, Type type, string textType = Reply.TextType) =>
+    private JsonObject Content(string description, Type type, string textType = Reply.TextType, JsonObject? schema = null) =>
         new()
         {
             ["description"] = description,
             ["content"] = new JsonObject
             {
-                [type == typeof(string) ? textType : Reply.JsonType] = new JsonObject { ["schema"] = Schema(type) },
+                [type == typeof(string) ? textType : Reply.JsonType] = new JsonObject { ["schema"] = schema ?? Schema(type) },
             },
         };
 
@@ -139,6 +140,17 @@ internal sealed class OpenApi
     {
         _schemas[info.Type.Name] ??= ObjectSchema(info.Properties);
         return new JsonObject { ["$ref"] = $"#/components/schemas/{info.Type.Name}" };
+    }
+
+    private JsonObject Named(OptionalFields body)
+    {
+        _schemas[body.TypeName] = new JsonObject
+        {
+            ["type"] = "object",
+            ["properties"] = ObjectOf(body.Fields.Select(field => (field.Name, (JsonNode)Schema(field.Type, mayBeNull: true)))),
+            ["required"] = new JsonArray(),
+        };
+        return new JsonObject { ["$ref"] = $"#/components/schemas/{body.TypeName}" };
     }
 
     private JsonObject Operations(IEnumerable<Route> routes) =>

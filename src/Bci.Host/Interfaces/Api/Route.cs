@@ -13,6 +13,9 @@ internal sealed record Route(string Method, string Path, string Summary, Respond
     /// <summary>The type of its JSON, or that of string for plain text.</summary>
     public Type? Takes { get; init; }
 
+    /// <summary>For a body whose fields are rows of a table, and not members of a type.</summary>
+    public OptionalFields? BodyFields { get; init; }
+
     public Type Gives { get; init; } = typeof(string);
 
     public string TextType { get; init; } = Reply.TextType;
@@ -63,3 +66,5 @@ internal sealed record Route(string Method, string Path, string Summary, Respond
             && own.Zip(given).All(part => part.First.StartsWith('{') || part.First == part.Second);
     }
 }
+
+internal sealed record OptionalFields(string TypeName, IReadOnlyList<(string Name, Type Type)> Fields);

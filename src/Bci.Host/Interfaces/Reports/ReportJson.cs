@@ -19,7 +19,6 @@ namespace Bci.Host.Interfaces.Reports;
 [JsonSerializable(typeof(RenumberRequest))]
 [JsonSerializable(typeof(PrechargeReport))]
 [JsonSerializable(typeof(SimulationReport))]
-[JsonSerializable(typeof(SimulationChange))]
 
 [JsonSerializable(typeof(List<LayoutReport>))]
 [JsonSerializable(typeof(List<EventReport>))]

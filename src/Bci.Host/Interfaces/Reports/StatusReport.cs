@@ -36,7 +36,8 @@ internal sealed record StatusReport(
     bool Ready,
     NotReadyReport? NotReady,
     bool BusStaysLive,
-    bool MayWake)
+    bool MayWake,
+    bool Watching)
 {
     public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, MessageText messages, long newestEvent) =>
         new(
@@ -62,7 +63,8 @@ internal sealed record StatusReport(
             snapshot.WhyNotOn.IsAccepted,
             NotReadyReport.Of(snapshot.WhyNotOn, messages),
             !snapshot.HasContactors,
-            snapshot.WhyNotOn.MayWake);
+            snapshot.WhyNotOn.MayWake,
+            snapshot.IsWatching);
 
     private static IEnumerable<BatteryReport> BatteriesOf(Snapshot snapshot)
     {

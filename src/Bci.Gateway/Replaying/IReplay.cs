@@ -1,0 +1,20 @@
+using Bci.CanOpen;
+using Bci.Gateway.Control;
+using Bci.Gateway.Recording;
+
+namespace Bci.Gateway.Replaying;
+
+/// <summary>A controller on the virtual clock, which is fed from a file in the order of time.</summary>
+internal interface IReplay
+{
+    /// <summary>Null before there is one.</summary>
+    Controller? Controller { get; }
+
+    /// <summary>Of the batteries' bus. False if it is damaged, or ends a message that is.</summary>
+    bool Take(in CanFrame frame, TimeSpan now);
+
+    /// <summary>False if it makes no sense.</summary>
+    bool TakeNote(Note note, TimeSpan now);
+
+    void Finish();
+}

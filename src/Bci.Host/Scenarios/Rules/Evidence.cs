@@ -1,0 +1,77 @@
+using Bci.Core.Configuration;
+using Bci.Core.Switching;
+using Bci.Core.Wiring;
+using Bci.Simulation.Batteries;
+using Bci.Simulation.Changes;
+
+namespace Bci.Host.Scenarios.Rules;
+
+/// <summary>
+/// What the rules go by: the truth of the plant, its lines, and what the test itself has done. It keeps the first breach.
+/// </summary>
+internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func<Settings> settings, TimeSpan lag)
+{
+    /// <summary>One glitch has had all its consequences by then, so that the next is a single one again.</summary>
+    private const double GlitchSeconds = 8;
+
+    private readonly TimeSpan _start = plant.Clock.Now;
+
+    public SimulatedPlant Plant => plant;
+
+    public BatteryKind Batteries => batteries;
+
+    public Settings Settings => settings();
+
+    public TimeSpan Now => plant.Clock.Now;
+
+    public double LagSeconds => lag.TotalSeconds;
+
+    /// <summary>By then a silent battery must have been taken as missing.</summary>
+    public double MissingSeconds => Settings[SettingTable.MissingAfter] + 1 + LagSeconds;
+
+    public string? Breach { get; private set; }
+
+    /// <summary>As the status last gave it.</summary>
+    public BankState? State { get; set; }
+
+    /// <summary>Something has been done that can be a reason to open.</summary>
+    public bool IsTroubled { get; set; }
+
+    /// <summary>The lines no longer show only what the controller has chosen.</summary>
+    public bool IsWiringUpset { get; private set; }
+
+    public TimeSpan? ChangedAt { get; private set; }
+
+    public TimeSpan? GlitchedAt { get; private set; }
+
+    public TimeSpan? WokenAt { get; set; }
+
+    /// <summary>While packs are woken, or may be away, a silent one is no fault.</summary>
+    public bool MayLackBatteries =>
+        SecondsSince(WokenAt) < 62 || Settings[SettingTable.MinimumBatteries] < plant.Bank.Models.Count && plant.Sections.Count == 1;
+
+    public double SecondsSince(TimeSpan? then) => (Now - then)?.TotalSeconds ?? double.PositiveInfinity;
+
+    public void Require(int rule, bool holds, string what)
+    {
+        if (!holds)
+        {
+            Breach ??= $"rule {rule} is broken at {SecondsSince(_start):0.00} s: {what}.";
+        }
+    }
+
+    public void NoteChange(PlantField field)
+    {
+        bool isSecondGlitch = field.Severity == Severity.Glitch && SecondsSince(GlitchedAt) < GlitchSeconds;
+        IsTroubled |= field.Severity >= Severity.Fault || isSecondGlitch;
+
+        // An I/O module drops all of its outputs at once when it loses its controller.
+        IsWiringUpset |= field.Severity == Severity.WiringFault || (IsTroubled && plant.Main.Rig?.IoModule is not null);
+        GlitchedAt = field.Severity == Severity.Glitch ? Now : GlitchedAt;
+        ChangedAt = Now;
+    }
+
+    /// <summary>Whether the controller of this section has told main high to close, and could take that back.</summary>
+    public bool IsClosedOnPurpose(PlantSection section) =>
+        !IsWiringUpset && section.IsControllerAwake && section.Lines?.IsActive(Line.MainHigh) == true;
+}

@@ -1,0 +1,200 @@
+using Bci.CanOpen.Frames;
+using Bci.CanOpen.Logs;
+using Bci.Core.Configuration;
+using Bci.Core.Events;
+using Bci.Core.Text;
+using Bci.Gateway.Control;
+using Bci.Gateway.Recording;
+using Bci.Gateway.Replaying;
+using Bci.Gateway.Service;
+using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
+using Bci.Host.Interfaces.Reports;
+using Bci.Host.Messages;
+using Bci.Host.Storage;
+
+namespace Bci.Host.Watching;
+
+/// <summary>Feeds one file to a replay, and keeps account of what in it could not be used.</summary>
+/// <param name="given">From the options. Null is neither a profile nor a configuration.</param>
+/// <param name="channel">The interface of a log that has several. Null is the first.</param>
+/// <param name="happened">Told of each event as it comes.</param>
+internal sealed class FileReplay(WatchSetup? given, string? channel, Action<TimedEvent> happened) : IDisposable
+{
+    private const int MaxLinesNamed = 10;
+
+    private static readonly string[] RecordingChannels = [RecordingText.NoteChannel, .. Names.All<Port>()];
+
+    private readonly LogClock _clock = new();
+    private readonly MemoryStream _packedHeader = new();
+    private readonly List<int> _firstSkipped = [];
+    private readonly List<string> _warnings = [];
+    private readonly HashSet<string> _alarms = [];
+    private string? _channel = channel;
+    private (string Name, long Frames) _otherChannel;
+    private RecordingHeader? _header;
+    private IReplay? _replay;
+    private MessageText? _messages;
+    private long _skipped;
+    private int _lastSkipped;
+    private long _frames;
+
+    /// <exception cref="InvalidDataException">It is no capture.</exception>
+    /// <exception cref="UsageException">The options do not suit it.</exception>
+    public ReplaySummary Run(IEnumerable<(int Number, string Text)> lines, CancellationToken stop)
+    {
+        foreach (LoggedFrame logged in CaptureFile.Read(lines, Skip))
+        {
+            stop.ThrowIfCancellationRequested();
+            if (!Take(logged, _clock.Take(logged.Seconds)))
+            {
+                Skip(logged.Line);
+            }
+        }
+
+        _replay?.Finish();
+        if (_replay?.Controller is not { } controller)
+        {
+            throw new InvalidDataException($"Nothing in it can be replayed. {string.Join(' ', Warnings(hasBatteries: true))}".Trim());
+        }
+
+        BatteryReport[] batteries = LastValues.OfBatteries(controller);
+        return new ReplaySummary(
+            batteries,
+            _frames,
+            LogClock.SecondsAt(_clock.Now),
+            _skipped,
+            [.. Warnings(batteries.Length > 0)],
+            _header is null ? null : Summarise(_header, controller));
+    }
+
+    public void Dispose() => _packedHeader.Dispose();
+
+    private RecordingSummary Summarise(RecordingHeader header, Controller controller) =>
+        new(
+            header.Alarm,
+            _alarms.Contains(header.Alarm),
+            header.Version,
+            header.ProfileName,
+            header.Lines,
+            LastValues.OfSettings(controller.Supervisor.Settings));
+
+    /// <summary>False if it is damaged.</summary>
+    private bool Take(in LoggedFrame logged, TimeSpan now)
+    {
+        if (logged.Channel == RecordingText.NoteChannel)
+        {
+            return logged.Frame is { IsExtended: true, Length: 8 } && TakeNote(Note.In(logged.Frame), now);
+        }
+
+        bool isOfRecording = RecordingChannels.Contains(logged.Channel);
+        _channel ??= isOfRecording ? Names.SnakeCase(Port.Master) : logged.Channel;
+        if (logged.Channel != _channel)
+        {
+            _otherChannel = isOfRecording ? _otherChannel : (logged.Channel, _otherChannel.Frames + 1);
+            return true;
+        }
+
+        _frames++;
+        _replay ??= Start(now);
+        if (_frames == 1 && logged.Channel == SerialCapture.Channel && _replay.Controller?.Master.Protocol.IsOnCan == true)
+        {
+            throw new UsageException("This is a capture of a serial line, but that profile is for batteries on CAN.");
+        }
+
+        return _replay.Take(logged.Frame, now);
+    }
+
+    private bool TakeNote(Note note, TimeSpan now)
+    {
+        if (note.Kind != NoteKind.Header)
+        {
+            return (_replay ??= Start(now)).TakeNote(note, now);
+        }
+
+        bool fits = _replay is null && note.Subject <= 8 && _packedHeader.Length < RecordingHeader.MaxPackedBytes;
+        _packedHeader.Write(LittleEndian.ToBytes(note.Value, fits ? note.Subject : 0));
+        return fits;
+    }
+
+    private IReplay Start(TimeSpan now)
+    {
+        _header = ReadHeader();
+        Installation installation =
+            _header?.ToInstallation(given?.NamedProfile)
+            ?? given?.Installation
+            ?? throw new UsageException("This file does not say which batteries it is of. Give --profile, or --config.");
+        _messages = new MessageText(installation.Profile, _ => null)
+        {
+            HasContactors = installation.HasContactors,
+            Settings = () => _replay!.Controller!.Supervisor.Settings,
+        };
+        return _header is null
+            ? new LogReplay(installation, given!.Settings, Tell, now)
+            : new RecordingReplay(installation, given?.Settings.File ?? new Dictionary<Setting, double>(), Tell);
+    }
+
+    private RecordingHeader? ReadHeader()
+    {
+        try
+        {
+            return _packedHeader.Length == 0 ? null : RecordingHeader.Unpack(_packedHeader);
+        }
+        catch (InvalidDataException damage)
+        {
+            _warnings.Add($"{damage.Message} Only its frames were replayed.");
+            return given is null ? throw new InvalidDataException($"{damage.Message} Give --profile to replay its frames.") : null;
+        }
+    }
+
+    private void Tell(BankEvent each)
+    {
+        var told = TimedEvent.Of(each, LogClock.SecondsAt(each.At), _messages!);
+        if (each.Kind == EventKind.AlarmRaised)
+        {
+            _alarms.Add(told.Code);
+        }
+
+        happened(told);
+    }
+
+    private void Skip(int line)
+    {
+        if (line != _lastSkipped && _skipped++ < MaxLinesNamed)
+        {
+            _firstSkipped.Add(line);
+        }
+
+        _lastSkipped = line;
+    }
+
+    private IEnumerable<string> Warnings(bool hasBatteries)
+    {
+        foreach (string warning in _warnings)
+        {
+            yield return warning;
+        }
+
+        if (_skipped > 0)
+        {
+            string more = _skipped > MaxLinesNamed ? " and more" : "";
+            yield return $"Damaged or CAN FD lines were skipped, {_skipped} in all: line {string.Join(", ", _firstSkipped)}{more}.";
+        }
+
+        if (_clock.Jumps > 0)
+        {
+            yield return $"The time goes back, {_clock.Jumps} times in all. Each jump counts as no time.";
+        }
+
+        if (_otherChannel.Frames > 0)
+        {
+            yield return $"Only channel {_channel} was replayed, and {_otherChannel.Frames} frames of others were left out. "
+                + $"To replay another, give --channel {_otherChannel.Name}.";
+        }
+
+        if (!hasBatteries)
+        {
+            yield return "No battery of that profile was heard. Check --profile. 'bci decode' shows what the file holds.";
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using Bci.Core.Banks;
+using Bci.Core.Configuration;
+using Bci.Core.Text;
+using Bci.Gateway.Control;
+using Bci.Gateway.Protocols;
+using Bci.Host.Interfaces.Reports;
+
+namespace Bci.Host.Watching;
+
+/// <summary>What a replayed controller ends with.</summary>
+internal static class LastValues
+{
+    /// <summary>With the last value that each has given, however old or alone.</summary>
+    public static BatteryReport[] OfBatteries(Controller controller)
+    {
+        Settings settings = controller.Supervisor.Settings;
+        int series = controller.Installation.Mode == Mode.Controller ? 1 : (int)settings[SettingTable.Series];
+        BatteryBus bus = controller.Master.Batteries;
+        return [.. bus.NodeIds.Select((nodeId, i) => Of(bus.Driver(nodeId)!.Battery, (i / series) + 1, settings, controller.Now))];
+    }
+
+    public static Dictionary<string, string> OfSettings(Settings settings) =>
+        settings.File.Keys.Where(settings.IsUsersChoice).ToDictionary(each => each.Key, each => each.Format(settings[each]));
+
+    private static BatteryReport Of(Battery battery, int inString, Settings settings, TimeSpan now)
+    {
+        var fresh = new BatteryValues(battery, settings, now);
+        double? usual = battery.Temperature.Last?.Celsius;
+        double?[] lows = [usual, battery.CellTemperatureMin.Last?.Celsius];
+        double?[] highs = [usual, battery.CellTemperatureMax.Last?.Celsius];
+        return new BatteryReport(
+            battery.NodeId,
+            fresh.IsPresent,
+            Numbers.Round(battery.Voltage.Last?.Volts),
+            battery.Current.Last?.Amperes,
+            battery.Soc.Last?.Percent,
+            lows.Min(),
+            highs.Max(),
+            battery.CellVoltageMin.Last?.Volts,
+            battery.CellVoltageMax.Last?.Volts,
+            battery.ChargeRequest.Last?.Amperes,
+            inString,
+            battery.SerialNumber,
+            battery.SendsPdos,
+            battery.HealthPercent.Last);
+    }
+}
