@@ -18,6 +18,8 @@ Dictionary<string, Func<Task>> measures = new()
     ["steps"] = () => Task.Run(InProcess.Steps),
     ["disk"] = () => Task.Run(DiskWear.Measure),
     ["simulator"] = () => Task.Run(InProcess.Simulator),
+    ["scenarios"] = Tools.ScenariosAsync,
+    ["replay"] = Tools.ReplayAsync,
     ["eds"] = () => Task.Run(InProcess.Eds),
 };
 if (args.Except(measures.Keys).FirstOrDefault() is { } unknown)

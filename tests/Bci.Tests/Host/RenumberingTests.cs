@@ -45,7 +45,8 @@ public sealed class RenumberingTests : IAsyncDisposable
     public async Task Two_batteries_on_one_id_are_not_renumbered()
     {
         Start(new BatteryKind(), isFromFactory: true);
-        await _simulation.AskAsync(plant => plant.Bank.Batteries[0].Cable.IsPluggedIn = plant.Bank.Batteries[2].Cable.IsPluggedIn = true);
+        await _simulation.AskAsync(plant =>
+            plant.Bank.Batteries[0].Cable.IsPluggedIn = plant.Bank.Batteries[2].Cable.IsPluggedIn = true);
 
         await ExpectRefusalAsync("10 11", "Refused: More than one battery has node id 10.");
     }

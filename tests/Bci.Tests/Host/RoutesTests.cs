@@ -22,6 +22,19 @@ namespace Bci.Tests.Host;
 public class RoutesTests
 {
     [Fact]
+    public async Task The_simulation_changes_one_battery_and_applies_all_of_a_request_or_none()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync();
+
+        (int refusal, JsonNode why) = await bci.SendAsync("PATCH", "simulation", """{"load_a": 7, "charger": false}""");
+        (int done, JsonNode after) = await bci.SendAsync("PATCH", "simulation", """{"node": 11, "temperature_c": 31}""");
+
+        Assert.Equal((400, "charger cannot be set: there is no charger."), (refusal, (string)why["message"]));
+        Assert.Equal((200, 0, 31), (done, (double)after["load_a"], (double)after["plant"]["temperature_max_c"]));
+        Assert.DoesNotContain(after["fields"].AsArray(), field => (string)field["name"] is "charger" or "stall_s");
+    }
+
+    [Fact]
     public async Task A_newcomers_mistakes_are_answered_with_what_to_do()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

@@ -7,6 +7,7 @@ using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
+using Bci.Host.Interfaces.Reports;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Plant;
@@ -175,6 +176,31 @@ public abstract class ProtocolContract
         Assert.Equal(
             "no_answer",
             Assert.Throws<ServiceRefusal>(() => protocol.Inspect(new RigAccess(_bench), Victim.NodeId)).Reason);
+    }
+
+    [Fact]
+    public void A_listener_that_joins_late_finds_each_battery_with_its_values_its_alarm_and_its_silence()
+    {
+        Connect();
+        var listener = new Listener(_bench.Rig);
+        _bench.Run(20);
+
+        Assert.Empty(listener.Faults);
+        foreach ((BatteryModel battery, BatteryReport read) in _bench.Rig.Bank.Models.Zip(listener.Batteries))
+        {
+            Assert.Equal(battery.NodeId, read.Node);
+            Assert.Equal(battery.Cells.Volts, read.VoltageV.Value, 0.02);
+            Assert.Equal(battery.Cells.Amperes, read.CurrentA.Value, 0.05);
+        }
+
+        Assert.Equal(BatteryCount, listener.Batteries.Length);
+        Victim.Inject(Bms.TooHot);
+        _bench.Run(2);
+        Assert.Equal([$"battery_alarm {Victim.NodeId}"], listener.Faults.Take(1));
+
+        _bench.Rig.Bank.Models[0].Cable.IsPluggedIn = false;
+        _bench.Run(2 * MissingAfterSeconds);
+        Assert.Contains($"battery_missing {_bench.Rig.Bank.Models[0].NodeId}", listener.Faults);
     }
 
     /// <summary>

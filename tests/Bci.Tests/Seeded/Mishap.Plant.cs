@@ -12,6 +12,8 @@ internal sealed partial class Mishap
 
     private double BankAh => site.Batteries[0].Cells.CapacityAh * site.Setup.Options.Parallel;
 
+    private double BankVolts => Math.Max(0, site.Circuit.BankVolts);
+
     private string[] MainContactors => Pick<string[]>([["main_high"], ["main_low"], ["main_high", "main_low"]]);
 
     public Action SetLoad() => site.IsShorted ? null : Once(() => site.Set("load_a", Math.Min(Value, BankAh)));
@@ -39,7 +41,7 @@ internal sealed partial class Mishap
 
     public Action HoldSamples() => Once(() => site.Set("stale_samples_s", incident.Seconds));
 
-    public Action FalsifyBusVoltage() => Between("false_bus_voltage_v", Value * site.Circuit.BankVolts, false);
+    public Action FalsifyBusVoltage() => Between("false_bus_voltage_v", Value * BankVolts, false);
 
     public Action RebootModule() => Once(() => site.Set("io_module_reboot", true));
 
@@ -51,7 +53,7 @@ internal sealed partial class Mishap
         ShortOpenBus()
         + Repeat(
             0.07,
-            count => SetIfNew("false_bus_voltage_v", count % 28 == 27 ? site.Circuit.BankVolts : false),
+            count => SetIfNew("false_bus_voltage_v", count % 28 == 27 ? BankVolts : false),
             mend: () => site.Set("false_bus_voltage_v", false));
 
     /// <summary>It draws its current only from a connected bank, so pre-charge cannot see it.</summary>

@@ -156,7 +156,7 @@ internal sealed class Bench
         frames.Add((now, frame));
     }
 
-    private static string[] Codes(FaultList faults) =>
+    public static string[] Codes(FaultList faults) =>
         [
             .. faults
                 .Active.ToArray()

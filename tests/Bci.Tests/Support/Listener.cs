@@ -1,0 +1,39 @@
+using Bci.Core.Configuration;
+using Bci.Gateway.Replaying;
+using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
+using Bci.Host.Interfaces.Reports;
+using Bci.Host.Watching;
+using Bci.Simulation.Rigs;
+
+namespace Bci.Tests.Support;
+
+/// <summary>A watcher on the batteries' bus of a rig, from now on.</summary>
+internal sealed class Listener
+{
+    private readonly LogReplay _replay;
+
+    public Listener(Rig rig)
+    {
+        Installation installation = new(rig.Installation.Profile, []) { MasterBitsPerSecond = rig.MasterBus.BitsPerSecond };
+        Setup = new WatchSetup(installation with { Role = Role.Listen }, new Settings(installation.Defaults, None, None), null, null);
+        _replay = new LogReplay(installation, Setup.Settings, _ => { }, rig.Now);
+        rig.MasterBus.Observer += (frame, now) =>
+        {
+            Heard.Add(new TimedFrame(now, Port.Master, frame));
+            _replay.Take(frame, now);
+        };
+    }
+
+    public WatchSetup Setup { get; }
+
+    public List<TimedFrame> Heard { get; } = [];
+
+    public BatteryReport[] Batteries => LastValues.OfBatteries(_replay.Controller);
+
+    /// <summary>Its alarms, and then its warnings.</summary>
+    public string[] Faults =>
+        [.. Bench.Codes(_replay.Controller.Supervisor.Alarms), .. Bench.Codes(_replay.Controller.Supervisor.Warnings)];
+
+    private static Dictionary<Setting, double> None => [];
+}
