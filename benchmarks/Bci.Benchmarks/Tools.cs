@@ -70,8 +70,9 @@ internal static class Tools
         List<(double, double)> runs = [];
         for (int run = 0; run < 5; run++)
         {
-            JsonNode figures = (await Child.RunAsync("/usr/bin/python3", ["-c", Measure, Child.Bci, .. arguments])).Succeeded().Json;
-            runs.Add(((double)figures[0], (double)figures[1]));
+            Outcome outcome = await Child.RunAsync("/usr/bin/python3", ["-c", Measure, Child.Bci, .. arguments]);
+            JsonNode figures = outcome.Succeeded().Json;
+            runs.Add(((double)figures[0]!, (double)figures[1]!));
         }
 
         return runs.Order().ElementAt(2);

@@ -40,10 +40,11 @@ public class RigTests
         // Its "auxiliary contact" is the line of the coil, so it cannot see a weld.
         bci.Configure("control.auto_on = true", highFeedback: "main_high");
         await bci.Daemon.StartAsync();
-        string stall = bci.Daemon.Folder.Save("stall.toml", "[[step]]\nset.stall_s = 1\n[[step]]\nexpect.ready = true\nwithin_s = 9");
+        string stall = bci.Daemon.Folder.Save("stall.toml", "step = [{ set.stall_s = 1 }, { expect.ready = true, for_s = 9 }]");
+        string weld = AcceptanceSet.Single(path => path.Contains("welded"));
         string junit = Path.Combine(bci.Daemon.Folder.Path, "results.xml");
 
-        Outcome outcome = await bci.TestAsync(AcceptanceSet.Single(path => path.Contains("welded")), stall, AcceptanceSet[^1], "--junit", junit);
+        Outcome outcome = await bci.TestAsync(weld, stall, AcceptanceSet[^1], "--junit", junit);
 
         Assert.Equal(1, outcome.ExitCode);
         XElement[] verdicts = [.. XDocument.Load(junit).Descendants("testcase").Select(test => test.Elements().Single())];

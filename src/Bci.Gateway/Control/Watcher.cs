@@ -55,7 +55,8 @@ internal sealed class Watcher(Installation installation, MasterBus master, IEven
             return false;
         }
 
-        _firstVolts = master.Batteries.Driver(Known[0])!.Battery.Voltage.Last?.Volts is >= 1 and <= 1000 and var volts ? volts : null;
+        double? volts = master.Batteries.Driver(Known[0])!.Battery.Voltage.Last?.Volts;
+        _firstVolts = volts is >= 1 and <= 1000 ? volts : null;
         return _firstVolts is not null;
     }
 

@@ -25,8 +25,10 @@ internal sealed class SeenValues
         get
         {
             HashSet<(int, Quantity?)> placed = [.. _raw.Keys.Select(key => (key.NodeId, key.Quantity))];
-            IEnumerable<SeenValue> read = _raw.Select(raw =>
-                new SeenValue(raw.Key.NodeId, raw.Key.Place, raw.Value, raw.Key.Quantity, ValueOf(raw.Key.NodeId, raw.Key.Quantity)));
+            IEnumerable<SeenValue> read =
+                from raw in _raw
+                let key = raw.Key
+                select new SeenValue(key.NodeId, key.Place, raw.Value, key.Quantity, ValueOf(key.NodeId, key.Quantity));
             IEnumerable<SeenValue> derived = _values
                 .Where(value => !placed.Contains(value.Key))
                 .Select(value => new SeenValue(value.Key.NodeId, Place: null, Raw: null, value.Key.Quantity, value.Value));

@@ -65,7 +65,8 @@ internal sealed class FlightJournal : IEventSink
     public void NoteOutcome()
     {
         ref readonly SwitchingMemory memory = ref _supervisor.Memory;
-        var outcome = (memory.State, memory.Timers.DeadlineOf(SwitchingTimer.Wake), memory.Timers.DeadlineOf(SwitchingTimer.Recovery));
+        TimeSpan? wakeEndsAt = memory.Timers.DeadlineOf(SwitchingTimer.Wake);
+        var outcome = (memory.State, wakeEndsAt, memory.Timers.DeadlineOf(SwitchingTimer.Recovery));
         if (outcome != _noted)
         {
             _noted = outcome;

@@ -24,7 +24,7 @@ internal sealed class RecordingReplay(
     IReadOnlyDictionary<Setting, double> otherSettings,
     Action<BankEvent> happened) : IReplay
 {
-    private static readonly TimeSpan LongestTimer = TimeSpan.FromHours(1);
+    private const long MaxTimerUs = 3_600_000_000;
 
     private readonly ReplayStorage _storage = new(happened);
     private RecordedPlant _plant = new();
@@ -98,7 +98,8 @@ internal sealed class RecordingReplay(
 
         if (checkpoint.Cause == CheckpointCause.Change)
         {
-            Controller.Supervise(recorded.Mode == Mode.Controller ? Controller.Master.Batteries.NodeIds : checkpoint.NodeIds, settings, now);
+            bool hasStrings = recorded.Mode == Mode.Controller;
+            Controller.Supervise(hasStrings ? Controller.Master.Batteries.NodeIds : checkpoint.NodeIds, settings, now);
         }
 
         bool isWarm = _isWarmingUp;
@@ -124,7 +125,7 @@ internal sealed class RecordingReplay(
             case NoteKind.StringConnected when note.First < supervisor.Cascade?.Strings.Length:
                 supervisor.Cascade.FollowJoin(note.First, now);
                 return true;
-            case NoteKind.Timer when note.First < Timers.Count && Math.Abs((double)(long)note.Value) < LongestTimer.TotalMicroseconds:
+            case NoteKind.Timer when note.First < Timers.Count && (long)note.Value is > -MaxTimerUs and < MaxTimerUs:
                 _timers.Start((SwitchingTimer)note.First, now + TimeSpan.FromMicroseconds((long)note.Value));
                 return true;
             case NoteKind.State when Enum.IsDefined((BankState)note.First) && Enum.IsDefined((Reason)note.Second):
@@ -161,6 +162,7 @@ internal sealed class RecordingReplay(
         }
 
         EventKind kind = refusal == Refusal.None ? EventKind.CommandAccepted : EventKind.CommandRefused;
-        happened(new BankEvent(now, kind) { Command = command, Source = source, Result = Controller!.Supervisor.Explain(refusal) });
+        CommandResult result = Controller!.Supervisor.Explain(refusal);
+        happened(new BankEvent(now, kind) { Command = command, Source = source, Result = result });
     }
 }

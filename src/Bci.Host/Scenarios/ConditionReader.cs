@@ -56,12 +56,15 @@ internal sealed class ConditionReader(TomlReader toml, string table)
         bool isAlarm = key.EndsWith("alarm", StringComparison.Ordinal);
         bool isDenial = key.StartsWith("no_", StringComparison.Ordinal);
         string noun = isAlarm ? "alarm" : "warning";
-        string[] codes = [.. FaultTable.Rows.Where(row => (isAlarm ? row.AlarmBit : row.WarningBit) is not null).Select(row => row.Code)];
+        string[] codes =
+        [
+            .. FaultTable.Rows.Where(row => (isAlarm ? row.AlarmBit : row.WarningBit) is not null).Select(row => row.Code),
+        ];
         string hint = toml.Peek($"{table}.{key}") is string text ? $", such as \"{Names.Nearest(text, codes)}\"" : "";
         object? given = toml.Read(
             $"{table}.{key}",
             $"the code of {(isAlarm ? "an" : "a")} {noun}{hint}{(isDenial ? "" : ", or true or false for any or none")}",
-            value => value is bool && !isDenial ? value : Array.Find(codes, code => code.Equals(value as string, StringComparison.OrdinalIgnoreCase)));
+            value => value is bool && !isDenial ? value : AsCode(value));
         if (given is null)
         {
             return null;
@@ -74,6 +77,8 @@ internal sealed class ConditionReader(TomlReader toml, string table)
             seen => (isAlarm ? seen.Status?.Alarms : seen.Status?.Warnings)?.Where(IsMeant).Select(fault => fault.Code),
             standing => given is bool isAny ? standing.Length > 0 == isAny : standing.Contains(given) != isDenial);
 
+        string? AsCode(object? value) => Array.Find(codes, code => code == (value as string)?.ToLowerInvariant());
+
         bool IsMeant(FaultReport fault) => nodeId is null || fault.Node == nodeId;
     }
 
@@ -81,11 +86,14 @@ internal sealed class ConditionReader(TomlReader toml, string table)
     {
         bool isTruth = key.StartsWith(TruthPrefix, StringComparison.Ordinal);
         string[] parts = key.Split('.');
-        ReportPath? path = isTruth ? ReportPath.Find(typeof(PlantTruth), parts.AsSpan(1)) : ReportPath.Find(typeof(StatusReport), parts);
+        ReportPath? path = isTruth
+            ? ReportPath.Find(typeof(PlantTruth), parts.AsSpan(1))
+            : ReportPath.Find(typeof(StatusReport), parts);
         if (path is null)
         {
             Array.ForEach([key, $"{key}.min", $"{key}.max"], each => toml.Skip($"{table}.{each}"));
-            toml.Refuse($"{table}.{key}", $"{key} is nothing that can be expected. The nearest is {Names.Nearest(key, KnownKeys)}.");
+            string nearest = Names.Nearest(key, KnownKeys);
+            toml.Refuse($"{table}.{key}", $"{key} is nothing that can be expected. The nearest is {nearest}.");
             return null;
         }
 

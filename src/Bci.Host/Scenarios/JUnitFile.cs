@@ -1,3 +1,4 @@
+using System.Text;
 using System.Globalization;
 using System.Xml;
 
@@ -8,7 +9,8 @@ internal static class JUnitFile
 {
     public static void Write(Stream file, TestReport report)
     {
-        using var xml = XmlWriter.Create(file, new XmlWriterSettings { Indent = true, Encoding = new System.Text.UTF8Encoding() });
+        var settings = new XmlWriterSettings { Indent = true, Encoding = new UTF8Encoding() };
+        using var xml = XmlWriter.Create(file, settings);
         xml.WriteStartElement("testsuites");
         WriteTotals(xml, report);
         xml.WriteStartElement("testsuite");
@@ -55,5 +57,6 @@ internal static class JUnitFile
 
     /// <summary>XML has no way to write some characters.</summary>
     private static string Legal(string text) =>
-        string.Concat(text.EnumerateRunes().Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? $"{rune}" : "?"));
+        string.Concat(
+            text.EnumerateRunes().Select(rune => !rune.IsBmp || XmlConvert.IsXmlChar((char)rune.Value) ? $"{rune}" : "?"));
 }

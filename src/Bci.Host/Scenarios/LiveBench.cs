@@ -61,7 +61,8 @@ internal sealed class LiveBench : IBench, IDisposable
         Dictionary<Setting, double> wanted = new(settings);
         wanted.TryAdd(SettingTable.AutoOn, 0);
         _atStart = wanted;
-        Answer answer = Change(wanted.Keys.Where(each => _own.Find(each) != wanted[each]).ToDictionary(each => each, _ => (double?)null));
+        IEnumerable<Setting> different = wanted.Keys.Where(each => _own.Find(each) != wanted[each]);
+        Answer answer = Change(different.ToDictionary(each => each, _ => (double?)null));
         _startedAt = _controller.Clock();
         LongestPause = TimeSpan.Zero;
         return answer;

@@ -56,7 +56,7 @@ internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int
         }
 
         return result.Verdict == Verdict.Failed && pause > HarmlessPause
-            ? result with { Message = $"{result.Message} This machine is busy: the plant stood still for {pause.TotalSeconds:0.00} s." }
+            ? result with { Message = $"{result.Message} This busy machine held the plant up for {pause.TotalSeconds:0.00} s." }
             : result;
     }
 
@@ -110,7 +110,8 @@ internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int
         string? misfit = fit.WhyNot(scenario.Plant, charger is not null) ?? bank.WhyNot("");
         if (misfit is not null || buses is null)
         {
-            return (ScenarioResult.Of(scenario, Verdict.Skipped, null, misfit ?? "its batteries need other buses than were given."), default);
+            misfit ??= "its batteries need other buses than were given.";
+            return (ScenarioResult.Of(scenario, Verdict.Skipped, null, misfit), default);
         }
 
         using var bench = new LiveBench(new LiveSimulation(bank, buses, charger, wiring.Folder), bank.Batteries, controller, own);
@@ -135,7 +136,7 @@ internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int
         }
     }
 
-    /// <summary>Clears what the last scenario has left. A plant that begins with a fault never gets ready, and goes on so.</summary>
+    /// <summary>Clears what the last scenario has left. A plant that begins with a fault goes on without being ready.</summary>
     private void MakeReady(LiveBench bench, bool mustScan)
     {
         controller.Give(Command.Off);
@@ -156,7 +157,8 @@ internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int
                 return;
             }
 
-            if (MonotonicClock.Now >= resetAt && (resetAt == default || status is { Alarms.Count: > 0 } or { Substrings: not null }))
+            bool needsReset = resetAt == default || status is { Alarms.Count: > 0 } or { Substrings: not null };
+            if (needsReset && MonotonicClock.Now >= resetAt)
             {
                 Reset(status);
                 resetAt = MonotonicClock.Now + TimeSpan.FromSeconds(6);

@@ -26,7 +26,10 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
     ];
 
     /// <summary>Those that only a controller on the virtual clock can be given.</summary>
-    public static readonly string[] VirtualKeys = ["lines", "dead_man", "io_module", "contactors", "inverter", "listed", "read_as"];
+    public static readonly string[] VirtualKeys =
+        ["lines", "dead_man", "io_module", "contactors", "inverter", "listed", "read_as"];
+
+    private static readonly string[] CanOpenKeys = ["pdos", "optional_objects", "emcy", "read_as", "io_module"];
 
     public static PlantPlan Read(TomlReader toml)
     {
@@ -48,7 +51,8 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
     private static SimulationOptions ReadBank(TomlReader toml)
     {
         SimulationOptions usual = SimulationOptions.Usual;
-        string? profile = toml.Choice("plant.profile", SimulationOptions.ProfileNames(Brand.All.Where(brand => brand != Brand.Cegasa)));
+        IEnumerable<Brand> complete = Brand.All.Where(brand => brand != Brand.Cegasa);
+        string? profile = toml.Choice("plant.profile", SimulationOptions.ProfileNames(complete));
         PdoSupport pdos = Names.Parse<PdoSupport>(toml.Choice("plant.pdos", Names.All<PdoSupport>())) ?? PdoSupport.Mappable;
         BatteryKind kind = SimulationOptions.KindOf(profile, pdos);
         SimulationOptions bank = usual with
@@ -108,17 +112,18 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
     private string? WhyNotWired()
     {
         bool isUsualMake = Bank.Batteries.Brand == Brand.SuperB;
-        string? ofUsualMake = Stated.FirstOrDefault(key => key is "pdos" or "optional_objects" or "emcy" or "read_as" or "io_module");
+        string? canOpenKey = Stated.Intersect(CanOpenKeys).FirstOrDefault();
+        string? virtualKey = Stated.Intersect(VirtualKeys).FirstOrDefault();
         bool hasContactorLine = Rig.Lines.Any(line => line.IsContactor || line is Line.MainHighFeedback or Line.MainLowFeedback);
         return this switch
         {
-            _ when !isUsualMake && ofUsualMake is not null => $"{ofUsualMake} does not go with profile {Bank.Batteries.ProfileName}.",
+            _ when !isUsualMake && canOpenKey is not null => $"{canOpenKey} does not go with {Bank.Batteries.ProfileName}.",
             { Rig.HasContactors: false } when isUsualMake || hasContactorLine =>
                 "contactors = false is only for packs with switches of their own, and without feedback.",
-            { Bank.Strings: > 0 } when Stated.Intersect(VirtualKeys).FirstOrDefault() is { } key => $"{key} does not go with strings.",
+            { Bank.Strings: > 0 } when virtualKey is not null => $"{virtualKey} does not go with strings.",
             { Rig: { UsesIoModule: true, HasDeadMan: true } } => "dead_man does not go with io_module.",
             { Rig.UsesIoModule: true } when Bank.Series * Bank.Parallel > 100 => "io_module leaves ids for 100 batteries.",
-            { Rig.SlaveModule: not null, Bank.Batteries.IsPlainCia418: true } => "an inverter needs batteries that measure current.",
+            { Rig.SlaveModule: not null, Bank.Batteries.IsPlainCia418: true } => "an inverter needs a measured current.",
             _ => null,
         };
     }

@@ -59,7 +59,9 @@ internal sealed class RemoteController(Responder respond)
         Dictionary<string, string?> body = changes.ToDictionary(
             change => change.Key.Key,
             change => change.Value is null ? null : change.Key.Format(change.Value));
-        return body.Count == 0 ? Answer.Done() : Send(Request.Json("PATCH", "settings", body, ReportJson.Default.DictionaryStringString!));
+        return body.Count == 0
+            ? Answer.Done()
+            : Send(Request.Json("PATCH", "settings", body, ReportJson.Default.DictionaryStringString!));
     }
 
     private static T Need<T>(T? answer) => answer ?? throw new IOException("The controller has stopped answering.");

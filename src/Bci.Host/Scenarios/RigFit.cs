@@ -47,15 +47,19 @@ internal sealed class RigFit(Dictionary<string, string> installation, Settings s
     {
         SimulationOptions bank = plan.Bank;
         int strings = HasStrings ? Parallel : 0;
-        bool isOtherLayout = IsOther("series", bank.Series, Series) || (!HasStrings && IsOther("parallel", bank.Parallel, Parallel));
+        string profile = bank.Batteries.ProfileName;
+        string? virtualKey = plan.Stated.Intersect(PlantPlan.VirtualKeys).FirstOrDefault();
+        bool needsCharger = plan.Stated.Contains("charger") && bank.ChargerAmperes > 0;
+        bool isOtherLayout =
+            IsOther("series", bank.Series, Series) || (!HasStrings && IsOther("parallel", bank.Parallel, Parallel));
         return plan switch
         {
             _ when installation["control.mode"] == Names.SnakeCase(Mode.String) => "a string BCI takes no commands from a test.",
             _ when bank.Strings != strings => $"it is for {Describe(bank.Strings)}, and this is {Describe(strings)}.",
             _ when isOtherLayout => $"it is for another layout than the controller's {Series}S{Parallel}P.",
-            _ when IsOther("profile", bank.Batteries.ProfileName, Profile) => $"it is for profile {bank.Batteries.ProfileName}, and not {Profile}.",
-            _ when plan.Stated.Intersect(PlantPlan.VirtualKeys).FirstOrDefault() is { } key => $"plant.{key} needs the virtual clock.",
-            _ when plan.Stated.Contains("charger") && bank.ChargerAmperes > 0 && !hasCharger => "its charger needs J2. Give --slave-bus.",
+            _ when IsOther("profile", profile, Profile) => $"it is for profile {profile}, and not {Profile}.",
+            _ when virtualKey is not null => $"plant.{virtualKey} needs the virtual clock.",
+            _ when needsCharger && !hasCharger => "its charger needs a J2 that speaks CANopen, and --slave-bus.",
             _ => WhyNotWired(plan),
         };
 

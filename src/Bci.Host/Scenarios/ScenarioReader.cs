@@ -64,7 +64,7 @@ internal static class ScenarioReader
         string[] files = [.. Directory.EnumerateFiles(path, "*.toml", options).Take(MaxFiles + 1).Order(StringComparer.Ordinal)];
         return files.Length is > 0 and <= MaxFiles
             ? files
-            : throw new ConfigurationException($"{path}: a folder must hold from 1 to {MaxFiles} scenarios, whose names end in .toml.");
+            : throw new ConfigurationException($"{path}: a folder must hold 1 to {MaxFiles} scenarios, named *.toml.");
     }
 
     private static List<Step> ReadSteps(TomlReader toml)

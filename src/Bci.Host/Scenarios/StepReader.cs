@@ -69,7 +69,7 @@ internal sealed class StepReader(TomlReader toml, string key)
         bool suitsString = MessageText.StringCommands.TryGetValue(name, out Command forString);
         if (toml.Has($"{key}.string") ? !suitsString : name is "connect" or "disconnect")
         {
-            toml.Refuse($"{key}.command", "connect and disconnect need string = N, and of the other commands only reset takes that.");
+            toml.Refuse($"{key}.command", "connect and disconnect need string = N. Of the others, only reset takes that.");
             return null;
         }
 

@@ -142,7 +142,9 @@ internal sealed class VirtualBench : IBench
     }
 
     private Answer AnswerTo(CommandResult result) =>
-        result.IsAccepted ? Answer.Done() : new(false, Names.SnakeCase(result.Refusal), result.NodeId, _messages.Describe(result));
+        result.IsAccepted
+            ? Answer.Done()
+            : new Answer(Accepted: false, Names.SnakeCase(result.Refusal), result.NodeId, _messages.Describe(result));
 
     private Answer Change(IReadOnlyDictionary<Setting, double?> changes)
     {

@@ -55,7 +55,8 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         _replay?.Finish();
         if (_replay?.Controller is not { } controller)
         {
-            throw new InvalidDataException($"Nothing in it can be replayed. {string.Join(' ', Warnings(hasBatteries: true))}".Trim());
+            string causes = string.Join(' ', Warnings(hasBatteries: true));
+            throw new InvalidDataException($"Nothing in it can be replayed. {causes}".Trim());
         }
 
         BatteryReport[] batteries = LastValues.OfBatteries(controller);
@@ -143,7 +144,9 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         catch (InvalidDataException damage)
         {
             _warnings.Add($"{damage.Message} Only its frames were replayed.");
-            return given is null ? throw new InvalidDataException($"{damage.Message} Give --profile to replay its frames.") : null;
+            return given is not null
+                ? null
+                : throw new InvalidDataException($"{damage.Message} Give --profile to replay its frames.");
         }
     }
 
@@ -178,7 +181,8 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         if (_skipped > 0)
         {
             string more = _skipped > MaxLinesNamed ? " and more" : "";
-            yield return $"Damaged or CAN FD lines were skipped, {_skipped} in all: line {string.Join(", ", _firstSkipped)}{more}.";
+            string lines = string.Join(", ", _firstSkipped);
+            yield return $"Damaged or CAN FD lines were skipped, {_skipped} in all: line {lines}{more}.";
         }
 
         if (_clock.Jumps > 0)

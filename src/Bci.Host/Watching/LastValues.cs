@@ -16,7 +16,8 @@ internal static class LastValues
         Settings settings = controller.Supervisor.Settings;
         int series = controller.Installation.Mode == Mode.Controller ? 1 : (int)settings[SettingTable.Series];
         BatteryBus bus = controller.Master.Batteries;
-        return [.. bus.NodeIds.Select((nodeId, i) => Of(bus.Driver(nodeId)!.Battery, (i / series) + 1, settings, controller.Now))];
+        IEnumerable<Battery> batteries = bus.NodeIds.Select(nodeId => bus.Driver(nodeId)!.Battery);
+        return [.. batteries.Select((battery, i) => Of(battery, (i / series) + 1, settings, controller.Now))];
     }
 
     public static Dictionary<string, string> OfSettings(Settings settings) =>

@@ -142,16 +142,19 @@ internal static class ReportArchive
     private static IEnumerable<string> Describe(WatchReport report) =>
         [
             $"bci {report.Version} has watched for {report.Seconds} s, with profile {report.Profile}.",
-            $"Batteries heard: {string.Join(", ", report.Batteries.Select(battery => $"{battery.Node}").DefaultIfEmpty("none"))}.",
+            $"Batteries heard: {string.Join(", ", report.Batteries.Select(each => $"{each.Node}").DefaultIfEmpty("none"))}.",
             "",
             "What looks wrong",
             .. Findings(report).DefaultIfEmpty("Nothing."),
             "",
             "What the profile expects, and was not heard",
-            .. report.Findings.SelectMany(each => each.NotFound.Select(what => $"Battery {each.Node}: {what}")).DefaultIfEmpty("Nothing."),
+            .. report
+                .Findings.SelectMany(battery => battery.NotFound.Select(what => $"Battery {battery.Node}: {what}"))
+                .DefaultIfEmpty("Nothing."),
             "",
             "What was seen last. Raw bytes are in the order of the wire, and node 0 has the frames of the whole bus",
-            .. report.Objects.Select(each => $"{each.Node,3}  {each.Place,-24} {each.Raw,-16} {each.Quantity} {each.Value:0.###}".TrimEnd()),
+            .. report.Objects.Select(each =>
+                $"{each.Node,3}  {each.Place,-24} {each.Raw,-16} {each.Quantity} {each.Value:0.###}".TrimEnd()),
             "",
             "Events",
             .. report.Events.Select(each => $"{each}"),

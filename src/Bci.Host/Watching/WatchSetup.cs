@@ -27,7 +27,8 @@ internal sealed record WatchSetup(Installation Installation, Settings Settings, 
     /// <exception cref="UsageException">An option is.</exception>
     public static WatchSetup Read(string? configuration, string? profileName, string? bus, int? series)
     {
-        BatteryProfile? named = Parse("--profile", profileName, name => ConfigurationReader.LoadProfile(name, Environment.CurrentDirectory));
+        string folder = Environment.CurrentDirectory;
+        BatteryProfile? named = Parse("--profile", profileName, name => ConfigurationReader.LoadProfile(name, folder));
         (Installation full, Dictionary<Setting, double> file, BusAddress? master, HttpOptions http) =
             ConfigurationReader.ReadToWatch(configuration, named);
         master = Parse("--bus", bus, text => PortsReader.BatteriesBusAt(text, full.Profile)) ?? master;

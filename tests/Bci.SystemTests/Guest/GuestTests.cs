@@ -19,6 +19,24 @@ internal static class Shell
     }
 }
 
+public class RigOnSocketCan
+{
+    /// <summary>Without auxiliary contacts, which an emulated processor could not serve in time.</summary>
+    [Fact]
+    public async Task Scenarios_pass_in_real_time()
+    {
+        Shell.NeedGuest();
+        using var bci = new Installed("master.bus = 'vcan2'\nbank = { series = 1, batteries = [11] }");
+        await bci.StartAsync();
+        string[] names = ["01-on-and-off", "02-held-precharge", "10-battery-alarm"];
+        IEnumerable<string> files = names.Select(name => Repository.PathOf($"scenarios/{name}.toml"));
+
+        Outcome outcome = await Child.RunAsync(Child.Bci, ["test", .. files, "--bus", "vcan2", "--io-dir", bci.Folder.Path]);
+
+        Assert.EndsWith("3 passed, 0 failed\n", outcome.Succeeded().Output);
+    }
+}
+
 public sealed class SocketCanContract : TransportContract
 {
     public SocketCanContract() => Shell.NeedGuest();

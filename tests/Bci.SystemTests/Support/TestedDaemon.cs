@@ -25,7 +25,8 @@ internal sealed class TestedDaemon : IDisposable
     {
         IEnumerable<string> wiring = FileWiring
             .WiredLines.Where(line => !line.IsContactor)
-            .Select(line => $"io.{Names.SnakeCase(line)} = 'file:{(line == Line.MainHighFeedback ? highFeedback : Names.SnakeCase(line))}'");
+            .Select(Names.SnakeCase)
+            .Select(name => $"io.{name} = 'file:{(name == "main_high_feedback" ? highFeedback : name)}'");
         Daemon.Configure(
             $$"""
             master.bus = '{{_master}}'
@@ -37,7 +38,9 @@ internal sealed class TestedDaemon : IDisposable
     }
 
     public Task<Outcome> TestAsync(params string[] arguments) =>
-        Child.RunAsync(Child.Bci, ["test", .. arguments, "--bus", $"{_master}", "--slave-bus", $"{_slave}", "--io-dir", Daemon.Folder.Path]);
+        Child.RunAsync(
+            Child.Bci,
+            ["test", .. arguments, "--bus", $"{_master}", "--slave-bus", $"{_slave}", "--io-dir", Daemon.Folder.Path]);
 
     public void Dispose() => Daemon.Dispose();
 }

@@ -1,3 +1,4 @@
+using Bci.Gateway.Control;
 using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
 using Bci.Core.Wiring;

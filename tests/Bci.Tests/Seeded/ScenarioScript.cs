@@ -54,8 +54,13 @@ internal sealed class ScenarioScript(SiteSetup setup, VirtualClock clock)
         _writtenUntil = clock.Now;
     }
 
-    private static string Show(Setting setting, double value) =>
-        setting.Kind == SettingKind.Choice ? $"\"{setting.Format(value)}\"" : setting.Format(value);
+    private static string Show(Setting setting, double? value) =>
+        (value, setting.Kind) switch
+        {
+            (null, _) => $"{setting.Key} = \"start\"",
+            (_, SettingKind.Choice) => $"{setting.Key} = \"{setting.Format(value)}\"",
+            _ => $"{setting.Key} = {setting.Format(value)}",
+        };
 
     private void Add(string step)
     {

@@ -152,7 +152,7 @@ public class ListeningTests
 
         Assert.Contains(serialNumber, TextOf(listener.Heard));
         Assert.DoesNotContain(serialNumber, TextOf(kept));
-        Assert.Equal(TextOf(listener.Heard).Count('~') - 2, TextOf(kept).Count('~'));
+        Assert.Equal(TextOf(listener.Heard).Count('\r') - 2, TextOf(kept).Count('\r'));
 
         static string TextOf(IEnumerable<TimedFrame> frames) =>
             System.Text.Encoding.ASCII.GetString([.. frames.SelectMany(each => each.Frame.ToArray())]);

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using System.Collections.Concurrent;
 using Bci.Core.Faults;
 using Bci.Host.Platform;

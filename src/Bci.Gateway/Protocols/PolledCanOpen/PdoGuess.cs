@@ -31,8 +31,9 @@ internal sealed record PdoGuess(PdoLayout[] Layouts, bool NeedsAll)
         yield return new([.. Pack(wanted.Where(source => source.Address.Index >= FirstProfileIndex), profile)], NeedsAll: true);
         if (profile.DeviceType == BatteryProfile.Cia418DeviceType)
         {
-            IEnumerable<PdoMapping[]> defaults = Cia418Defaults.Select(pdo => Array.ConvertAll(pdo, raw => PdoMapping.FromRaw(raw)));
-            yield return new([.. defaults.Select(mapped => PdoLayout.Of(mapped, profile)!)], NeedsAll: false);
+            IEnumerable<PdoLayout> defaults = Cia418Defaults.Select(pdo =>
+                PdoLayout.Of(pdo.Select(raw => PdoMapping.FromRaw(raw)), profile)!);
+            yield return new([.. defaults], NeedsAll: false);
         }
     }
 

@@ -99,7 +99,8 @@ internal sealed class PdoSetUp(int nodeId, DriverContext context) : SdoScript(no
                 yield return transfer;
             }
 
-            if (PdoLayout.Of(mapped, context.Profile) is not { } layout || !layout.Fields.Any(field => wanted.Contains(field.Source)))
+            PdoLayout? layout = PdoLayout.Of(mapped, context.Profile);
+            if (layout is null || !layout.Fields.Any(field => wanted.Contains(field.Source)))
             {
                 continue;
             }

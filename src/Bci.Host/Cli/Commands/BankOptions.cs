@@ -32,8 +32,18 @@ internal sealed class BankOptions(IEnumerable<Brand> brands)
         DefaultValueFactory = _ => "mappable",
     }.AcceptOnlyFromAmong(Names.All<PdoSupport>());
 
-    private readonly Option<double> _soc = Options.Number("--soc", "The state of charge at the start, in %.", 0, 100, Usual.SocPercent);
-    private readonly Option<double> _celsius = Options.Number("--temperature", "The temperature, in °C.", -40, 80, Usual.Celsius);
+    private readonly Option<double> _soc = Options.Number(
+        "--soc",
+        "The state of charge at the start, in %.",
+        0,
+        100,
+        Usual.SocPercent);
+    private readonly Option<double> _celsius = Options.Number(
+        "--temperature",
+        "The temperature, in °C.",
+        -40,
+        80,
+        Usual.Celsius);
     private readonly Option<double> _load = Options.Number("--load", "The load on the connected bank, in A.", 0, 10_000, 10);
     private readonly Option<double> _charger = Options.Number(
         "--charger",

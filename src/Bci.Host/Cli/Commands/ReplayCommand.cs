@@ -45,6 +45,7 @@ internal sealed class ReplayCommand
             return;
         }
 
+        string verdict = recording.Reached ? "reaches too" : "does not reach";
         IEnumerable<string> settings = recording.Settings.Select(setting => $"{setting.Key} = {setting.Value}");
         terminal.Line(
             $"""
@@ -52,7 +53,7 @@ internal sealed class ReplayCommand
             Recorded by bci {recording.Version}, with profile {recording.Profile}.
             Lines: {string.Join(", ", recording.Lines.DefaultIfEmpty("none"))}
             Settings: {string.Join(", ", settings.DefaultIfEmpty("the defaults"))}
-            It was made for the alarm {recording.Alarm}, which the replay {(recording.Reached ? "reaches too" : "does not reach")}.
+            It was made for the alarm {recording.Alarm}, which the replay {verdict}.
             """);
     }
 
@@ -90,7 +91,8 @@ internal sealed class ReplayCommand
 
         void Tell(TimedEvent each)
         {
-            terminal.Line(terminal.WantsJson ? separator + JsonSerializer.Serialize(each, ReplayJson.Default.TimedEvent) : $"{each}");
+            string json = JsonSerializer.Serialize(each, ReplayJson.Default.TimedEvent);
+            terminal.Line(terminal.WantsJson ? separator + json : $"{each}");
             separator = ",";
         }
     }

@@ -29,7 +29,10 @@ internal static class StatusView
         }
     }
 
-    public static void PrintBatteries(IEnumerable<BatteryReport> batteries, Func<BatteryReport, string> data, Terminal terminal) =>
+    public static void PrintBatteries(
+        IEnumerable<BatteryReport> batteries,
+        Func<BatteryReport, string> data,
+        Terminal terminal) =>
         terminal.Table(
             [">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"],
             batteries.Select(battery => RowOf(battery, data(battery))));

@@ -4,6 +4,7 @@ using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Serial;
 using Bci.CanOpen.Links.Socketcand;
 using Bci.Core.Switching;
+using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
 using Bci.Host.Cli.Framework;
@@ -12,6 +13,7 @@ using Bci.Host.Platform;
 using Bci.Host.Scenarios;
 using Bci.Host.Simulator;
 using Bci.Host.Watching;
+using Bci.Simulation.Batteries;
 using Command = System.CommandLine.Command;
 
 namespace Bci.Host.Cli.Commands;
@@ -26,7 +28,11 @@ internal sealed class TestCommand
 
     private readonly Option<int> _seed = Options.Whole("--seed", "Decides which frames are hit by noise.", 0, int.MaxValue, 1);
 
-    private readonly Option<string> _junit = new("--junit") { Description = "Write the results as JUnit XML.", HelpName = "FILE" };
+    private readonly Option<string> _junit = new("--junit")
+    {
+        Description = "Write the results as JUnit XML.",
+        HelpName = "FILE",
+    };
 
     private readonly Option<BusAddress> _master = Options.Bus(isRequired: false, what: "For real time: the batteries' bus");
 
@@ -44,6 +50,8 @@ internal sealed class TestCommand
 
     private TestCommand() => _master.CustomParser = Options.With(SimCommand.ParseMaster);
 
+    private Option[] LiveOptions => [_master, _slave, _listen, _node];
+
     public static Command Build()
     {
         var test = new TestCommand();
@@ -51,7 +59,7 @@ internal sealed class TestCommand
             "test",
             "Play scenarios on the virtual clock. With --io-dir, play them in real time against a controller on a bus.",
             "bci test scenarios --junit results.xml",
-            [test._paths, test._seed, test._junit, test._master, test._slave, test._listen, test._wiring, test._node, Options.Json],
+            [test._paths, test._seed, test._junit, test._wiring, .. test.LiveOptions, Options.Json],
             test.RunAsync);
     }
 
@@ -100,10 +108,10 @@ internal sealed class TestCommand
 
     private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken stop)
     {
-        Option[] live = [_master, _slave, _listen, _node];
-        if (parsed.GetValue(_wiring) is null && live.FirstOrDefault(option => parsed.GetResult(option) is not null) is { } given)
+        Option? live = LiveOptions.FirstOrDefault(option => parsed.GetResult(option) is not null);
+        if (live is not null && parsed.GetValue(_wiring) is null)
         {
-            throw new UsageException($"{given.Name} is for a test in real time, which needs --io-dir too.");
+            throw new UsageException($"{live.Name} is for a test in real time, which needs --io-dir too.");
         }
 
         List<Scenario> scenarios = ScenarioReader.LoadAll(parsed.GetRequiredValue(_paths));
@@ -119,7 +127,8 @@ internal sealed class TestCommand
         }
 
         string skipped = report.Skipped > 0 ? $", {report.Skipped} skipped" : "";
-        terminal.Report(report, TestJson.Default.TestReport, _ => terminal.Line($"{report.Passed} passed, {report.Failed} failed{skipped}"));
+        string total = $"{report.Passed} passed, {report.Failed} failed{skipped}";
+        terminal.Report(report, TestJson.Default.TestReport, _ => terminal.Line(total));
         if (report.Failed > 0 || report.Passed == 0)
         {
             throw new IOException(report.Failed > 0 ? "Not all scenarios have passed." : "No scenario could be played.");
@@ -138,7 +147,7 @@ internal sealed class TestCommand
         await using SocketcandServer? buses = master is null ? SimulatedBuses.Offer(parsed.GetValue(_listen), largest) : null;
         BusAddress? charger = parsed.GetValue(_slave) ?? buses?.AddressOf("can1");
         BusAddress commands = (master is SerialAddress ? charger : master ?? buses!.AddressOf("can0"))
-            ?? throw new UsageException("With batteries on a serial line, the controller is reached over --slave-bus. Give that.");
+            ?? throw new UsageException("With batteries on a serial line, the test needs --slave-bus to reach the controller.");
         if (buses is not null)
         {
             terminal.Warn($"The buses are {commands} and {charger}");
@@ -149,8 +158,10 @@ internal sealed class TestCommand
 
         // Ctrl-C must leave the link open, since the settings have to be put back.
         int nodeId = parsed.GetValue(_node) ?? 1;
-        await using BusLink link = await BusLink.OpenAsync(commands, nodeId, BuiltInProfiles.Find("super-b")!, CancellationToken.None);
-        var rig = new LiveRig(new RigWiring(BusesFor, charger, folder), new RemoteController(link.AnswerAsync), parsed.GetValue(_seed), stop);
+        BatteryProfile any = BuiltInProfiles.Find(Brand.SuperB.ProfileName)!;
+        await using BusLink link = await BusLink.OpenAsync(commands, nodeId, any, CancellationToken.None);
+        var controller = new RemoteController(link.AnswerAsync);
+        var rig = new LiveRig(new RigWiring(BusesFor, charger, folder), controller, parsed.GetValue(_seed), stop);
         return await Task.Factory.StartNew(Play, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         List<ScenarioResult> Play()

@@ -92,7 +92,7 @@ internal sealed class WatchCommand
         StatusReport status = await daemon.Bank.StatusAsync();
         string advice = (status.Buses[0].Received, role) switch
         {
-            (0, Role.Listen) => "The bus is silent. Check the cable and the bit rate. If nobody else asks the batteries, give --ask.",
+            (0, Role.Listen) => "The bus is silent. Check the cable and the bit rate. If it has no master, give --ask.",
             (0, _) => "The bus is silent. Check the cable, the terminators and the bit rate.",
             (_, Role.Listen) => "There is traffic, so check --profile. If nobody else asks the batteries, give --ask.",
             _ => "There is traffic, so check --profile.",

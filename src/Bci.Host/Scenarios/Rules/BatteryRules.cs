@@ -12,6 +12,9 @@ namespace Bci.Host.Scenarios.Rules;
 /// <summary>Rules 3, 4, 7, 10 and 11, on the truth of one battery.</summary>
 internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, PlantSection section, int batteriesOnBus)
 {
+    /// <summary>These may mean undervoltage, or only stop one direction.</summary>
+    private const int VoltageBits = 0b1011;
+
     private const double AlarmSeconds = 2.5;
 
     /// <summary>Three periods of a slow value, and the time until the status shows it.</summary>
@@ -33,7 +36,7 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
     {
         bool isAwake = section.IsControllerAwake;
         bool isInTouch = section.IsInTouch(battery, batteriesOnBus);
-        bool hasAlarm = (battery.Bms.InjectedAlarms & ~0b1011) != 0;
+        bool hasAlarm = (battery.Bms.InjectedAlarms & ~VoltageBits) != 0;
         _silentSeconds = battery.IsSilent && isAwake ? _silentSeconds + seconds : 0;
         _alarmSeconds = hasAlarm && isInTouch && isAwake ? _alarmSeconds + seconds : 0;
         _readSeconds += isInTouch && isAwake ? seconds : 0;
@@ -78,7 +81,8 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
             return;
         }
 
-        if (_silentSeconds > evidence.MissingSeconds && status.Batteries.Any(each => each.Node == battery.NodeId && each.VoltageV is not null))
+        bool isLongSilent = _silentSeconds > 0 && _silentSeconds > evidence.MissingSeconds;
+        if (isLongSilent && status.Batteries.Any(each => each.Node == battery.NodeId && each.VoltageV is not null))
         {
             evidence.Require(7, false, $"a voltage is shown for battery {battery.NodeId}, which is silent");
         }
@@ -89,10 +93,17 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         }
     }
 
+    public void NoteReset()
+    {
+        _readSeconds = 0;
+        _blindSeconds = 0;
+    }
+
     private void CheckSoundness(int rule, string what)
     {
         // A serial line takes as long to come back to a pack as it takes to miss one.
-        if (_alarmSeconds > (evidence.Batteries.Brand.Baud is null ? AlarmSeconds + evidence.LagSeconds : evidence.MissingSeconds))
+        bool isOnCan = evidence.Batteries.Brand.Baud is null;
+        if (_alarmSeconds > (isOnCan ? AlarmSeconds + evidence.LagSeconds : evidence.MissingSeconds))
         {
             evidence.Require(rule, false, $"{what} although battery {battery.NodeId} has an alarm");
         }
@@ -103,19 +114,13 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         }
     }
 
-    /// <summary>Only a value that the controller has had can be lost, and by Reset a person says that it is gone for good.</summary>
+    /// <summary>Only a value that the controller has had can be lost. By Reset a person says that it is gone.</summary>
     private bool IsRefusingGuard() =>
         battery is SimulatedBattery { Refusals.Count: > 0, AnswerDelay.Ticks: 0 } node
         && evidence.Batteries is { HasOptionalObjects: true, IsPlainCia418: false }
         && evidence.State == BankState.On
         && _readSeconds > 3
         && Guards.Any(node.Refusals.ContainsKey);
-
-    public void NoteReset()
-    {
-        _readSeconds = 0;
-        _blindSeconds = 0;
-    }
 
     private void AddHarm(int index, double level, double seconds)
     {
@@ -136,7 +141,8 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         {
             harm = (harm.Seconds + seconds, harm.Seconds == 0 ? evidence.Now : harm.Since);
             double allowedSeconds = evidence.Settings[hazard.Rule.Alarm.Delay] + hazard.ReactionSeconds + evidence.LagSeconds;
-            evidence.Require(10, harm.Seconds <= allowedSeconds, $"{hazard.Name} has harmed battery {battery.NodeId} for {harm.Seconds:0.0} s");
+            string what = $"{hazard.Name} has harmed battery {battery.NodeId} for {harm.Seconds:0.0} s";
+            evidence.Require(10, harm.Seconds <= allowedSeconds, what);
         }
     }
 }

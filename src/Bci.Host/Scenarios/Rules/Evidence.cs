@@ -14,6 +14,8 @@ internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func
     /// <summary>One glitch has had all its consequences by then, so that the next is a single one again.</summary>
     private const double GlitchSeconds = 8;
 
+    private const double WakeSeconds = 62;
+
     private readonly TimeSpan _start = plant.Clock.Now;
 
     public SimulatedPlant Plant => plant;
@@ -48,7 +50,8 @@ internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func
 
     /// <summary>While packs are woken, or may be away, a silent one is no fault.</summary>
     public bool MayLackBatteries =>
-        SecondsSince(WokenAt) < 62 || Settings[SettingTable.MinimumBatteries] < plant.Bank.Models.Count && plant.Sections.Count == 1;
+        SecondsSince(WokenAt) < WakeSeconds
+        || (plant.Sections.Count == 1 && Settings[SettingTable.MinimumBatteries] < plant.Bank.Models.Count);
 
     public double SecondsSince(TimeSpan? then) => (Now - then)?.TotalSeconds ?? double.PositiveInfinity;
 

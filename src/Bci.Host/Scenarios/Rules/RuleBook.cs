@@ -18,7 +18,8 @@ internal sealed class RuleBook
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(200);
 
     /// <summary>Settings that begin with these tell the controller when to open.</summary>
-    private static readonly string[] TripLevels = ["protection.", "battery.", "bank.", "plc.", "precharge.", "charge.on_not_following"];
+    private static readonly string[] TripLevels =
+        ["protection.", "battery.", "bank.", "plc.", "precharge.", "charge.on_not_following"];
 
     private static readonly Dictionary<string, BankState> States = Enum.GetValues<BankState>().ToDictionary(Names.SnakeCase);
 
@@ -37,10 +38,11 @@ internal sealed class RuleBook
         _evidence = new Evidence(plant, batteries, settings, lag);
         _tickedAt = plant.Clock.Now;
         int onBus = plant.Bank.Models.Count / Math.Max(1, plant.Sections.Count - 1);
-        _batteries = [.. plant.Bank.Models.Select((battery, i) => new BatteryRules(_evidence, battery, plant.SectionOf(i), onBus))];
+        _batteries = [.. plant.Bank.Models.Select((each, i) => new BatteryRules(_evidence, each, plant.SectionOf(i), onBus))];
         if (plant.Main.Lines is { } lines && lines.IsWired(Line.MainHigh))
         {
-            _sequence = new SequenceRules(_evidence, lines) { Closing = () => Array.ForEach(_batteries, each => each.CheckClosing()) };
+            _sequence = new SequenceRules(_evidence, lines);
+            _sequence.Closing += () => Array.ForEach(_batteries, each => each.CheckClosing());
             lines.Switched += _sequence.CheckSwitching;
             plant.Circuit.Closing += _sequence.CheckClosingVoltage;
         }
@@ -53,7 +55,8 @@ internal sealed class RuleBook
     public string? Breach => _evidence.Breach;
 
     public void NoteSettings(IEnumerable<Setting> changed) =>
-        _evidence.IsTroubled |= changed.Any(setting => TripLevels.Any(start => setting.Key.StartsWith(start, StringComparison.Ordinal)));
+        _evidence.IsTroubled |= changed.Any(setting =>
+            TripLevels.Any(start => setting.Key.StartsWith(start, StringComparison.Ordinal)));
 
     public void NoteGiving(Command? command)
     {
@@ -86,13 +89,15 @@ internal sealed class RuleBook
         bool hasLimit = status.Bank.ChargeLimitA > 0 || status.Bank.DischargeLimitA > 0 || status.Charge.RequestA > 0;
         _evidence.Require(8, state.IsConnected || !hasLimit, "an open bank has a limit above 0 A");
         _evidence.Require(8, status.Bank.DischargeLimitV > 0, "the lower voltage limit is 0 V");
-        _evidence.Require(3, state is not (BankState.On or BankState.SocRecovery) || status.Alarms.Count == 0, "an alarm stands on a connected bank");
+        bool mayHaveAlarm = state is not (BankState.On or BankState.SocRecovery);
+        _evidence.Require(3, mayHaveAlarm || status.Alarms.Count == 0, "an alarm stands on a connected bank");
 
         // The truth is looked at only now and then, so it must have had its turn since the last change.
         bool isKnownHealthy = !_evidence.IsTroubled && _evidence.Plant.Sections.Count == 1 && !(_evidence.ChangedAt >= _tickedAt);
         if (wasOn && isKnownHealthy && state == BankState.Alarm)
         {
-            _evidence.Require(12, false, $"a healthy bank has opened for {string.Join(", ", status.Alarms.Select(alarm => alarm.Code))}");
+            string alarms = string.Join(", ", status.Alarms.Select(alarm => alarm.Code));
+            _evidence.Require(12, false, $"a healthy bank has opened for {alarms}");
         }
 
         Array.ForEach(_batteries, battery => battery.CheckStatus(status));
@@ -103,7 +108,9 @@ internal sealed class RuleBook
         Settings settings = _evidence.Settings;
         if (_levels.Settings != settings)
         {
-            _levels = (settings, [.. Hazard.All.Select(each => each.IsMeasuredBy(_evidence.Batteries) ? each.LevelIn(settings) : null)]);
+            IEnumerable<double?> levels = Hazard.All.Select(hazard =>
+                hazard.IsMeasuredBy(_evidence.Batteries) ? hazard.LevelIn(settings) : null);
+            _levels = (settings, [.. levels]);
         }
 
         _sequence?.Tick();

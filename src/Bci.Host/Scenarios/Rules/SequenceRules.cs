@@ -29,6 +29,8 @@ internal sealed class SequenceRules(Evidence evidence, IPlantLines lines)
 
     private bool IsLive => (_before & (Contactors.MainHigh | Contactors.Precharge)) != 0;
 
+    private bool IsButtonHeld => lines.IsActive(Line.OnInput) || lines.IsActive(Line.PrechargeInput);
+
     private double Lag => evidence.LagSeconds;
 
     public void NoteGiving(Command command)
@@ -73,13 +75,14 @@ internal sealed class SequenceRules(Evidence evidence, IPlantLines lines)
         Switches switches = evidence.Plant.Main.Switches;
         bool isSound = !switches.MainHigh.Welds && !switches.MainLow.Welds && lines.IsActive(Line.MainHigh);
         double allowedVolts = evidence.Settings[SettingTable.PrechargeMaxDelta] + 0.5;
-        evidence.Require(1, !isToBlame || mayHaveJumped || !isSound || volts < allowedVolts, $"main high closes across {volts:0.0} V");
+        bool isExcused = !isToBlame || mayHaveJumped || !isSound;
+        evidence.Require(1, isExcused || volts < allowedVolts, $"main high closes across {volts:0.0} V");
     }
 
     public void Tick()
     {
         PlantSection main = evidence.Plant.Main;
-        _askedToCloseAt = lines.IsActive(Line.OnInput) || lines.IsActive(Line.PrechargeInput) ? evidence.Now : _askedToCloseAt;
+        _askedToCloseAt = IsButtonHeld ? evidence.Now : _askedToCloseAt;
         _offHeldSince = lines.IsActive(Line.OffInput) && main.IsControllerAwake ? _offHeldSince ?? evidence.Now : null;
         CheckNewProcess(main.Rig);
         if (evidence.IsWiringUpset || !main.IsControllerAwake)
@@ -89,13 +92,14 @@ internal sealed class SequenceRules(Evidence evidence, IPlantLines lines)
             return;
         }
 
-        bool isSinceOff = _offAt > _askedToCloseAt.GetValueOrDefault() && evidence.SecondsSince(_offAt) > 0.2 + Lag;
+        bool isSinceOff = _offAt > _askedToCloseAt.GetValueOrDefault() && HasLasted(_offAt, 0.2);
         evidence.Require(5, !IsLive || !isSinceOff, "the bank is closed after OFF");
-        evidence.Require(5, !IsLive || !(_offHeldSince < evidence.Now - TimeSpan.FromSeconds(1 + Lag)), "the bank is closed while OFF is held");
-        evidence.Require(2, _before != Contactors.MainLow || !(evidence.SecondsSince(_liveUntil) is < 1e9 and var since && since > 0.3 + Lag), "main low does not open");
-        bool isOverdue = _prechargeSince is not null && evidence.SecondsSince(_prechargeSince) > MaxPrechargeSeconds + 1.2 + Lag;
-        evidence.Require(9, !isOverdue, "pre-charge has lasted more than 60 s");
+        evidence.Require(5, !IsLive || !HasLasted(_offHeldSince, 1), "the bank is closed while OFF is held");
+        evidence.Require(2, _before != Contactors.MainLow || !HasLasted(_liveUntil, 0.3), "main low does not open");
+        evidence.Require(9, !HasLasted(_prechargeSince, MaxPrechargeSeconds + 1.2), "pre-charge has lasted more than 60 s");
     }
+
+    private bool HasLasted(TimeSpan? since, double seconds) => since is not null && evidence.SecondsSince(since) > seconds + Lag;
 
     private Contactors Level(Line line, Contactors contactor) => lines.IsWired(line) && lines.IsActive(line) ? contactor : 0;
 
@@ -104,8 +108,9 @@ internal sealed class SequenceRules(Evidence evidence, IPlantLines lines)
         if (closing.HasFlag(Contactors.Precharge))
         {
             Settings settings = evidence.Settings;
-            bool mayCloseItself = settings.IsOn(SettingTable.AutoOn) || (settings.IsOn(SettingTable.Reconnect) && evidence.IsTroubled);
-            bool isAsked = evidence.SecondsSince(_askedToCloseAt) < 1 + Lag || lines.IsActive(Line.OnInput) || lines.IsActive(Line.PrechargeInput);
+            bool mayReconnect = settings.IsOn(SettingTable.Reconnect) && evidence.IsTroubled;
+            bool mayCloseItself = settings.IsOn(SettingTable.AutoOn) || mayReconnect;
+            bool isAsked = evidence.SecondsSince(_askedToCloseAt) < 1 + Lag || IsButtonHeld;
             evidence.Require(5, isAsked || (mayCloseItself && !_isHeldOff), "the bank closes by itself");
             _isHeldOff &= !isAsked;
             _offAt = null;
@@ -115,10 +120,11 @@ internal sealed class SequenceRules(Evidence evidence, IPlantLines lines)
         if (closing.HasFlag(Contactors.MainHigh))
         {
             bool hasReturn = !lines.IsWired(Line.MainLow) || _before.HasFlag(Contactors.MainLow);
-            double leastSeconds = lines.IsWired(Line.BusVoltage) ? 0 : evidence.Settings[SettingTable.PrechargeDuration] - 0.05 - Lag;
+            double timedSeconds = evidence.Settings[SettingTable.PrechargeDuration] - 0.05 - Lag;
+            double leastSeconds = lines.IsWired(Line.BusVoltage) ? 0 : timedSeconds;
             bool isPrecharged = _prechargeSince is not null && evidence.SecondsSince(_prechargeSince) >= leastSeconds;
             evidence.Require(1, hasReturn, "main high closes while main low is open");
-            evidence.Require(1, isPrecharged || !lines.IsWired(Line.Precharge), "main high closes before pre-charge has succeeded");
+            evidence.Require(1, isPrecharged || !lines.IsWired(Line.Precharge), "main high closes without pre-charge");
         }
     }
 
