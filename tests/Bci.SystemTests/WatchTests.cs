@@ -50,14 +50,16 @@ public class WatchTests
         string all = string.Concat(archive.Entries.Select(entry => new StreamReader(entry.Open()).ReadToEnd()));
         Assert.Equal((true, false), (all.Contains("battery_alarm"), all.Contains(Token)));
 
-        async Task<JsonNode> StatusAsync() => (await Child.RunAsync(Child.Bci, "status", "--json", "--url", url)).Succeeded().Json;
+        async Task<JsonNode> StatusAsync() =>
+            (await Child.RunAsync(Child.Bci, "status", "--json", "--url", url)).Succeeded().Json;
     }
 
     [Fact]
     public async Task Asking_finds_batteries_that_have_no_master()
     {
         using Served sim = await Served.StartAsync("sim --series 2 --parallel 1 --pdos none");
-        using var watch = new Child(Child.Bci, "watch", "--bus", sim.Bus("can0"), "--profile", "super-b", "--ask", "--http", "127.0.0.1:0");
+        using var watch = new Child(
+            Child.Bci, "watch", "--bus", sim.Bus("can0"), "--profile", "super-b", "--ask", "--http", "127.0.0.1:0");
         string url = (await watch.ReadUntilAsync("Open the page at")).Split(' ')[^1];
 
         Outcome ready = await Eventually.GetAsync(
@@ -72,17 +74,20 @@ public class WatchTests
     {
         using var folder = new TemporaryFolder();
         using Served demo = await Served.StartAsync("demo");
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"{demo.Url}api/v1/") };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        http.BaseAddress = new Uri($"{demo.Url}api/v1/");
         await demo.Process.ReadUntilAsync("state_changed on");
         await demo.ProvokeAsync("""{"main_high": "welded"}""");
         await Eventually.GetAsync(() => http.GetStringAsync("simulation"), text => text.Contains("\"precharge\":false"));
         (await Child.RunAsync(Child.Bci, "off", "--url", demo.Url)).Succeeded();
 
-        string list = await Eventually.GetAsync(() => http.GetStringAsync("recordings"), text => text.Contains("contactor_welded"));
+        string list = await Eventually.GetAsync(
+            () => http.GetStringAsync("recordings"), text => text.Contains("contactor_welded"));
         string name = (string)JsonNode.Parse(list).AsArray()[^1]["name"];
         string path = folder.Save(name, await http.GetStringAsync($"recordings/{name}", TestContext.Current.CancellationToken));
 
-        Assert.Contains("contactor_welded, which the replay reaches too", (await Child.RunAsync(Child.Bci, "replay", path)).Output);
+        string replayed = (await Child.RunAsync(Child.Bci, "replay", path)).Output;
+        Assert.Contains("contactor_welded, which the replay reaches too", replayed);
     }
 
     private static async Task CopyAsync(CanBus from, CanBus to, CancellationToken stop)

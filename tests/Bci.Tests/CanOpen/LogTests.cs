@@ -153,7 +153,8 @@ public class LogTests
             string path = Repository.Corpus($"logs/{name}.trc");
             Outcome decoded = await Cli.RunAsync("decode", path, "--json");
             Assert.Equal((0, ""), (decoded.ExitCode, decoded.Error));
-            Assert.Equal(File.ReadLines(path).Skip(headLines).Count(line => line.Any(char.IsDigit)), decoded.Json.AsArray().Count);
+            int frames = File.ReadLines(path).Skip(headLines).Count(line => line.Any(char.IsDigit));
+            Assert.Equal(frames, decoded.Json.AsArray().Count);
         }
 
         Outcome refused = await Cli.RunAsync("decode", Repository.Corpus("logs/SOURCES.tsv"));

@@ -44,7 +44,8 @@ internal static class ReferencePages
             "Field | Takes | What happens",
             PlantChange
                 .Fields.Where(field => field.IsOfBattery == ofBattery)
-                .Select(object[] (field) => [$"`{field.Name}`", field.Choices.Length > 5 ? "a name from `[io]`" : field.Expectation, field.Help]));
+                .Select(object[] (field) =>
+                    [$"`{field.Name}`", field.Choices.Length > 5 ? "a name from `[io]`" : field.Expectation, field.Help]));
 
     private static string DefaultOf(Setting setting, Settings defaults)
     {

@@ -41,7 +41,8 @@ public class FaultyControllerTests
     [InlineData(12, "protection.discharge_overcurrent.alarm_c_rate", 0.1, "load_a = 100")]
     public void A_rule_is_judged_by_the_plant_and_the_settings_that_were_given(int rule, string key, double value, string change)
     {
-        ScenarioResult result = Play($"[[step]]\nset = {{ {change} }}\n[[step]]\nwait_s = 60", rig => Misconfigure(rig, key, value));
+        string steps = $"[[step]]\nset = {{ {change} }}\n[[step]]\nwait_s = 60";
+        ScenarioResult result = Play(steps, rig => Misconfigure(rig, key, value));
 
         Assert.StartsWith($"rule {rule} is broken", result.Message);
     }

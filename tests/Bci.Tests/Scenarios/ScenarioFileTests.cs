@@ -13,12 +13,16 @@ public sealed class ScenarioFileTests : IDisposable
 
     private readonly TemporaryFolder _folder = new();
 
-    public static TheoryData<string> AcceptanceSet => [.. Directory.GetFiles(Repository.PathOf("scenarios")).Select(Path.GetFileName)];
+    public static TheoryData<string> AcceptanceSet =>
+        [.. Directory.GetFiles(Repository.PathOf("scenarios")).Select(Path.GetFileName)];
 
     [Theory]
     [MemberData(nameof(AcceptanceSet))]
-    public async Task The_acceptance_set_passes(string name) =>
-        Assert.EndsWith("1 passed, 0 failed\n", (await Cli.RunAsync("test", Repository.PathOf($"scenarios/{name}"))).Succeeded().Output);
+    public async Task The_acceptance_set_passes(string name)
+    {
+        Outcome outcome = await Cli.RunAsync("test", Repository.PathOf($"scenarios/{name}"));
+        Assert.EndsWith("1 passed, 0 failed\n", outcome.Succeeded().Output);
+    }
 
     [Fact]
     public void The_acceptance_set_expects_every_state()
@@ -34,7 +38,8 @@ public sealed class ScenarioFileTests : IDisposable
     {
         string example = File.ReadAllText(Repository.PathOf("docs/test-rigs.md")).Split("```toml\n")[1].Split("```")[0];
 
-        (await Cli.RunAsync("test", _folder.Save("example.toml", $"# 20 °C\n{example}".ReplaceLineEndings("\r\n"), encoding))).Succeeded();
+        string path = _folder.Save("example.toml", $"# 20 °C\n{example}".ReplaceLineEndings("\r\n"), encoding);
+        (await Cli.RunAsync("test", path)).Succeeded();
     }
 
     [Theory]
@@ -47,7 +52,8 @@ public sealed class ScenarioFileTests : IDisposable
     [InlineData("[[step]]\nexpect = {}\nwithin_s = 1", "2: step[1].expect must be a table with something in it")]
     [InlineData("[[step]]\nexpect = { state = 'on' }", "2: step[1].expect needs either within_s")]
     [InlineData("[[step]]\nexpect = { state = 'onn' }\nfor_s = 1", "2: step[1].expect.state must be \"off\" or")]
-    [InlineData("[[step]]\nexpect = { no_alarm = 'welded' }\nfor_s = 1", "2: step[1].expect.no_alarm must be the code of an alarm")]
+    [InlineData(
+        "[[step]]\nexpect = { no_alarm = 'welded' }\nfor_s = 1", "2: step[1].expect.no_alarm must be the code of an alarm")]
     [InlineData("[[step]]\nexpect = { bank.volts = 1 }\nfor_s = 1", "2: bank.volts is nothing that can be expected")]
     [InlineData("[[step]]\nexpect = { bank.voltage_v = [5, 1] }\nfor_s = 1", "2: step[1].expect.bank.voltage_v can never hold")]
     [InlineData("[[step]]\nexpect = { ready = true, bank.voltage_v = {} }\nfor_s = 1", "2: ")]
@@ -55,7 +61,8 @@ public sealed class ScenarioFileTests : IDisposable
     [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwait_s = 1", "4: step[2] must have exactly one of")]
     [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwithin_s = 1", "6: step[2].within_s is not a known key")]
     [InlineData($"{Ready}[[step]]\nwait_s = -1", "5: step[2].wait_s must be a number from 0")]
-    [InlineData($"{Ready}[[step]]\nset = {{ main_hi = 'welded' }}", "5: main_hi is nothing that can be set. The nearest is main_high.")]
+    [InlineData(
+        $"{Ready}[[step]]\nset = {{ main_hi = 'welded' }}", "5: main_hi is nothing that can be set. The nearest is main_high.")]
     [InlineData($"{Ready}[[step]]\nset = {{ battery = 9, alarm = true }}", "5: battery must be a position from 1 to 8.")]
     [InlineData($"{Ready}[[step]]\nset = {{ battery = 1, load_a = 5 }}", "5: battery is given, but no field of a battery.")]
     [InlineData($"{Ready}[[step]]\nset = {{ asleep = true }}", "5: asleep cannot be set: these batteries have no switches")]
@@ -75,14 +82,20 @@ public sealed class ScenarioFileTests : IDisposable
     [Theory]
     [InlineData("[[step]]\ncommand = 'on'", "expected it to be accepted, but it was refused with alarm: Battery 12")]
     [InlineData("[[step]]\ncommand = 'off'\nrefused = true", "expected it to be refused, but it was accepted.")]
-    [InlineData("[[step]]\ncommand = 'on'\nrefused = 'busy'", "expected it to be refused with busy, but it was refused with alarm")]
-    [InlineData("[[step]]\nexpect.alarm = false\nwithin_s = 2", "expected alarm = false within 2 s, but saw alarm = \"battery_alarm\".")]
-    [InlineData("[[step]]\nexpect = { alarm = 'battery_alarm', node = 11 }\nwithin_s = 2", "of node 11 within 2 s, but saw no alarm.")]
-    [InlineData("[[step]]\nfor_s = 9\n[step.expect]\nplant.bus_voltage_v.min = 45", "at least 45 for 9 s, but saw plant.bus_voltage_v = ")]
+    [InlineData(
+        "[[step]]\ncommand = 'on'\nrefused = 'busy'", "expected it to be refused with busy, but it was refused with alarm")]
+    [InlineData(
+        "[[step]]\nexpect.alarm = false\nwithin_s = 2", "expected alarm = false within 2 s, but saw alarm = \"battery_alarm\".")]
+    [InlineData(
+        "[[step]]\nexpect = { alarm = 'battery_alarm', node = 11 }\nwithin_s = 2", "of node 11 within 2 s, but saw no alarm.")]
+    [InlineData(
+        "[[step]]\nfor_s = 9\n[step.expect]\nplant.bus_voltage_v.min = 45",
+        "at least 45 for 9 s, but saw plant.bus_voltage_v = ")]
     [InlineData("[[step]]\nexpect = { batteries.9.present = true }\nwithin_s = 1", "but saw no batteries.9.present.")]
     public async Task A_failure_names_its_step_what_was_expected_what_was_seen_and_the_events(string step, string expected)
     {
-        string path = _folder.Save("a&b.toml", $"name = '<&>'\n{On}[[step]]\nset = {{ node = 12, alarm = true }}\n[[step]]\nwait_s = 1\n{step}");
+        const string Trip = "[[step]]\nset = { node = 12, alarm = true }\n[[step]]\nwait_s = 1\n";
+        string path = _folder.Save("a&b.toml", $"name = '<&>'\n{On}{Trip}{step}");
         string junit = Path.Combine(_folder.Path, "results.xml");
 
         Outcome outcome = await Cli.RunAsync("test", path, "--junit", junit, "--json");

@@ -36,7 +36,8 @@ internal sealed partial class Mishap
 
     public Action AddForeignLoad() => Between("foreign_load_percent", 100 * Value, 0);
 
-    public Action SpoilOneFrame() => Once(() => _ = Value == 0 ? site.Set("lose_frame", true) : site.Set("delay_frame_ms", Value));
+    public Action SpoilOneFrame() =>
+        Once(() => _ = Value == 0 ? site.Set("lose_frame", true) : site.Set("delay_frame_ms", Value));
 
     public Action ReadAsSecondMaster() => Seeded(() => Between("second_master", true, false, Battery));
 

@@ -24,7 +24,7 @@ internal sealed class ScenarioScript(SiteSetup setup, VirtualClock clock)
     public void Give(string command) => Add($"command = \"{command}\"\nrefused = \"maybe\"");
 
     public void Change(Setting setting, double? value) =>
-        Add($"settings = {{ {setting.Key} = {(value is { } number ? Show(setting, number) : "\"start\"")} }}\nrefused = \"maybe\"");
+        Add($"settings = {{ {Show(setting, value)} }}\nrefused = \"maybe\"");
 
     /// <summary>It ends by expecting the bank back where that is what the run had got to, and else open after OFF.</summary>
     public string ToText(string name, bool expectsWayOut)
@@ -39,8 +39,8 @@ internal sealed class ScenarioScript(SiteSetup setup, VirtualClock clock)
         }
 
         Add($"expect = {{ contactors.main_high = {TomlValues.Show(expectsWayOut)} }}\nwithin_s = 60");
-        IEnumerable<string> settings = setup.Settings.Select(each => $"{each.Key} = {Show(SettingTable.Find(each.Key), each.Value)}");
-        return $"name = \"{name}\"\n\n[plant]\n{string.Join('\n', Plant())}\n\n[settings]\n{string.Join('\n', settings)}\n{_steps}";
+        string settings = string.Join('\n', setup.Settings.Select(each => Show(SettingTable.Find(each.Key), each.Value)));
+        return $"name = \"{name}\"\n\n[plant]\n{string.Join('\n', Plant())}\n\n[settings]\n{settings}\n{_steps}";
     }
 
     /// <summary>Lets the time that has passed so far count.</summary>
@@ -48,7 +48,8 @@ internal sealed class ScenarioScript(SiteSetup setup, VirtualClock clock)
     {
         if (!IsOnWayOut && clock.Now > _writtenUntil)
         {
-            _steps.Append(CultureInfo.InvariantCulture, $"\n[[step]]\nwait_s = {(clock.Now - _writtenUntil).TotalSeconds:0.0######}\n");
+            double seconds = (clock.Now - _writtenUntil).TotalSeconds;
+            _steps.Append(CultureInfo.InvariantCulture, $"\n[[step]]\nwait_s = {seconds:0.0######}\n");
         }
 
         _writtenUntil = clock.Now;

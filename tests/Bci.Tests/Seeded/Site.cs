@@ -96,7 +96,8 @@ internal sealed class Site
         PlantField field = PlantChange.Find(name);
         object value = field.Accept(given is int whole ? (double)whole : given);
         Assert.True(value is not null, $"{name} cannot be {given}.");
-        var change = new PlantChange([(field, value)]) { Battery = battery is null ? null : Batteries.ToList().IndexOf(battery) + 1 };
+        int? position = battery is null ? null : Batteries.ToList().IndexOf(battery) + 1;
+        var change = new PlantChange([(field, value)]) { Battery = position };
         if (change.WhyNot(Plant) is not null)
         {
             return false;

@@ -16,7 +16,8 @@ internal sealed class Listener
     public Listener(Rig rig)
     {
         Installation installation = new(rig.Installation.Profile, []) { MasterBitsPerSecond = rig.MasterBus.BitsPerSecond };
-        Setup = new WatchSetup(installation with { Role = Role.Listen }, new Settings(installation.Defaults, None, None), null, null);
+        var settings = new Settings(installation.Defaults, None, None);
+        Setup = new WatchSetup(installation with { Role = Role.Listen }, settings, null, null);
         _replay = new LogReplay(installation, Setup.Settings, _ => { }, rig.Now);
         rig.MasterBus.Observer += (frame, now) =>
         {

@@ -31,7 +31,8 @@ internal sealed class Flight : IFlightLog
         bool wasLive = false;
         rig.Storage.Recorded += happened =>
         {
-            bool isTrip = happened is { Kind: EventKind.StateChanged, Reason: Reason.Alarm or Reason.Undervoltage, State.IsLive: false };
+            bool isTrip = happened
+                is { Kind: EventKind.StateChanged, Reason: Reason.Alarm or Reason.Undervoltage, State.IsLive: false };
             if (isTrip && wasLive && _controller == rig.Controller)
             {
                 Trips.Add((happened.At, NewestAlarm()));
@@ -64,7 +65,10 @@ internal sealed class Flight : IFlightLog
         TimedEvent[] then = [.. events.Where(each => Math.Abs(each.TimeS - seconds) < 0.25)];
         string code = FaultTable.Of(trip.Alarm.Fault).Code;
         bool isRaised = events.Any(each =>
-            each.Kind == "alarm_raised" && each.Code == code && each.Node == MessageText.NodeOf(trip.Alarm) && each.TimeS < seconds + 0.25);
+            each.Kind == "alarm_raised"
+            && each.Code == code
+            && each.Node == MessageText.NodeOf(trip.Alarm)
+            && each.TimeS < seconds + 0.25);
         bool opens = then.Any(each => each is { Kind: "state_changed", Code: "alarm" or "off" or "shutdown" });
         return isRaised && opens && summary is { SkippedLines: 0, Recording.Reached: true }
             ? null

@@ -46,7 +46,8 @@ public class ListeningTests
         }
 
         Assert.Equal([(11, true), (21, true)], listener.Batteries.Select(battery => (battery.Node, battery.Present)));
-        Assert.Equal(warnings, string.Join(',', listener.Faults.Where(fault => fault.StartsWith("alarms", StringComparison.Ordinal))));
+        IEnumerable<string> raised = listener.Faults.Where(fault => fault.StartsWith("alarms", StringComparison.Ordinal));
+        Assert.Equal(warnings, string.Join(',', raised));
         _rig.Bank[21].Inject(Bms.TooHot);
         _rig.Run(TimeSpan.FromSeconds(0.1));
         Assert.Equal("battery_alarm 21", listener.Faults[0]);
@@ -92,7 +93,8 @@ public class ListeningTests
     [InlineData(Role.Ask, true)]
     public void A_watcher_sends_nothing_or_only_reads_whatever_its_profile_lists(object role, bool asks)
     {
-        string eager = BuiltInProfiles.File("super-b.toml") + "\n[sync]\nperiod_s = 1\n[[setup]]\nat = '0x5FF0:2'\ntype = 'u8'\nvalue = 1";
+        const string Writes = "\n[sync]\nperiod_s = 1\n[[setup]]\nat = '0x5FF0:2'\ntype = 'u8'\nvalue = 1";
+        string eager = BuiltInProfiles.File("super-b.toml") + Writes;
         var installation = new Installation(ProfileReader.Read(eager, "eager.toml", _ => null), []) { Role = (Role)role };
         var storage = new ReplayStorage(_ => { });
         Controller watcher = null;
@@ -137,7 +139,8 @@ public class ListeningTests
         Assert.Contains("4 cells of 2.900 to 2.900 V do not add up", Assert.Single(report.Findings[0].LooksWrong));
         Assert.Contains("sign of the current", Assert.Single(report.Findings[1].LooksWrong));
         Assert.Equal((keepsSerialNumbers, keepsSerialNumbers), (all.Contains("ABF70300"), all.Contains("260011")));
-        Outcome replayed = await Cli.RunAsync("replay", $"{folder.Path}/capture.log", "--profile", $"{folder.Path}/profile.toml", "--json");
+        Outcome replayed = await Cli.RunAsync(
+            "replay", $"{folder.Path}/capture.log", "--profile", $"{folder.Path}/profile.toml", "--json");
         Assert.Equal(75, (double)replayed.Succeeded().Json["batteries"][1]["soc_percent"]);
     }
 

@@ -102,7 +102,8 @@ public class RecordingTests
         string looser = folder.Save("looser.toml", "protection.discharge_overcurrent.alarm_c_rate = 4");
 
         Assert.All(lines, line => Assert.Matches(@"^\(\d{10}\.\d{6}\) (master|slave|note) [0-9A-F]{3,8}#[0-9A-F]*$", line));
-        Assert.Contains("discharge_overcurrent, which the replay reaches too", (await Cli.RunAsync("replay", path)).Succeeded().Output);
+        Outcome replayed = await Cli.RunAsync("replay", path);
+        Assert.Contains("discharge_overcurrent, which the replay reaches too", replayed.Succeeded().Output);
         Assert.Contains("does not reach", (await Cli.RunAsync("replay", path, "--config", looser)).Succeeded().Output);
     }
 
@@ -113,7 +114,7 @@ public class RecordingTests
         bench[11].Inject(Bms.TooHot);
         bench.Run(2);
         string[] lines = _flight.RecordingOf(Assert.Single(_flight.Trips));
-        int[] notes = [.. lines.Index().Where(line => line.Item.Contains("note") && !line.Item.Contains("note 01")).Select(line => line.Index)];
+        int[] notes = [.. Enumerable.Range(0, lines.Count).Where(i => Regex.IsMatch(lines[i], "note (?!01)"))];
         var random = new Random(1);
         for (int round = 0; round < 150; round++)
         {

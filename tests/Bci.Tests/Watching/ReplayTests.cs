@@ -67,7 +67,8 @@ public sealed class ReplayTests : IDisposable
     public async Task A_serial_reply_without_its_request_is_read_and_a_wrong_checksum_is_named(string encoding)
     {
         string reply = TelemetryReply();
-        string text = $"# 20 °C\r\n< {reply}  \r\n\r\n< {reply.Replace("0CF", "0CE")}\r\nwhat?\r\n< {Convert.ToHexString("~20\r"u8)}\r\n";
+        string cutShort = Convert.ToHexString("~20\r"u8);
+        string text = $"# 20 °C\r\n< {reply}  \r\n\r\n< {reply.Replace("0CF", "0CE")}\r\nwhat?\r\n< {cutShort}\r\n";
 
         Outcome outcome = await Cli.RunAsync("replay", _folder.Save("pack.txt", text, encoding), "--profile", "seplos", "--json");
 
@@ -93,7 +94,8 @@ public sealed class ReplayTests : IDisposable
         string log = string.Concat(Enumerable.Range(0, 8).Select(second => $"({second}.0) can0 {VoltageOf11}\n"));
         string configuration = _folder.Save("bci.toml", "protection.battery_undervoltage = { warning_v = 13.5, alarm_v = 13.4 }");
 
-        Assert.Equal(["battery_undervoltage 11"], Alarms(await ReplayAsync(_folder.Save("low.log", log), "--config", configuration)));
+        string path = _folder.Save("low.log", log);
+        Assert.Equal(["battery_undervoltage 11"], Alarms(await ReplayAsync(path, "--config", configuration)));
     }
 
     public void Dispose() => _folder.Dispose();
@@ -102,7 +104,9 @@ public sealed class ReplayTests : IDisposable
         (await Cli.RunAsync(["replay", .. arguments, "--json"])).Succeeded().Json;
 
     private static IEnumerable<string> Alarms(JsonNode replayed) =>
-        replayed["events"].AsArray().Where(each => (string)each["kind"] == "alarm_raised").Select(each => $"{each["code"]} {each["node"]}");
+        replayed["events"].AsArray()
+            .Where(each => (string)each["kind"] == "alarm_raised")
+            .Select(each => $"{each["code"]} {each["node"]}");
 
     private static string TelemetryReply()
     {
