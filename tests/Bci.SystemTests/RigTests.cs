@@ -58,7 +58,7 @@ public class RigTests
     public async Task A_controller_that_hears_other_batteries_is_left_alone()
     {
         using SupervisedBank bank = await SupervisedBank.StartAsync("control.auto_on = true");
-        await bank.Bci.UntilAsync("on");
+        await bank.Bci.WatchUntilAsync("110");
 
         Outcome outcome = await Child.RunAsync(
             Child.Bci,

@@ -17,7 +17,7 @@ public class WatchTests
     {
         const string Token = "a-token-that-must-stay-secret-0123456789";
         using SupervisedBank bank = await SupervisedBank.StartAsync("control.auto_on = true", parallel: 2);
-        await bank.Bci.UntilAsync("on");
+        await bank.Bci.WatchUntilAsync("110");
 
         // The watcher has a bus of its own, on which anything that is not copied from the real one must be its own.
         await using var copy = new SocketcandServer(new IPEndPoint(IPAddress.Loopback, 0), "can0");

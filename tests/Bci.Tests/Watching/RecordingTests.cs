@@ -114,7 +114,7 @@ public class RecordingTests
         bench[11].Inject(Bms.TooHot);
         bench.Run(2);
         string[] lines = _flight.RecordingOf(Assert.Single(_flight.Trips));
-        int[] notes = [.. Enumerable.Range(0, lines.Count).Where(i => Regex.IsMatch(lines[i], "note (?!01)"))];
+        int[] notes = [.. Enumerable.Range(0, lines.Length).Where(i => Regex.IsMatch(lines[i], "note (?!01)"))];
         var random = new Random(1);
         for (int round = 0; round < 150; round++)
         {
