@@ -1,8 +1,8 @@
-using Bci.SystemTests.Support;
 using System.Text.Json.Nodes;
 using Bci.CanOpen.Logs;
 using Bci.Host.Platform;
 using Bci.Simulation.Rigs;
+using Bci.SystemTests.Support;
 using Bci.Testing;
 
 namespace Bci.Benchmarks;

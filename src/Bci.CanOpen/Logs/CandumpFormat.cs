@@ -27,6 +27,10 @@ internal sealed class CandumpFormat : ILogFormat
         return LogFields.Split(line[(timeEnd + 1)..].ToUpperInvariant()) switch
         {
             _ when line[0] is '#' or ';' or '/' => Parsed.Other,
+
+            // Bytes that stand apart from their frame are not to be taken for a remark.
+            [_, var text, var more, ..] when text.Contains('#', StringComparison.Ordinal) && more.All(char.IsAsciiHexDigit) =>
+                Parsed.Malformed,
             [_, [_, _, _, ..] text, ..] when text.Contains('#', StringComparison.Ordinal) => LogFields.Conclude(
                 seconds,
                 Channel(),

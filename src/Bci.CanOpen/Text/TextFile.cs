@@ -9,6 +9,8 @@ namespace Bci.CanOpen.Text;
 internal static class TextFile
 {
     private const int MaxStreamedLine = 16 << 10;
+    private const char ByteOrderMark = '\uFEFF';
+    private const char DosEndOfFile = '\u001A';
 
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
@@ -93,7 +95,9 @@ internal static class TextFile
             }
 
             length = length < 0 ? filled - unread : length;
-            yield return (number++, TrimMarks(new string(buffer, unread, length)).Trim());
+
+            // NULs stay, since they stand where a power cut has lost lines.
+            yield return (number++, new string(buffer, unread, length).Trim(ByteOrderMark, DosEndOfFile).Trim());
             unread += length;
             unread += buffer.AsSpan(unread..filled).StartsWith("\r\n") ? 2 : 1;
         }
@@ -107,8 +111,7 @@ internal static class TextFile
         _ => null,
     };
 
-    /// <summary>DOS editors end a file with Ctrl-Z.</summary>
-    private static string TrimMarks(string text) => text.TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
+    private static string TrimMarks(string text) => text.TrimStart(ByteOrderMark).TrimEnd(DosEndOfFile, '\0');
 
     private static string Size(int bytes) => bytes >= 1 << 20 ? $"{bytes >> 20} MiB" : $"{bytes >> 10} KiB";
 }

@@ -2,7 +2,6 @@ using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
-using Bci.Core.Events;
 
 namespace Bci.Gateway.Profiles;
 

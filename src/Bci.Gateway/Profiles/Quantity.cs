@@ -1,5 +1,5 @@
-using Bci.Core.Text;
 using Bci.Core.Banks;
+using Bci.Core.Text;
 
 namespace Bci.Gateway.Profiles;
 

@@ -1,7 +1,6 @@
 using Bci.CanOpen.Frames;
 using Bci.Core.Quantities;
 using Bci.Core.Supervision;
-using Bci.Gateway.Profiles;
 
 namespace Bci.Gateway.Recording;
 

@@ -107,8 +107,16 @@ internal sealed class RecordingReplay(
         return !isWarm || FollowAll(checkpoint, now);
     }
 
-    private bool FollowAll(Checkpoint checkpoint, TimeSpan now) =>
-        checkpoint.Running.Count(note => !Follow(note, isStart: true, now)) == 0;
+    private bool FollowAll(Checkpoint checkpoint, TimeSpan now)
+    {
+        bool areAllSound = true;
+        foreach (Note note in checkpoint.Running)
+        {
+            areAllSound &= Follow(note, isStart: true, now);
+        }
+
+        return areAllSound;
+    }
 
     private bool Follow(Note note, bool isStart, TimeSpan now)
     {

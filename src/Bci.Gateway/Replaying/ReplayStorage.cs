@@ -1,4 +1,3 @@
-using Bci.Gateway.Io;
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
@@ -7,6 +6,7 @@ using Bci.Core.Quantities;
 using Bci.Core.Supervision;
 using Bci.Core.Wiring;
 using Bci.Gateway.Control;
+using Bci.Gateway.Io;
 using Bci.Gateway.Persistence;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Setup;

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.Gateway.Recording;
 
 namespace Bci.Gateway.Wires;
 

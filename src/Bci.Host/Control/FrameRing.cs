@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.Gateway.Recording;
 using Bci.Gateway.Wires;
 
 namespace Bci.Host.Control;

@@ -28,6 +28,12 @@ internal static class UserFiles
             _ => Path.GetFullPath(path, folder),
         };
 
+    /// <summary>Whether writing to the path would destroy a file that the user has written, or one of the inputs.</summary>
+    public static bool IsSource(string path, IEnumerable<string?> inputs) =>
+        File.Exists(path)
+        && (path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
+            || inputs.Where(File.Exists).Any(input => Path.GetFullPath(input!) == Path.GetFullPath(path)));
+
     /// <summary>Why a file that a user named could not be used. Null for any other failure.</summary>
     public static string? Explain(Exception failure, string path) =>
         failure switch

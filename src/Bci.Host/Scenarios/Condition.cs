@@ -1,4 +1,3 @@
-using Bci.Core.Switching;
 using Bci.Gateway.Toml;
 using Bci.Host.Interfaces.Reports;
 

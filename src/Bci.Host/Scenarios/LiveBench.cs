@@ -21,7 +21,7 @@ internal sealed class LiveBench : IBench, IDisposable
     private readonly RemoteController _controller;
     private readonly Settings _own;
     private readonly HashSet<Setting> _changed = [];
-    private IReadOnlyDictionary<Setting, double> _atStart = new Dictionary<Setting, double>();
+    private Dictionary<Setting, double> _atStart = new Dictionary<Setting, double>();
     private DateTimeOffset _startedAt;
     private TimeSpan _turnedAt = MonotonicClock.Now;
 

@@ -4,7 +4,6 @@ using Bci.Core.Configuration;
 using Bci.Core.Heating;
 using Bci.Core.Switching;
 using Bci.Core.Text;
-using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;

@@ -1,7 +1,6 @@
 using Bci.Core.Configuration;
 using Bci.Core.Heating;
 using Bci.Core.Switching;
-using Bci.Core.Wiring;
 using Bci.Gateway.Toml;
 using Bci.Simulation.Changes;
 

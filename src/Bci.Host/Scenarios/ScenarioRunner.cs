@@ -1,5 +1,4 @@
 using Bci.Core.Switching;
-using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Scenarios.Rules;
 

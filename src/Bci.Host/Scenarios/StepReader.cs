@@ -22,6 +22,7 @@ internal sealed class StepReader(TomlReader toml, string key)
     private const string HeaterPrefix = "heater_";
 
     private static readonly string[] Kinds = ["command", "set", "settings", "wait_s", "expect"];
+    private static readonly string[] ExpectTimes = ["within_s", "for_s"];
 
     private static readonly string[] Commands =
     [
@@ -42,6 +43,12 @@ internal sealed class StepReader(TomlReader toml, string key)
             string has = string.Join(" and ", kinds is [] ? toml.KeysIn(key).Take(3).DefaultIfEmpty("nothing") : kinds);
             toml.Refuse(key, $"{key} must have exactly one of {string.Join(", ", Kinds)}. It has {has}.");
             return null;
+        }
+
+        foreach (string time in ExpectTimes.Where(time => only != "expect" && toml.Has($"{key}.{time}")))
+        {
+            toml.Skip($"{key}.{time}");
+            toml.Refuse($"{key}.{time}", $"{time} goes only with expect, which needs a step of its own.");
         }
 
         return only switch

@@ -2,7 +2,6 @@ using System.Net;
 using Bci.CanOpen.Links.Socketcand;
 using Bci.Core.Configuration;
 using Bci.Core.Text;
-using Bci.Core.Wiring;
 using Bci.Host.Configuration;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;

@@ -1,9 +1,8 @@
+using System.Text;
 using Bci.CanOpen.Links;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Host.Control.Wiring;
-using System.Text;
-using Bci.Gateway.Recording;
 using Bci.Simulation.Plant;
 
 namespace Bci.Host.Simulator;

@@ -1,10 +1,7 @@
 using System.Threading.Channels;
-using Bci.CanOpen;
 using Bci.CanOpen.Links;
-using Bci.CanOpen.Logs;
 using Bci.Core.Events;
 using Bci.Core.Faults;
-using Bci.Core.Text;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 using Bci.Host.Control;

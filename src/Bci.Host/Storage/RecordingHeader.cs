@@ -1,4 +1,3 @@
-using Bci.Gateway.Toml;
 using System.IO.Compression;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -11,6 +10,7 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Toml;
 using Bci.Gateway.Wires;
 
 namespace Bci.Host.Storage;

@@ -1,6 +1,5 @@
 using Bci.CanOpen.Logs;
 using Bci.Core.Text;
-using Bci.Core.Wiring;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Wires;
 

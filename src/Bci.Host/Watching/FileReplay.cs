@@ -4,6 +4,7 @@ using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Text;
 using Bci.Gateway.Control;
+using Bci.Gateway.Protocols;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Replaying;
 using Bci.Gateway.Service;
@@ -37,6 +38,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
     private MessageText? _messages;
     private long _skipped;
     private int _lastSkipped;
+    private int _lastLine;
     private long _frames;
 
     /// <exception cref="InvalidDataException">It is no capture.</exception>
@@ -71,6 +73,19 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
 
     public void Dispose() => _packedHeader.Dispose();
 
+    private static void CheckKindOfBus(in LoggedFrame first, BatteryProtocol protocol)
+    {
+        if (protocol.IsOnCan && first.Channel == SerialCapture.Channel)
+        {
+            throw new UsageException("This is a capture of a serial line, but that profile is for batteries on CAN.");
+        }
+
+        if (protocol.IsSerial && first.Frame is { Id: not 0, IsError: false })
+        {
+            throw new UsageException("This is a log of a CAN bus, but that profile is for batteries on a serial line.");
+        }
+    }
+
     private RecordingSummary Summarise(RecordingHeader header, Controller controller) =>
         new(
             header.Alarm,
@@ -92,17 +107,20 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         _channel ??= isOfRecording ? Names.SnakeCase(Port.Master) : logged.Channel;
         if (logged.Channel != _channel)
         {
-            _otherChannel = isOfRecording ? _otherChannel : (logged.Channel, _otherChannel.Frames + 1);
+            bool isOtherPort = isOfRecording && RecordingChannels.Contains(_channel);
+            _otherChannel = isOtherPort ? _otherChannel : (logged.Channel, _otherChannel.Frames + 1);
             return true;
         }
 
-        _frames++;
         _replay ??= Start(now);
-        if (_frames == 1 && logged.Channel == SerialCapture.Channel && _replay.Controller?.Master.Protocol.IsOnCan == true)
+        if (_frames == 0 && _replay.Controller is { } controller)
         {
-            throw new UsageException("This is a capture of a serial line, but that profile is for batteries on CAN.");
+            CheckKindOfBus(logged, controller.Master.Protocol);
         }
 
+        // A serial message comes in pieces.
+        _frames += logged.Line == _lastLine ? 0 : 1;
+        _lastLine = logged.Line;
         return _replay.Take(logged.Frame, now);
     }
 
@@ -188,6 +206,12 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         if (_clock.Jumps > 0)
         {
             yield return $"The time goes back, {_clock.Jumps} times in all. Each jump counts as no time.";
+        }
+
+        if (_clock.LongPauses > 0)
+        {
+            yield return $"The time leaps ahead by over a minute, {_clock.LongPauses} times in all. "
+                + "Each leap counts as silence, of a week at most.";
         }
 
         if (_otherChannel.Frames > 0)

@@ -13,6 +13,7 @@ internal sealed class LogClock
     /// <summary>The lines of two interfaces may be a little out of order.</summary>
     private const double ToleratedSeconds = 1;
 
+    private const double LongPauseSeconds = 60;
     private const double LongestPauseSeconds = 7 * 86_400;
     private static readonly TimeSpan End = TimeSpan.FromDays(3_000_000);
 
@@ -23,12 +24,16 @@ internal sealed class LogClock
     /// <summary>How often the log's time has gone back.</summary>
     public long Jumps { get; private set; }
 
+    /// <summary>How often it has gone ahead so far that the time itself may be wrong.</summary>
+    public long LongPauses { get; private set; }
+
     public static double SecondsAt(TimeSpan time) => Math.Round((time - Start).TotalSeconds, 3);
 
     public TimeSpan Take(double? seconds)
     {
         double pause = seconds is null ? UntimedSeconds : seconds - _lastSeconds ?? 0;
         Jumps += pause < -ToleratedSeconds ? 1 : 0;
+        LongPauses += pause > LongPauseSeconds ? 1 : 0;
         if (pause is >= 0 or < -ToleratedSeconds)
         {
             _lastSeconds = seconds ?? _lastSeconds;

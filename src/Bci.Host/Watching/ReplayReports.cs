@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Text;
 using Bci.Host.Interfaces.Reports;

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Links;
-using Bci.Core.Banks;
 using Bci.Core.Events;
 using Bci.Gateway.Control;
 using Bci.Gateway.Profiles;
@@ -65,16 +64,11 @@ internal static class ReportArchive
         }
     }
 
-    public static IEnumerable<string> Findings(WatchReport report)
-    {
-        foreach (BatteryFindings battery in report.Findings)
-        {
-            foreach (string oddity in battery.LooksWrong)
-            {
-                yield return $"Battery {battery.Node}: {oddity}";
-            }
-        }
-    }
+    public static IEnumerable<string> Findings(WatchReport report) =>
+        from battery in report.Findings
+        from oddity in battery.LooksWrong
+        group battery.Node by oddity into nodes
+        select $"Battery {string.Join(", ", nodes)}: {nodes.Key}";
 
     private static string UnfinishedPath(string path) => $"{path}.unfinished";
 

@@ -1,10 +1,10 @@
-using Bci.Gateway.Toml;
 using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Serial;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Toml;
 using Bci.Gateway.Wires;
 using Bci.Host.Configuration;
 
@@ -40,6 +40,9 @@ internal sealed record WatchSetup(Installation Installation, Settings Settings, 
 
         // A controller that the bank powers needs the bus voltage, which is a line.
         file.Remove(SettingTable.BankPower);
+
+        // It would show closed contactors, which someone could take for those of the real bank.
+        file.Remove(SettingTable.AutoOn);
         var defaults = DemandedLimits.Assumed(installation.Profile, installation.Defaults, volts: null);
         return new(installation, new Settings(defaults, file, new Dictionary<Setting, double>()), master, http)
         {

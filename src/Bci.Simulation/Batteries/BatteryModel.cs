@@ -1,6 +1,5 @@
 using Bci.CanOpen;
 using Bci.Simulation.Bus;
-using Bci.Simulation.Plant;
 
 namespace Bci.Simulation.Batteries;
 

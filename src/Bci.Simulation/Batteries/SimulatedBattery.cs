@@ -77,6 +77,8 @@ internal sealed class SimulatedBattery : BatteryModel
     /// <summary>How long each SDO request waits for its answer.</summary>
     public TimeSpan AnswerDelay { get; set; }
 
+    public bool Has(ObjectAddress address) => Node.Dictionary.Find(address.Index, address.Sub) is not null;
+
     public override void Inject(ushort alarms)
     {
         base.Inject(alarms);

@@ -27,16 +27,15 @@ internal static class BatteryFields
         Switch("plugged", "False pulls its data cable, so that it is silent.", (it, isIn) => it.Battery.Cable.IsPluggedIn = isIn),
         Number("delay_ms", 0, 10_000, "It answers each SDO request this late.", (it, ms) => it.Node.AnswerDelay = TimeSpan.FromMilliseconds(ms)).OfNodes(),
         Event("reboot", "It starts afresh, and forgets its PDO set-up.", it => it.Node.Reboot()).OfNodes(),
-        Address("silent_object", "It no longer answers SDO reads of this object.", (it, at) => it.Node.Refusals[at] = SdoAbortCode.Timeout).OfNodes(),
-        Address("aborted_object", "It says that it has no such object.", (it, at) => it.Node.Refusals[at] = SdoAbortCode.NoSuchObject).OfNodes(),
+        Address("silent_object", "It no longer answers SDO reads of this object.", (it, at) => it.Node.Refusals[at] = SdoAbortCode.Timeout).OfObjects(),
+        Address("aborted_object", "It says that it has no such object.", (it, at) => it.Node.Refusals[at] = SdoAbortCode.NoSuchObject).OfObjects(),
         Address("mended_object", "It answers for this object again.", (it, at) => it.Node.Refusals.Remove(at)).OfNodes().As(Severity.Everyday),
         Switch("second_master", "A tool reads it 50 times a second.", ReadAsSecondMaster).OfNodes().As(Severity.Everyday),
         False("false_voltage_v", 0, 1000, Sensor.Volts, "voltage"),
-        False("false_current_a", -10_000, 10_000, Sensor.Amperes, "current")
-            .Needs(it => it.Battery is not SimulatedBattery { MeasuresCurrent: false }, "plain CiA 418 batteries measure no current"),
+        False("false_current_a", -10_000, 10_000, Sensor.Amperes, "current").OfCurrentSensors(),
         False("false_temperature_c", -100, 3000, Sensor.Celsius, "temperature"),
         False("false_soc_percent", 0, 250, Sensor.SocPercent, "state of charge"),
-        Number("current_error_a", -1000, 1000, "Its current sensor reads this much too high from now on.", (it, amperes) => it.Node.CurrentErrorAmperes = amperes).OfNodes(),
+        Number("current_error_a", -1000, 1000, "Its current sensor reads this much too high from now on.", (it, amperes) => it.Node.CurrentErrorAmperes = amperes).OfNodes().OfCurrentSensors(),
         Switch("asleep", "It is silent with both switches off, until a charger wakes it or this is false.", (it, isOn) => it.Battery.Switches!.IsAsleep = isOn).OfPacks(),
         Choice<Flow>("switch_off", "It switches its own charge or discharge off.", (it, flow) => it.Battery.Switches!.AlsoOff = flow).OfPacks(),
         Switch("switch_leaks", "Current passes a switch of its own that is off.", (it, isOn) => it.Battery.Switches!.Leaks = isOn).OfPacks(),
@@ -45,6 +44,16 @@ internal static class BatteryFields
 
     private static PlantField OfNodes(this PlantField field) =>
         field.Needs(it => it.Battery is SimulatedBattery, "these batteries are not read by SDO");
+
+    private static PlantField OfObjects(this PlantField field) =>
+        field.OfNodes().Needs(
+            (it, at) => at is not string text || it.Node.Has(ObjectAddress.Parse(text)),
+            "these batteries have no such object");
+
+    private static PlantField OfCurrentSensors(this PlantField field) =>
+        field.Needs(
+            it => it.Battery is not SimulatedBattery { MeasuresCurrent: false },
+            "plain CiA 418 batteries measure no current");
 
     private static PlantField OfPacks(this PlantField field) =>
         field.Needs(it => it.Battery.Switches is not null, "these batteries have no switches of their own");

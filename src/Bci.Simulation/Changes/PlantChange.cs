@@ -1,5 +1,3 @@
-using Bci.Core.Banks;
-
 namespace Bci.Simulation.Changes;
 
 /// <summary>Fields that are set together: the body of a PATCH, or the set of a step.</summary>

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Bci.CanOpen;
-using Bci.Core.Banks;
 using Bci.Core.Text;
 using Bci.Gateway.Toml;
 using Bci.Simulation.Batteries;

@@ -1,5 +1,4 @@
 using Bci.CanOpen;
-using Bci.Core.Wiring;
 using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;

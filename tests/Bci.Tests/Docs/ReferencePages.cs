@@ -1,4 +1,3 @@
-using Bci.Simulation.Changes;
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Eds;
@@ -15,6 +14,7 @@ using Bci.Host.Cli;
 using Bci.Host.Interfaces.Modbus;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;
+using Bci.Simulation.Changes;
 using Bci.Testing;
 
 namespace Bci.Tests.Docs;

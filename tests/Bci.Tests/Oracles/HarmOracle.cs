@@ -1,8 +1,6 @@
-using Bci.Simulation.Plant;
-using Bci.Core.Configuration;
-using Bci.Core.Quantities;
 using Bci.Core.Wiring;
 using Bci.Simulation.Batteries;
+using Bci.Simulation.Plant;
 using Bci.Tests.Seeded;
 
 namespace Bci.Tests.Oracles;

@@ -1,7 +1,7 @@
-using Bci.Gateway.Control;
 using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
 using Bci.Core.Wiring;
+using Bci.Gateway.Control;
 using Bci.Host.Scenarios;
 using Bci.Simulation.Rigs;
 using Bci.Testing;

@@ -1,6 +1,3 @@
-using Bci.CanOpen;
-using Bci.Simulation.Bus;
-
 namespace Bci.Tests.Seeded;
 
 internal static class Chances

@@ -1,7 +1,5 @@
-using Bci.CanOpen;
 using Bci.Core.Configuration;
 using Bci.Core.Switching;
-using Bci.Simulation.Batteries;
 
 namespace Bci.Tests.Seeded;
 

@@ -1,4 +1,3 @@
-using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Quantities;
 using Bci.Core.Text;

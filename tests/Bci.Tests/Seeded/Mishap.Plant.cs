@@ -1,4 +1,3 @@
-using Bci.Core.Banks;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Simulation.Rigs;

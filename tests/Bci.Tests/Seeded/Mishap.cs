@@ -1,10 +1,8 @@
 using Bci.CanOpen.Frames;
 using Bci.Core.Configuration;
-using Bci.Core.Events;
 using Bci.Core.Heating;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
-using Bci.Gateway.Control;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;
 

@@ -1,4 +1,3 @@
-using Bci.CanOpen;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Heating;

@@ -3,7 +3,6 @@ using Bci.Core.Events;
 using Bci.Core.Faults;
 using Bci.Core.Switching;
 using Bci.Gateway.Control;
-using Bci.Gateway.Recording;
 using Bci.Gateway.Wires;
 using Bci.Host.Messages;
 using Bci.Host.Storage;

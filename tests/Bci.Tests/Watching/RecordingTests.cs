@@ -1,5 +1,5 @@
-using System.Text.RegularExpressions;
 using System.Collections.Concurrent;
+using System.Text.RegularExpressions;
 using Bci.Core.Faults;
 using Bci.Host.Platform;
 using Bci.Host.Watching;

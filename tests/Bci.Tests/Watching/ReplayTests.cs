@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using Bci.Core.Configuration;
 using Bci.Host.Platform;
+using Bci.Host.Watching;
 using Bci.Testing;
 using Bci.Tests.Support;
 
@@ -85,7 +87,51 @@ public sealed class ReplayTests : IDisposable
         JsonNode replayed = await ReplayAsync(_folder.Save("jumps.log", text), "--profile", "super-b");
 
         Assert.Equal(["battery_missing 11"], Alarms(replayed));
-        Assert.Matches("time goes back.*--channel can1", string.Concat(replayed["warnings"].AsArray()));
+        Assert.Matches("time goes back.*leaps ahead.*--channel can1", string.Concat(replayed["warnings"].AsArray()));
+    }
+
+    [Theory]
+    [InlineData("\0\0\0\0", "1 in all: line 2.")]
+    [InlineData("(1.5) can0 18B#00 11 22", "1 in all: line 2.")]
+    [InlineData("(1.5) master 18B#00", "--channel master")]
+    public async Task A_line_that_is_not_used_is_told_of(string line, string warning)
+    {
+        string path = _folder.Save("odd.log", $"(1.0) can0 {VoltageOf11}\n{line}\n(2.0) can0 {VoltageOf11}\n");
+
+        JsonNode replayed = await ReplayAsync(path, "--profile", "super-b");
+
+        Assert.Equal(2, (int)replayed["frames"]);
+        Assert.Contains(warning, (string)Assert.Single(replayed["warnings"].AsArray()));
+    }
+
+    [Fact]
+    public async Task A_can_log_is_refused_for_serial_batteries()
+    {
+        string path = _folder.Save("can.log", $"(1.0) can0 {VoltageOf11}");
+
+        Outcome outcome = await Cli.RunAsync("replay", path, "--profile", "seplos");
+
+        Assert.Equal((2, true), (outcome.ExitCode, outcome.Error.Contains("log of a CAN bus")));
+    }
+
+    [Fact]
+    public void A_watcher_leaves_out_auto_on_so_that_it_shows_no_closed_contactor()
+    {
+        var setup = WatchSetup.Read(_folder.Save("bci.toml", "control.auto_on = true"), null, null, null);
+
+        Assert.False(setup.Settings.IsOn(SettingTable.AutoOn));
+    }
+
+    [Theory]
+    [InlineData("test FILE --junit FILE", "step = [{ expect.ready = true, within_s = 9 }]")]
+    [InlineData("watch --config FILE --report FILE", "master.bus = 'socketcand://127.0.0.1:1/can0'")]
+    public async Task No_output_replaces_an_input(string command, string text)
+    {
+        string path = _folder.Save("input", text);
+
+        Outcome outcome = await Cli.RunAsync([.. command.Split(' ').Select(word => word == "FILE" ? path : word)]);
+
+        Assert.Equal((2, true, text), (outcome.ExitCode, outcome.Error.Contains("would overwrite"), File.ReadAllText(path)));
     }
 
     [Fact]

@@ -1,5 +1,5 @@
-using Bci.CanOpen.Dictionary;
 using Bci.CanOpen;
+using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Nmt;
 using Bci.CanOpen.Pdos;

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Bci.CanOpen.Logs;
 using Bci.CanOpen.Text;
-using Bci.Core.Switching;
+using Bci.Gateway.Service;
 using Bci.Host.Cli.Framework;
 using Bci.Host.Platform;
 using Bci.Host.Watching;
@@ -61,6 +61,11 @@ internal sealed class ReplayCommand
     {
         const string Opening = """{"events":[""";
         string path = parsed.GetRequiredValue(_file);
+        if (path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new UsageException($"Unpack {path} first. A report has its frames in capture.log.");
+        }
+
         string separator = Opening;
         using var replay = new FileReplay(_watch.ReadIfGiven(parsed, bus: null), parsed.GetValue(_channel), Tell);
         ReplaySummary summary;

@@ -3,7 +3,6 @@ using System.Net;
 using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Serial;
 using Bci.CanOpen.Links.Socketcand;
-using Bci.Core.Switching;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
@@ -64,11 +63,20 @@ internal sealed class TestCommand
     }
 
     /// <summary>It is made before the run, so that a wrong path is known at once.</summary>
-    private static FileStream? Create(string? path)
+    private static FileStream? Create(string? path, List<Scenario> scenarios)
     {
+        if (path is not null && UserFiles.IsSource(path, scenarios.Select(scenario => scenario.Path)))
+        {
+            throw new UsageException($"--junit would overwrite {path}. Name another file, such as results.xml.");
+        }
+
         try
         {
             return path is null ? null : File.Create(path);
+        }
+        catch (DirectoryNotFoundException)
+        {
+            throw new UsageException($"--junit: the folder of {path} does not exist.");
         }
         catch (Exception failure) when (UserFiles.Explain(failure, path!) is { } problem)
         {
@@ -115,7 +123,7 @@ internal sealed class TestCommand
         }
 
         List<Scenario> scenarios = ScenarioReader.LoadAll(parsed.GetRequiredValue(_paths));
-        await using FileStream? junit = Create(parsed.GetValue(_junit));
+        await using FileStream? junit = Create(parsed.GetValue(_junit), scenarios);
         int seed = parsed.GetValue(_seed);
         var report = TestReport.Of(
             parsed.GetValue(_wiring) is { } folder

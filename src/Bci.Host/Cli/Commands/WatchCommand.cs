@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using Bci.CanOpen.Links;
 using Bci.CanOpen.Transports;
-using Bci.Core.Switching;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
@@ -114,6 +113,8 @@ internal sealed class WatchCommand
         {
             (null, _) => "Give --bus, such as --bus can0.",
             _ when !asks && !protocol.IsOnCan && !protocol.IsSerial => "Nothing can be overheard over TCP. Give --ask.",
+            (_, { } report) when UserFiles.IsSource(report, _watch.FilesIn(parsed)) =>
+                $"--report would overwrite {report}. Name another file, such as report.zip.",
             (_, null) when parsed.GetValue(_noSerials) => "--no-serial-numbers needs --report.",
             _ => null,
         };

@@ -29,6 +29,8 @@ internal sealed class WatchOptions
 
     public Symbol[] Symbols => [_profile, _config, _series];
 
+    public string?[] FilesIn(ParseResult parsed) => [parsed.GetValue(_profile), parsed.GetValue(_config)];
+
     /// <summary>Null if there is neither a profile nor a configuration.</summary>
     public WatchSetup? ReadIfGiven(ParseResult parsed, string? bus)
     {

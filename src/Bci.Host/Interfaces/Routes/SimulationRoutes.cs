@@ -1,9 +1,9 @@
-using Bci.Host.Simulator;
-using Bci.Host.Interfaces.Api;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Bci.Core.Text;
+using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
+using Bci.Host.Simulator;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 

@@ -1,6 +1,5 @@
-using Bci.Core.Faults;
 using Bci.CanOpen;
-using Bci.Core.Protection;
+using Bci.Core.Faults;
 using Bci.Core.Switching;
 using Bci.Host.Interfaces.Reports;
 using Bci.Simulation.Batteries;

@@ -1,5 +1,4 @@
 using Bci.Core.Configuration;
-using Bci.Core.Protection;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
 using Bci.Gateway.Control;
