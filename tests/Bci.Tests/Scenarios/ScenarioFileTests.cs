@@ -59,9 +59,8 @@ public sealed class ScenarioFileTests : IDisposable
     [InlineData("[[step]]\nexpect = { ready = true, bank.voltage_v = {} }\nfor_s = 1", "2: ")]
     [InlineData("[[step]]\nexpect = { ready = 1 }\nfor_s = 1", "2: step[1].expect.ready must be true or false")]
     [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwait_s = 1", "4: step[2] must have exactly one of")]
-    [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwithin_s = 1", "6: step[2].within_s is not a known key")]
+    [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwithin_s = 1", "6: within_s goes only with expect")]
     [InlineData($"{Ready}[[step]]\nwait_s = -1", "5: step[2].wait_s must be a number from 0")]
-    [InlineData($"{Ready}[[step]]\ncommand = 'on'\nwithin_s = 5", "6: within_s goes only with expect")]
     [InlineData($"{Ready}[[step]]\nset = {{ silent_object = '0x6606:0' }}", "5: silent_object cannot be set")]
     [InlineData(
         $"{Ready}[[step]]\nset = {{ main_hi = 'welded' }}", "5: main_hi is nothing that can be set. The nearest is main_high.")]
