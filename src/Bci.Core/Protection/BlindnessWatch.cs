@@ -59,7 +59,7 @@ internal sealed class BlindnessWatch
             if (presentSince is not null && (battery.IsVerified || now - presentSince >= TimeToReturn))
             {
                 // A battery that has fallen silent altogether is about to be missing, which says it better.
-                Measurements leftOut = battery.Lost(battery.Voltage.TakenAt) & needed;
+                Measurements leftOut = lost == Measurements.None ? lost : battery.Lost(battery.Voltage.TakenAt) & needed;
                 battery.Owed |= leftOut;
                 warnings.RaiseIf(leftOut != Measurements.None, Fault.GuardBlind, battery.NodeId, (long)leftOut);
                 warnings.RaiseIf(

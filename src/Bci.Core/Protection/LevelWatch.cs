@@ -37,6 +37,8 @@ internal struct LevelWatch
 
     public readonly bool IsPending => _changingSince is not null && !IsActive;
 
+    public readonly bool IsCalm => _changingSince is null && !IsActive;
+
     /// <summary>The delay runs on, although the last reading was good.</summary>
     public readonly bool IsInDoubt => IsPending && _doubtedAt is not null;
 

@@ -12,6 +12,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
     private static readonly TimeSpan PeakWindow = TimeSpan.FromSeconds(5);
 
     private readonly RuleWatch[]?[] _watchesByNode = new RuleWatch[Layout.HighestNodeId + 1][];
+    private readonly GaugeInputs?[] _calmAtByNode = new GaugeInputs?[Layout.HighestNodeId + 1];
     private ActiveRule[] _rules = [];
     private Battery? _coldestBattery;
     private Reading<double> _coldest;
@@ -30,7 +31,11 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
     /// </summary>
     public int? SuspectNode { get; private set; }
 
-    public void Apply(Settings settings) => _rules = ActiveRule.Of(settings);
+    public void Apply(Settings settings)
+    {
+        _rules = ActiveRule.Of(settings);
+        Array.Clear(_calmAtByNode);
+    }
 
     /// <summary>The bank has opened for an alarm.</summary>
     public void NoteTrip(TimeSpan now) => _trippedAt = now;
@@ -52,7 +57,14 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
                 Stops = Stops.And(Flow.Charge, LimitCode.TemperatureUnknown, values.NodeId);
             }
 
-            CheckBattery(bank.Members[i], values, alarms, warnings, now);
+            // Time alone starts nothing: values that left every rule calm would do so again.
+            var inputs = GaugeInputs.Of(values, _coldest.Last);
+            ref GaugeInputs? calmAt = ref _calmAtByNode[values.NodeId];
+            if (calmAt != inputs)
+            {
+                CheckBattery(bank.Members[i], values, alarms, warnings, now);
+                calmAt = Array.TrueForAll(WatchesOf(values.NodeId), static watch => watch.IsCalm) ? inputs : null;
+            }
         }
     }
 
@@ -69,8 +81,11 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
     public RuleProgress? ProgressOf(int nodeId, int rule, TimeSpan now) => _watchesByNode[nodeId]?[rule].ProgressAt(now);
 
     /// <summary>For a replay.</summary>
-    public void Resume(int nodeId, int rule, RuleProgress progress, TimeSpan now) =>
+    public void Resume(int nodeId, int rule, RuleProgress progress, TimeSpan now)
+    {
         WatchesOf(nodeId)[rule].Resume(progress, now);
+        _calmAtByNode[nodeId] = null;
+    }
 
     private RuleWatch[] WatchesOf(int nodeId) => _watchesByNode[nodeId] ??= [.. _rules.Select(_ => new RuleWatch())];
 
@@ -161,7 +176,10 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
     private void ReportWarning(ActiveRule rule, RuleWatch watch, in BatteryValues battery, FaultList warnings)
     {
-        warnings.RaiseIf(watch.IsWarning, rule.Fault, battery.NodeId, FaultOf(rule.Fault, battery.NodeId, watch.Value).Detail);
+        if (watch.IsWarning)
+        {
+            warnings.Raise(rule.Fault, battery.NodeId, FaultOf(rule.Fault, battery.NodeId, watch.Value).Detail);
+        }
 
         // A pack that has cut itself off is out of harm's way.
         Flow stopped = watch.Stopped & ~battery.CutOff;

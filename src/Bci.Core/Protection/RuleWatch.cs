@@ -26,6 +26,9 @@ internal sealed class RuleWatch
     /// <summary>It is past the alarm level, but its alarm is not due yet.</summary>
     public bool IsSuspect { get; private set; }
 
+    /// <summary>Nothing stands, no delay runs, and nothing is remembered.</summary>
+    public bool IsCalm => _warning.IsCalm && _alarm.IsCalm && Excursion is null && _dose.Total == TimeSpan.Zero;
+
     /// <summary>The directions that it stops.</summary>
     public Flow Stopped { get; private set; }
 

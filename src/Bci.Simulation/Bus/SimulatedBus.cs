@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.Simulation.Time;
@@ -10,6 +11,9 @@ internal readonly record struct FrameFate(bool IsLost = false, bool IsRepeated =
 /// <summary>A CAN bus. Of the frames that are waiting, the lowest identifier wins, and then takes its exact time.</summary>
 internal sealed class SimulatedBus
 {
+    private const int KnownFrames = 512;
+
+    private readonly (CanFrame Frame, int Bits)[] _knownBits = new (CanFrame, int)[KnownFrames];
     private readonly List<Tap> _taps = [];
     private readonly VirtualClock _clock;
     private readonly Actor _actor;
@@ -57,7 +61,7 @@ internal sealed class SimulatedBus
 
         Tap? winner = null;
         TimeSpan nextReady = Deadline.Never;
-        foreach (Tap tap in _taps)
+        foreach (Tap tap in CollectionsMarshal.AsSpan(_taps))
         {
             if (tap.Queue.TryPeek(out Tap.Outgoing head))
             {
@@ -75,9 +79,21 @@ internal sealed class SimulatedBus
         }
 
         _onWire = (winner, winner.Queue.Dequeue());
-        int bits = IsSerial ? 10 * _onWire.Value.Outgoing.Frame.Length : FrameTiming.BitsOf(_onWire.Value.Outgoing.Frame);
+        int bits = IsSerial ? 10 * _onWire.Value.Outgoing.Frame.Length : BitsOf(_onWire.Value.Outgoing.Frame);
         BitsCarried += bits;
         return _freeAt = now + new TimeSpan(bits * TimeSpan.TicksPerSecond / BitsPerSecond);
+    }
+
+    /// <summary>Most frames have been sent before, and counting their stuffed bits is slow.</summary>
+    private int BitsOf(in CanFrame frame)
+    {
+        ref (CanFrame Frame, int Bits) known = ref _knownBits[(uint)HashCode.Combine(frame.RawId, frame.Payload) % KnownFrames];
+        if (known.Bits == 0 || known.Frame != frame)
+        {
+            known = (frame, FrameTiming.BitsOf(frame));
+        }
+
+        return known.Bits;
     }
 
     private static ulong Priority(in CanFrame frame)

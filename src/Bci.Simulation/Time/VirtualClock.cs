@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Bci.CanOpen.Frames;
 
 namespace Bci.Simulation.Time;
@@ -58,7 +59,7 @@ internal sealed class VirtualClock(TimeSpan start)
             }
 
             NextDeadline = Deadline.Never;
-            foreach (Actor actor in _actors)
+            foreach (Actor actor in CollectionsMarshal.AsSpan(_actors))
             {
                 NextDeadline = Deadline.Earliest(NextDeadline, actor.DueAt);
             }
