@@ -101,7 +101,8 @@ public class OtherToolsTests
         using var lss = new LssClient(bus) { Timeout = TimeSpan.FromMilliseconds(20) };
         using var node = new RemoteNode(bus, 5) { Timeout = Eventually.Patience };
         device.Start();
-        Assert.NotNull(await lss.FastscanAsync());
+        await Eventually.GetAsync(ScanAsync, found => found);
+        lss.Timeout = TimeSpan.FromSeconds(2);
         await lss.SetNodeIdAsync(5);
         await lss.ReadIdentityAsync();
         await lss.ReleaseAsync();
@@ -125,5 +126,12 @@ public class OtherToolsTests
         await node.ReadAsync<byte>(new(0x1003));
         await bus.SendAsync(end);
         return await recording.WaitAsync(Eventually.Patience);
+
+        // Silence is an answer in this scan, so a machine that is busy for 20 ms spoils it.
+        async Task<bool> ScanAsync()
+        {
+            await lss.ReleaseAsync();
+            return await lss.FastscanAsync() is not null;
+        }
     }
 }

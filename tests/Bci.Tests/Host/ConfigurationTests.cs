@@ -191,7 +191,7 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("bit = 1, name = \"charge locked\"", "bit = 0, name = \"charge locked\"", "lists bit 0 twice")]
     [InlineData("\"charge locked\", effect", "\"charge locked\", efect", "efect is not a known key")]
     [InlineData("[objects]\n", "[objects]\nalarms = { pdo = 4, byte = 4, type = \"u16\" }\n", "describe the same register")]
-    [InlineData("# Warnings.", "[[flags]]\npdo = 3\nbyte = 6\ntype = \"u8\"", "at most 4 of [[flags]]")]
+    [MemberData(nameof(TooManyFlags))]
     public async Task Wrong_flags_in_a_profile_are_refused_with_their_line(string right, string wrong, string words)
     {
         _folder.Save("mine.toml", File.ReadAllText(Repository.PathOf("eds/varta.toml")).Replace(right, wrong));
@@ -199,6 +199,12 @@ public sealed class ConfigurationTests : IDisposable
 
         Assert.Matches($@"mine\.toml:\d+: .*{Regex.Escape(words)}", outcome.Error);
         Assert.Equal(2, outcome.ExitCode);
+    }
+
+    public static TheoryData<string, string, string> TooManyFlags()
+    {
+        IEnumerable<string> tables = Enumerable.Repeat("[[flags]]\npdo = 3\nbyte = 6\ntype = 'u8'\n", 25);
+        return new() { { "# Warnings.", string.Concat(tables), "at most 28 of [[flags]]" } };
     }
 
     [Fact]
