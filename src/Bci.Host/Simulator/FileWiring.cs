@@ -45,7 +45,7 @@ internal sealed class FileWiring : IPlantLines, IDisposable
         _files = WiredLines.ToDictionary(line => line, line => new FileLineDriver(Path.Combine(folder, Names.SnakeCase(line))));
     }
 
-    public event Action? Switched;
+    public Action? Switched { get; set; }
 
     /// <summary>
     /// The file of a sound auxiliary contact is then a link to that of its coil. It must follow within 200 ms, which a

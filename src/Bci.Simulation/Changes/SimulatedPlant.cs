@@ -14,7 +14,7 @@ namespace Bci.Simulation.Changes;
 internal sealed class SimulatedPlant(VirtualClock clock, SimulatedBank bank, IReadOnlyList<PlantSection> sections)
 {
     /// <summary>Told of each field as it is set.</summary>
-    public event Action<PlantField>? Changed;
+    public Action<PlantField>? Changed { get; set; }
 
     public VirtualClock Clock => clock;
 

@@ -6,7 +6,7 @@ namespace Bci.Simulation.Plant;
 internal interface IPlantLines
 {
     /// <summary>The controller has changed an output.</summary>
-    event Action? Switched;
+    Action? Switched { get; set; }
 
     /// <summary>What the sensor of the DC bus shows in place of the truth.</summary>
     double? FalseBusVolts { get; set; }

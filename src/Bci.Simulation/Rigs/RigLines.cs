@@ -48,7 +48,7 @@ internal sealed class RigLines : ILocalLines, IPlantLines
         };
     }
 
-    public event Action? Switched;
+    public Action? Switched { get; set; }
 
     public Switches Switches => _switches;
 

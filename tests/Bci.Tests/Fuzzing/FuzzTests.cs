@@ -13,6 +13,7 @@ using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Gateway.Control;
 using Bci.Gateway.Modules.Rs485;
+using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols.Seplos;
 using Bci.Gateway.Serving;
 using Bci.Gateway.Setup;
@@ -81,11 +82,11 @@ public class FuzzTests
         Fuzz<ConfigurationException>(
             [.. BuiltInProfiles.Names.SelectMany(name => Texts(BuiltInProfiles.File($"{name}.toml")))],
             input =>
-                new Settings(
-                    ProfileReader.Read(TextFile.Decode(input), "own.toml", _ => null).Defaults,
-                    new Dictionary<Setting, double>(),
-                    new Dictionary<Setting, double>())
-                    is not null);
+            {
+                BatteryProfile profile = ProfileReader.Read(TextFile.Decode(input), "own.toml", _ => null);
+                var none = new Dictionary<Setting, double>();
+                return new Settings(DemandedLimits.Assumed(profile, profile.Defaults, volts: null), none, none) is not null;
+            });
 
     [Fact]
     public void Configurations()
