@@ -81,6 +81,6 @@ internal sealed class ChargeAllowances(Settings settings, bool areStrings)
             return null;
         }
 
-        return Math.Max(TaperFloorAmperes, maxAmperes * Math.Pow(Math.Max(room, 0), 2));
+        return Math.Max(TaperFloorAmperes, room > 0 ? maxAmperes * (room * room) : 0);
     }
 }

@@ -4,7 +4,7 @@ using Bci.Core.Quantities;
 
 namespace Bci.Core.Protection;
 
-/// <summary>Turns a battery's readings into the value that a rule watches, in the rule's unit.</summary>
+/// <summary>Gives the value that a rule watches the time of the readings that it was made from.</summary>
 internal static class Gauges
 {
     private const Measurements Temperatures =
@@ -23,36 +23,35 @@ internal static class Gauges
 
     /// <param name="gauge">What is wanted.</param>
     /// <param name="battery">The readings.</param>
-    /// <param name="values">What they come to now.</param>
+    /// <param name="inputs">What they come to now.</param>
     /// <param name="coldestOfBank">For the temperature spread.</param>
     /// <param name="now">The time.</param>
     public static Reading<double> Read(
         Gauge gauge,
         Battery battery,
-        in BatteryValues values,
+        in GaugeInputs inputs,
         in Reading<double> coldestOfBank,
-        TimeSpan now) =>
-        gauge switch
+        TimeSpan now)
+    {
+        double? value = inputs.ValueOf(gauge);
+        return gauge switch
         {
-            Gauge.Volts => Timed(values.Voltage?.Volts, battery.Voltage),
-            Gauge.HighestCell => Timed(values.CellVoltageMax?.Volts, battery.CellVoltageMax),
-            Gauge.LowestCell => Timed(values.CellVoltageMin?.Volts, battery.CellVoltageMin),
-            Gauge.Hottest => Hottest(battery, values, now),
-            Gauge.Coldest => Coldest(battery, values, now),
-            Gauge.ChargeRate => Timed(values.CRate, battery.Current),
-            Gauge.DischargeRate => Timed(-values.CRate, battery.Current),
-            Gauge.CellSpread => Timed(
-                (values.CellVoltageMax - values.CellVoltageMin)?.Volts,
-                battery.CellVoltageMax,
-                battery.CellVoltageMin),
-            _ => Timed(values.TemperatureMax?.Celsius - coldestOfBank.Last, Hottest(battery, values, now), coldestOfBank),
+            Gauge.Volts => Timed(value, battery.Voltage),
+            Gauge.HighestCell => Timed(value, battery.CellVoltageMax),
+            Gauge.LowestCell => Timed(value, battery.CellVoltageMin),
+            Gauge.Hottest => Hottest(battery, inputs.TemperatureMax, now),
+            Gauge.Coldest => Coldest(battery, inputs.TemperatureMin, now),
+            Gauge.ChargeRate or Gauge.DischargeRate => Timed(value, battery.Current),
+            Gauge.CellSpread => Timed(value, battery.CellVoltageMax, battery.CellVoltageMin),
+            _ => Timed(value, Hottest(battery, inputs.TemperatureMax, now), coldestOfBank),
         };
+    }
 
-    public static Reading<double> Coldest(Battery battery, in BatteryValues values, TimeSpan now) =>
-        Extreme(values.TemperatureMin, battery.Temperature, battery.CellTemperatureMin, now);
+    public static Reading<double> Coldest(Battery battery, Temperature? lowest, TimeSpan now) =>
+        Extreme(lowest, battery.Temperature, battery.CellTemperatureMin, now);
 
-    private static Reading<double> Hottest(Battery battery, in BatteryValues values, TimeSpan now) =>
-        Extreme(values.TemperatureMax, battery.Temperature, battery.CellTemperatureMax, now);
+    private static Reading<double> Hottest(Battery battery, Temperature? highest, TimeSpan now) =>
+        Extreme(highest, battery.Temperature, battery.CellTemperatureMax, now);
 
     /// <summary>With the time of whichever sensor gave it, so that a new reading of the other confirms nothing.</summary>
     private static Reading<double> Extreme(

@@ -62,7 +62,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
             ref GaugeInputs? calmAt = ref _calmAtByNode[values.NodeId];
             if (calmAt != inputs)
             {
-                CheckBattery(bank.Members[i], values, alarms, warnings, now);
+                CheckBattery(bank.Members[i], values, inputs, alarms, warnings, now);
                 calmAt = Array.TrueForAll(WatchesOf(values.NodeId), static watch => watch.IsCalm) ? inputs : null;
             }
         }
@@ -101,20 +101,26 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
             if (bank.Batteries[i].TemperatureMin == bank.Values.TemperatureMin)
             {
                 _coldestBattery = bank.Members[i];
-                _coldest = Gauges.Coldest(_coldestBattery, bank.Batteries[i], now);
+                _coldest = Gauges.Coldest(_coldestBattery, bank.Batteries[i].TemperatureMin, now);
             }
         }
     }
 
-    private void CheckBattery(Battery battery, in BatteryValues values, FaultList alarms, FaultList warnings, TimeSpan now)
+    private void CheckBattery(
+        Battery battery,
+        in BatteryValues values,
+        in GaugeInputs inputs,
+        FaultList alarms,
+        FaultList warnings,
+        TimeSpan now)
     {
         RuleWatch[] watches = WatchesOf(battery.NodeId);
-        Reading<double> chargeRate = Gauges.Read(Gauge.ChargeRate, battery, values, _coldest, now);
+        Reading<double> chargeRate = Gauges.Read(Gauge.ChargeRate, battery, inputs, _coldest, now);
         RuleWatch? lowCell = null;
         for (int i = 0; i < _rules.Length; i++)
         {
             ActiveRule rule = _rules[i];
-            if (watches[i].Update(rule, Measure(rule, battery, values, now), chargeRate, now))
+            if (watches[i].Update(rule, Measure(rule, battery, inputs, now), chargeRate, now))
             {
                 AskAgain(rule.Gauge, battery, now);
             }
@@ -140,9 +146,9 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
         }
     }
 
-    private Reading<double> Measure(ActiveRule rule, Battery battery, in BatteryValues values, TimeSpan now)
+    private Reading<double> Measure(ActiveRule rule, Battery battery, in GaugeInputs inputs, TimeSpan now)
     {
-        Reading<double> reading = Gauges.Read(rule.Gauge, battery, values, _coldest, now);
+        Reading<double> reading = Gauges.Read(rule.Gauge, battery, inputs, _coldest, now);
         if (rule.UsualCellCount is not { } usual)
         {
             return reading;
@@ -150,7 +156,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
         return reading with
         {
-            Last = reading.Last * (values.CellCount > 0 ? values.CellCount : usual),
+            Last = reading.Last * (inputs.CellCount > 0 ? inputs.CellCount : usual),
         };
     }
 

@@ -6,7 +6,7 @@ namespace Bci.Core.Text;
 internal static class Names
 {
     public static string SnakeCase<T>(T value)
-        where T : struct, Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+        where T : struct, Enum => Declared<T>.Names.GetValueOrDefault(value) ?? Convert(value);
 
     public static T? Parse<T>(string? name)
         where T : struct, Enum
@@ -36,6 +36,9 @@ internal static class Names
     public static string[] All<T>()
         where T : struct, Enum => [.. Enum.GetValues<T>().Select(SnakeCase)];
 
+    private static string Convert<T>(T value)
+        where T : struct, Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+
     private static int Distance(string a, string b)
     {
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];
@@ -52,5 +55,12 @@ internal static class Names
         }
 
         return row[b.Length];
+    }
+
+    /// <summary>Each status names a dozen of them.</summary>
+    private static class Declared<T>
+        where T : struct, Enum
+    {
+        public static readonly Dictionary<T, string> Names = Enum.GetValues<T>().Distinct().ToDictionary(each => each, Convert);
     }
 }

@@ -18,10 +18,13 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
     private static readonly TimeSpan WaitForWire = TimeSpan.FromMilliseconds(1);
     private readonly Node?[] _nodes = new Node?[CobId.MaxNodeId + 1];
     private readonly List<Node> _busy = new(CobId.MaxNodeId);
-    private readonly List<SdoTask> _tasks = [];
+
+    // Each in the order in which its tasks were added, which decides among those that are due together.
+    private readonly List<SdoTask>[] _byPriority = [.. Enum.GetValues<Priority>().Select(_ => new List<SdoTask>())];
 
     // No task of a priority is due before this. Most steps are for a frame, and need not look through hundreds of tasks.
     private readonly TimeSpan[] _notBefore = new TimeSpan[(int)Priority.Optional + 1];
+    private long _added;
     private long _begun;
     private long _newestAnswered;
 
@@ -29,18 +32,41 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
     {
         Node node = _nodes[task.NodeId] ??= new Node(new SdoClient(sink, task.NodeId));
         node.Tasks.Add(task);
-        _tasks.Add(task);
+        _byPriority[(int)task.Priority].Add(task);
+        task.Number = ++_added;
         task.Scheduler = this;
+
+        // So that a later change of priority allocates nothing.
+        int count = _byPriority.Sum(tasks => tasks.Count);
+        Array.ForEach(_byPriority, tasks => tasks.EnsureCapacity(count));
         Notice(task);
     }
 
     public void Remove(SdoTask task)
     {
         _nodes[task.NodeId]!.Tasks.Remove(task);
-        _tasks.Remove(task);
+        _byPriority[(int)task.Priority].Remove(task);
     }
 
-    /// <summary>A task's time or priority has changed.</summary>
+    /// <summary>A task's priority has changed.</summary>
+    public void Move(SdoTask task, Priority before)
+    {
+        if (task.Priority != before && _byPriority[(int)before].Remove(task))
+        {
+            List<SdoTask> tasks = _byPriority[(int)task.Priority];
+            int position = tasks.Count;
+            while (position > 0 && tasks[position - 1].Number > task.Number)
+            {
+                position--;
+            }
+
+            tasks.Insert(position, task);
+        }
+
+        Notice(task);
+    }
+
+    /// <summary>A task's time has changed.</summary>
     public void Notice(SdoTask task) =>
         _notBefore[(int)task.Priority] = Deadline.Earliest(_notBefore[(int)task.Priority], task.DueAt);
 
@@ -108,9 +134,9 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
     {
         SdoTask? earliest = null;
         TimeSpan dueAt = Deadline.Never;
-        foreach (SdoTask task in CollectionsMarshal.AsSpan(_tasks))
+        foreach (SdoTask task in CollectionsMarshal.AsSpan(_byPriority[(int)priority]))
         {
-            if (task.Priority == priority && task.DueAt < dueAt && _nodes[task.NodeId]!.Running is null)
+            if (task.DueAt < dueAt && _nodes[task.NodeId]!.Running is null)
             {
                 earliest = task;
                 dueAt = task.DueAt;

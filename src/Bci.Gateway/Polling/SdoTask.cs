@@ -29,13 +29,17 @@ internal abstract class SdoTask(int nodeId, Priority priority)
 
     public SdoScheduler? Scheduler { get; set; }
 
+    /// <summary>Counts the tasks that its scheduler has been given.</summary>
+    public long Number { get; set; }
+
     public Priority Priority
     {
         get;
         protected set
         {
+            Priority before = field;
             field = value;
-            Scheduler?.Notice(this);
+            Scheduler?.Move(this, before);
         }
     } = priority;
 

@@ -23,6 +23,7 @@ internal abstract class BatteryBus(DriverContext context)
     private readonly IBatteryDriver?[] _strangers = new IBatteryDriver?[CobId.MaxNodeId + 1];
     private readonly List<BatteryWrites> _writes = [];
     private readonly PeriodicSender _periodic = new(context.Profile.Sends.Frames, context.Bus);
+    private int _strangerCount;
     private bool _areHeatersOn;
     private bool? _isChargerReady;
 
@@ -199,13 +200,16 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>
     /// Listens to a battery that is on the bus but not in the bank. It may be wired into the bank all the same.
     /// </summary>
-    public Battery WatchStranger(int nodeId, TimeSpan now) =>
-        (_strangers[nodeId] ??= CreateDriverOfStranger(nodeId, now)).Battery;
+    public Battery WatchStranger(int nodeId, TimeSpan now)
+    {
+        _strangerCount += _strangers[nodeId] is null ? 1 : 0;
+        return (_strangers[nodeId] ??= CreateDriverOfStranger(nodeId, now)).Battery;
+    }
 
     /// <summary>Stops listening to those that have left the bus.</summary>
     public void ReleaseLostStrangers()
     {
-        for (int nodeId = 0; nodeId < _strangers.Length; nodeId++)
+        for (int nodeId = 0; nodeId < _strangers.Length && _strangerCount > 0; nodeId++)
         {
             if (_strangers[nodeId] is not null && Discovery.Find(nodeId) is not { IsBattery: true })
             {
@@ -260,6 +264,7 @@ internal abstract class BatteryBus(DriverContext context)
         if (_strangers[nodeId] is { } stranger)
         {
             _strangers[nodeId] = null;
+            _strangerCount--;
             Release(stranger);
         }
     }

@@ -45,14 +45,19 @@ internal sealed record BankObject(EdsEntry Description, string Meaning, Func<Con
         }
 
         long number = (long)Math.Clamp(Math.Round(value), _lowest, _highest);
-        long before = (long)Description.Type.ToInteger(entry.Raw);
-        bool isEvent = PdoTrigger switch
+        entry.Set((ulong)number, PdoTrigger != PdoTrigger.Never && IsEvent(number, entry.Raw));
+    }
+
+    private bool IsEvent(long number, ulong rawBefore)
+    {
+        if (PdoTrigger == PdoTrigger.OnChange)
         {
-            PdoTrigger.OnChange => true,
-            PdoTrigger.OnFall => Math.Abs(number) < Math.Abs(before),
-            PdoTrigger.OnJump => number == 0 || Math.Abs(number - before) > JumpMilliamperes + Math.Abs(before / 100),
-            _ => false,
-        };
-        entry.Set((ulong)number, isEvent);
+            return true;
+        }
+
+        long before = (long)Description.Type.ToInteger(rawBefore);
+        return PdoTrigger == PdoTrigger.OnFall
+            ? Math.Abs(number) < Math.Abs(before)
+            : number == 0 || Math.Abs(number - before) > JumpMilliamperes + Math.Abs(before / 100);
     }
 }

@@ -24,6 +24,7 @@ internal sealed class ServedPort : IPortService
     private readonly Controller _controller;
     private readonly LocalNode _node;
     private readonly (BankObject Row, DictionaryEntry Entry)[] _bankObjects;
+    private readonly (BankObject Row, DictionaryEntry Entry)[] _liveObjects;
     private readonly SettingObjects _settings;
     private readonly ToolChannel _tools;
     private readonly bool _hasIoModules;
@@ -50,6 +51,7 @@ internal sealed class ServedPort : IPortService
         [
             .. BankObjects.Rows.Select(row => (row, dictionary[row.Description.Address.Index, row.Description.Address.Sub])),
         ];
+        _liveObjects = [.. _bankObjects.Where(each => each.Entry.Description.IsPdoMappable)];
         _settings = new SettingObjects(_node, controller.Supervisor, requests, source);
         Charger = new ChargerWatch(_node, sink);
         _tools = new ToolChannel(_node, sink, requests, source);
@@ -149,12 +151,9 @@ internal sealed class ServedPort : IPortService
     /// <summary>Brings the dictionary up to the supervisor's last evaluation.</summary>
     public void Publish()
     {
-        foreach ((BankObject row, DictionaryEntry entry) in _bankObjects)
+        foreach ((BankObject row, DictionaryEntry entry) in _liveObjects)
         {
-            if (entry.Description.IsPdoMappable)
-            {
-                row.Publish(entry, _controller);
-            }
+            row.Publish(entry, _controller);
         }
 
         // Before the boot-up, an EMCY would be lost.

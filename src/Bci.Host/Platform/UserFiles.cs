@@ -1,5 +1,6 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Text;
+using Bci.Gateway.Service;
 
 namespace Bci.Host.Platform;
 
@@ -28,11 +29,26 @@ internal static class UserFiles
             _ => Path.GetFullPath(path, folder),
         };
 
-    /// <summary>Whether writing to the path would destroy a file that the user has written, or one of the inputs.</summary>
-    public static bool IsSource(string path, IEnumerable<string?> inputs) =>
-        File.Exists(path)
-        && (path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
-            || inputs.Where(File.Exists).Any(input => Path.GetFullPath(input!) == Path.GetFullPath(path)));
+    /// <summary>Keeps an output from destroying an input, by whatever name, or a file that the user has written.</summary>
+    /// <param name="option">The one that names the output.</param>
+    /// <param name="path">The output.</param>
+    /// <param name="example">A name that would do.</param>
+    /// <param name="inputs">The files that the command reads.</param>
+    /// <exception cref="UsageException">It would.</exception>
+    public static void RefuseToOverwrite(string option, string path, string example, IEnumerable<string?> inputs)
+    {
+        if (!File.Exists(path))
+        {
+            return;
+        }
+
+        string target = File.ResolveLinkTarget(path, returnFinalTarget: true)?.Name ?? path;
+        bool isUsersText = ((string[])[path, target]).Any(name => name.EndsWith(".toml", StringComparison.OrdinalIgnoreCase));
+        if (isUsersText || inputs.Where(File.Exists).Any(input => IsSameFile(input!, path)))
+        {
+            throw new UsageException($"{option} would overwrite {path}. Name another file, such as {example}.");
+        }
+    }
 
     /// <summary>Why a file that a user named could not be used. Null for any other failure.</summary>
     public static string? Explain(Exception failure, string path) =>
@@ -46,4 +62,9 @@ internal static class UserFiles
             IOException or InvalidDataException or EdsFormatException => $"{path}: {failure.Message}",
             _ => null,
         };
+
+    private static bool IsSameFile(string first, string second) =>
+        FileIdentity.Of(first) is { } identity
+            ? identity == FileIdentity.Of(second)
+            : Path.GetFullPath(first) == Path.GetFullPath(second);
 }

@@ -2,14 +2,12 @@ using Bci.CanOpen.Frames;
 using Bci.CanOpen.Logs;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
-using Bci.Core.Text;
 using Bci.Gateway.Control;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Replaying;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
-using Bci.Gateway.Wires;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;
 using Bci.Host.Storage;
@@ -22,22 +20,15 @@ namespace Bci.Host.Watching;
 /// <param name="happened">Told of each event as it comes.</param>
 internal sealed class FileReplay(WatchSetup? given, string? channel, Action<TimedEvent> happened) : IDisposable
 {
-    private const int MaxLinesNamed = 10;
-
-    private static readonly string[] RecordingChannels = [RecordingText.NoteChannel, .. Names.All<Port>()];
-
     private readonly LogClock _clock = new();
+    private readonly ChannelChoice _channel = new(channel);
+    private readonly SkippedLines _skipped = new();
     private readonly MemoryStream _packedHeader = new();
-    private readonly List<int> _firstSkipped = [];
-    private readonly List<string> _warnings = [];
     private readonly HashSet<string> _alarms = [];
-    private string? _channel = channel;
-    private (string Name, long Frames) _otherChannel;
     private RecordingHeader? _header;
+    private string? _headerWarning;
     private IReplay? _replay;
     private MessageText? _messages;
-    private long _skipped;
-    private int _lastSkipped;
     private int _lastLine;
     private long _frames;
 
@@ -45,12 +36,12 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
     /// <exception cref="UsageException">The options do not suit it.</exception>
     public ReplaySummary Run(IEnumerable<(int Number, string Text)> lines, CancellationToken stop)
     {
-        foreach (LoggedFrame logged in CaptureFile.Read(lines, Skip))
+        foreach (LoggedFrame logged in CaptureFile.Read(lines, _skipped.Add))
         {
             stop.ThrowIfCancellationRequested();
             if (!Take(logged, _clock.Take(logged.Seconds)))
             {
-                Skip(logged.Line);
+                _skipped.Add(logged.Line);
             }
         }
 
@@ -66,7 +57,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
             batteries,
             _frames,
             LogClock.SecondsAt(_clock.Now),
-            _skipped,
+            _skipped.Count,
             [.. Warnings(batteries.Length > 0)],
             _header is null ? null : Summarise(_header, controller));
     }
@@ -103,12 +94,8 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
             return logged.Frame is { IsExtended: true, Length: 8 } && TakeNote(Note.In(logged.Frame), now);
         }
 
-        bool isOfRecording = RecordingChannels.Contains(logged.Channel);
-        _channel ??= isOfRecording ? Names.SnakeCase(Port.Master) : logged.Channel;
-        if (logged.Channel != _channel)
+        if (!_channel.Takes(logged.Channel))
         {
-            bool isOtherPort = isOfRecording && RecordingChannels.Contains(_channel);
-            _otherChannel = isOtherPort ? _otherChannel : (logged.Channel, _otherChannel.Frames + 1);
             return true;
         }
 
@@ -161,7 +148,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         }
         catch (InvalidDataException damage)
         {
-            _warnings.Add($"{damage.Message} Only its frames were replayed.");
+            _headerWarning = $"{damage.Message} Only its frames were replayed.";
             return given is not null
                 ? null
                 : throw new InvalidDataException($"{damage.Message} Give --profile to replay its frames.");
@@ -179,50 +166,10 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         happened(told);
     }
 
-    private void Skip(int line)
-    {
-        if (line != _lastSkipped && _skipped++ < MaxLinesNamed)
-        {
-            _firstSkipped.Add(line);
-        }
-
-        _lastSkipped = line;
-    }
-
     private IEnumerable<string> Warnings(bool hasBatteries)
     {
-        foreach (string warning in _warnings)
-        {
-            yield return warning;
-        }
-
-        if (_skipped > 0)
-        {
-            string more = _skipped > MaxLinesNamed ? " and more" : "";
-            string lines = string.Join(", ", _firstSkipped);
-            yield return $"Damaged or CAN FD lines were skipped, {_skipped} in all: line {lines}{more}.";
-        }
-
-        if (_clock.Jumps > 0)
-        {
-            yield return $"The time goes back, {_clock.Jumps} times in all. Each jump counts as no time.";
-        }
-
-        if (_clock.LongPauses > 0)
-        {
-            yield return $"The time leaps ahead by over a minute, {_clock.LongPauses} times in all. "
-                + "Each leap counts as silence, of a week at most.";
-        }
-
-        if (_otherChannel.Frames > 0)
-        {
-            yield return $"Only channel {_channel} was replayed, and {_otherChannel.Frames} frames of others were left out. "
-                + $"To replay another, give --channel {_otherChannel.Name}.";
-        }
-
-        if (!hasBatteries)
-        {
-            yield return "No battery of that profile was heard. Check --profile. 'bci decode' shows what the file holds.";
-        }
+        const string NoBattery = "No battery of that profile was heard. Check --profile. 'bci decode' shows what the file holds.";
+        string?[] all = [_headerWarning, _skipped.Warning, .. _clock.Warnings, _channel.Warning, hasBatteries ? null : NoBattery];
+        return all.OfType<string>();
     }
 }

@@ -18,22 +18,35 @@ internal sealed class LogClock
     private static readonly TimeSpan End = TimeSpan.FromDays(3_000_000);
 
     private double? _lastSeconds;
+    private long _jumpsBack;
+    private long _longPauses;
 
     public TimeSpan Now { get; private set; } = Start;
 
-    /// <summary>How often the log's time has gone back.</summary>
-    public long Jumps { get; private set; }
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (_jumpsBack > 0)
+            {
+                yield return $"The time goes back, {_jumpsBack} times in all. Each jump counts as no time.";
+            }
 
-    /// <summary>How often it has gone ahead so far that the time itself may be wrong.</summary>
-    public long LongPauses { get; private set; }
+            if (_longPauses > 0)
+            {
+                yield return $"The time leaps ahead by over a minute, {_longPauses} times in all. "
+                    + "Each leap counts as silence, of a week at most.";
+            }
+        }
+    }
 
     public static double SecondsAt(TimeSpan time) => Math.Round((time - Start).TotalSeconds, 3);
 
     public TimeSpan Take(double? seconds)
     {
         double pause = seconds is null ? UntimedSeconds : seconds - _lastSeconds ?? 0;
-        Jumps += pause < -ToleratedSeconds ? 1 : 0;
-        LongPauses += pause > LongPauseSeconds ? 1 : 0;
+        _jumpsBack += pause < -ToleratedSeconds ? 1 : 0;
+        _longPauses += pause > LongPauseSeconds ? 1 : 0;
         if (pause is >= 0 or < -ToleratedSeconds)
         {
             _lastSeconds = seconds ?? _lastSeconds;

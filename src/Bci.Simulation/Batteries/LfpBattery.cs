@@ -19,12 +19,25 @@ internal sealed class LfpBattery(int cellCount)
     private static readonly double[] CurveSoc = [-0.02, 0, 0.02, 0.05, 0.1, 0.3, 0.6, 0.9, 0.98, 1, 1.01];
     private static readonly double[] CurveVolts = [2.0, 2.6, 2.95, 3.12, 3.2, 3.27, 3.3, 3.335, 3.38, 3.5, 4.1];
 
+    // Every voltage is made from these, many times between two changes.
+    private double? _curveVolts;
+    private double? _oddCellExcess;
+
     public int CellCount => cellCount;
 
     public double CapacityAh { get; set; } = 100;
 
     /// <summary>From 0 to 1.</summary>
-    public double Soc { get; set; } = 0.8;
+    public double Soc
+    {
+        get;
+        set
+        {
+            field = value;
+            _curveVolts = null;
+            _oddCellExcess = null;
+        }
+    } = 0.8;
 
     public double Celsius { get; set; } = 20;
 
@@ -58,7 +71,15 @@ internal sealed class LfpBattery(int cellCount)
     /// <summary>The voltage at the terminals while no current flows through them.</summary>
     public double SourceVolts => RestingVolts - (HeaterDraw * Ohms);
 
-    public OddCell OddCell { get; set; }
+    public OddCell OddCell
+    {
+        get;
+        set
+        {
+            field = value;
+            _oddCellExcess = null;
+        }
+    }
 
     /// <summary>Of every cell but the odd one.</summary>
     public double CellVolts => (Volts - OddCellExcess) / cellCount;
@@ -71,10 +92,12 @@ internal sealed class LfpBattery(int cellCount)
 
     private double HeaterDraw => IsHeaterOn ? HeaterAmperes : 0;
 
-    private double RestingVolts => ExtraVolts + (cellCount * CurveAt(Soc)) + OddCellExcess;
+    private double RestingVolts => ExtraVolts + (cellCount * CurveVoltsNow) + OddCellExcess;
+
+    private double CurveVoltsNow => _curveVolts ??= CurveAt(Soc);
 
     private double OddCellExcess =>
-        OddCell == default ? 0 : OddCell.ExtraVolts + CurveAt(OddCell.SocBeside(Soc)) - CurveAt(Soc);
+        _oddCellExcess ??= OddCell == default ? 0 : OddCell.ExtraVolts + CurveAt(OddCell.SocBeside(Soc)) - CurveVoltsNow;
 
     public void Advance(double terminalAmperes, double seconds)
     {

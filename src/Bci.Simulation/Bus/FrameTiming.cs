@@ -45,17 +45,15 @@ internal struct FrameTiming
         {
             uint bit = (value >> count) & 1;
             _crc = ((_crc << 1) ^ (CrcPolynomial * (int)(bit ^ ((uint)_crc >> 14)))) & 0x7FFF;
-            _run = bit == _last ? _run + 1 : 1;
-            _last = bit;
-            _bits++;
+
+            // Without a branch, which the bits would make unpredictable.
+            _run = 1 + (_run * (int)(1 ^ bit ^ _last));
 
             // After five equal bits comes an opposite one, which starts a new run.
-            if (_run == 5)
-            {
-                _run = 1;
-                _last = bit ^ 1;
-                _bits++;
-            }
+            int stuffed = (_run + 3) >> 3;
+            _run -= 4 * stuffed;
+            _last = bit ^ (uint)stuffed;
+            _bits += 1 + stuffed;
         }
     }
 }

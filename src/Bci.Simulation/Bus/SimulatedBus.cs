@@ -11,13 +11,13 @@ internal readonly record struct FrameFate(bool IsLost = false, bool IsRepeated =
 /// <summary>A CAN bus. Of the frames that are waiting, the lowest identifier wins, and then takes its exact time.</summary>
 internal sealed class SimulatedBus
 {
-    private const int KnownFrames = 512;
+    private const int KnownFrames = 2048;
 
-    private readonly (CanFrame Frame, int Bits)[] _knownBits = new (CanFrame, int)[KnownFrames];
     private readonly List<Tap> _taps = [];
     private readonly VirtualClock _clock;
     private readonly Actor _actor;
     private (Tap Sender, Tap.Outgoing Outgoing)? _onWire;
+    private (CanFrame Frame, int Bits)[]? _knownBits;
     private TimeSpan _freeAt;
 
     public SimulatedBus(VirtualClock clock, int bitsPerSecond = 250_000)
@@ -87,6 +87,7 @@ internal sealed class SimulatedBus
     /// <summary>Most frames have been sent before, and counting their stuffed bits is slow.</summary>
     private int BitsOf(in CanFrame frame)
     {
+        _knownBits ??= new (CanFrame, int)[KnownFrames];
         ref (CanFrame Frame, int Bits) known = ref _knownBits[(uint)HashCode.Combine(frame.RawId, frame.Payload) % KnownFrames];
         if (known.Bits == 0 || known.Frame != frame)
         {

@@ -1,13 +1,14 @@
-using System.Runtime.InteropServices;
 using Bci.CanOpen.Frames;
 
 namespace Bci.Simulation.Time;
 
 /// <summary>Something that acts at times of its own choosing.</summary>
+/// <param name="clock">Keeps its deadline beside those of the others, where they are searched fastest.</param>
+/// <param name="number">Its place there.</param>
 /// <param name="step">Does what is due, and returns when it next wants to act.</param>
-internal sealed class Actor(Func<TimeSpan, TimeSpan> step)
+internal sealed class Actor(VirtualClock clock, int number, Func<TimeSpan, TimeSpan> step)
 {
-    public TimeSpan DueAt { get; private set; }
+    private ref TimeSpan DueAt => ref clock.DeadlineOf(number);
 
     public void Wake() => DueAt = TimeSpan.Zero;
 
@@ -29,6 +30,7 @@ internal sealed class VirtualClock(TimeSpan start)
     private const int MaxRoundsAtOneInstant = 10_000;
 
     private readonly List<Actor> _actors = [];
+    private TimeSpan[] _deadlines = [];
     private bool _isInterrupted;
 
     public TimeSpan Now { get; private set; } = start;
@@ -38,9 +40,12 @@ internal sealed class VirtualClock(TimeSpan start)
 
     public Actor Add(Func<TimeSpan, TimeSpan> step)
     {
-        _actors.Add(new Actor(step));
+        _actors.Add(new Actor(this, _actors.Count, step));
+        _deadlines = [.. _deadlines, TimeSpan.Zero];
         return _actors[^1];
     }
+
+    public ref TimeSpan DeadlineOf(int actor) => ref _deadlines[actor];
 
     /// <summary>Ends the present run once all that is due at this instant has acted.</summary>
     public void Interrupt() => _isInterrupted = true;
@@ -50,20 +55,15 @@ internal sealed class VirtualClock(TimeSpan start)
         _isInterrupted = false;
         for (int rounds = 0; rounds < MaxRoundsAtOneInstant; rounds++)
         {
-            for (int i = 0; i < _actors.Count; i++)
+            for (int i = 0; i < _deadlines.Length; i++)
             {
-                if (_actors[i].DueAt <= Now)
+                if (_deadlines[i] <= Now)
                 {
                     _actors[i].Act(Now);
                 }
             }
 
-            NextDeadline = Deadline.Never;
-            foreach (Actor actor in CollectionsMarshal.AsSpan(_actors))
-            {
-                NextDeadline = Deadline.Earliest(NextDeadline, actor.DueAt);
-            }
-
+            NextDeadline = EarliestDeadline();
             if (_isInterrupted && NextDeadline > Now)
             {
                 return;
@@ -85,5 +85,16 @@ internal sealed class VirtualClock(TimeSpan start)
 
         throw new InvalidOperationException(
             $"Something keeps asking for another step at {Now}, which on a real clock would be a busy loop.");
+    }
+
+    private TimeSpan EarliestDeadline()
+    {
+        long ticks = Deadline.Never.Ticks;
+        foreach (TimeSpan deadline in _deadlines)
+        {
+            ticks = Math.Min(ticks, deadline.Ticks);
+        }
+
+        return new TimeSpan(ticks);
     }
 }

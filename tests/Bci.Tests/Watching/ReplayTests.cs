@@ -124,12 +124,15 @@ public sealed class ReplayTests : IDisposable
 
     [Theory]
     [InlineData("test FILE --junit FILE", "step = [{ expect.ready = true, within_s = 9 }]")]
+    [InlineData("test FILE --junit LINK", "step = [{ expect.ready = true, within_s = 9 }]")]
+    [InlineData("watch --config LINK --report FILE", "master.bus = 'socketcand://127.0.0.1:1/can0'")]
     [InlineData("watch --config FILE --report FILE", "master.bus = 'socketcand://127.0.0.1:1/can0'")]
     public async Task No_output_replaces_an_input(string command, string text)
     {
         string path = _folder.Save("input", text);
+        string link = File.CreateSymbolicLink($"{path}.link", path).FullName;
 
-        Outcome outcome = await Cli.RunAsync([.. command.Split(' ').Select(word => word == "FILE" ? path : word)]);
+        Outcome outcome = await Cli.RunAsync(command.Replace("FILE", path).Replace("LINK", link).Split(' '));
 
         Assert.Equal((2, true, text), (outcome.ExitCode, outcome.Error.Contains("would overwrite"), File.ReadAllText(path)));
     }

@@ -65,9 +65,9 @@ internal sealed class TestCommand
     /// <summary>It is made before the run, so that a wrong path is known at once.</summary>
     private static FileStream? Create(string? path, List<Scenario> scenarios)
     {
-        if (path is not null && UserFiles.IsSource(path, scenarios.Select(scenario => scenario.Path)))
+        if (path is not null)
         {
-            throw new UsageException($"--junit would overwrite {path}. Name another file, such as results.xml.");
+            UserFiles.RefuseToOverwrite("--junit", path, "results.xml", scenarios.Select(scenario => scenario.Path));
         }
 
         try

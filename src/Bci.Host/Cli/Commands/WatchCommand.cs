@@ -113,8 +113,6 @@ internal sealed class WatchCommand
         {
             (null, _) => "Give --bus, such as --bus can0.",
             _ when !asks && !protocol.IsOnCan && !protocol.IsSerial => "Nothing can be overheard over TCP. Give --ask.",
-            (_, { } report) when UserFiles.IsSource(report, _watch.FilesIn(parsed)) =>
-                $"--report would overwrite {report}. Name another file, such as report.zip.",
             (_, null) when parsed.GetValue(_noSerials) => "--no-serial-numbers needs --report.",
             _ => null,
         };
@@ -129,6 +127,7 @@ internal sealed class WatchCommand
         string? reportPath = parsed.GetValue(_report);
         if (reportPath is not null)
         {
+            UserFiles.RefuseToOverwrite("--report", reportPath, "report.zip", _watch.FilesIn(parsed));
             ReportArchive.CheckPlace(reportPath);
         }
 
