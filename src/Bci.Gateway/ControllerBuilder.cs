@@ -39,32 +39,29 @@ internal sealed class ControllerBuilder(
     private bool Controls => installation.Role == Role.Control;
 
     /// <summary>The master bus alone also serves a tool that has no controller.</summary>
-    public static MasterBus BuildMasterBus(Installation installation, IFrameSink wire, Action somethingUrgent, TimeSpan now)
-    {
-        BatteryProfile profile =
-            installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
-        profile = installation.Role == Role.Control ? profile : profile.ReadOnly();
-        return new MasterBus(installation, profile, wire, somethingUrgent, now);
-    }
+    public static MasterBus BuildMasterBus(Installation installation, IFrameSink wire, Action somethingUrgent, TimeSpan now) =>
+        new(installation, ProfileOfMembers(installation), wire, somethingUrgent, now);
 
     public Controller Build(Settings settings, StoredState stored, TimeSpan now)
     {
         Controller? controller = null;
-        IFrameSink?[] sinks = [.. Enum.GetValues<Port>().Select(port => SinkOf(port, () => controller?.Now ?? now))];
-        MasterBus master = BuildMasterBus(installation, sinks[(int)Port.Master]!, () => controller?.NoteChange(), now);
+        IFlightLog? log = FlightLog is null ? null : new LogWithoutSecrets(FlightLog, installation);
+        IFrameSink?[] sinks = [.. PortList.All.Select(port => SinkOf(port, log, () => controller?.Now ?? now))];
+        BatteryBuses buses = BuildBuses(sinks, () => controller?.NoteChange(), now);
+        MasterBus master = buses.Master;
         var lines = new IoLines(LinesInUse(), localLines, master.Modules, master.Stalls);
         var io = new PlantIo(lines, new DeadMan(lines), persistence);
         var plc = new PlcWatch(stored.Retained.Plc);
-        var ports = new PortServices();
-        var learner = new NominalVoltageLearner(master.Batteries, requests);
+        var ports = new PortServices(installation.Groups.Count);
+        var learner = new NominalVoltageLearner(buses, requests);
         var interlocks = new Interlocks(master, lines, learner, plc, persistence, stored.IsLost);
         ControllerWatch? above = installation.Mode == Mode.String && Controls ? new ControllerWatch(now) : null;
-        var faults = new GatewayFaults(io, master, ports, plc, above, interlocks, persistence) { Recorded = Recorded };
+        var faults = new GatewayFaults(io, buses, ports, plc, above, interlocks, persistence) { Recorded = Recorded };
 
         Watcher? watcher = installation.Role is Role.Listen or Role.Ask ? new Watcher(installation, master, persistence) : null;
         IReadOnlyList<int> batteries = installation.Batteries ?? (Controls ? UsableBatteries(stored) : stored.ScannedBatteries);
         settings = watcher?.Fit(settings, batteries.Count) ?? settings;
-        Bank bank = master.Batteries.Supervise(batteries, settings, now);
+        Bank bank = buses.Supervise(batteries, settings, now);
         var supervisor = new Supervisor(
             installation.Mode,
             settings,
@@ -84,7 +81,7 @@ internal sealed class ControllerBuilder(
         {
             Installation = installation,
             Supervisor = supervisor,
-            Master = master,
+            Buses = buses,
             Ports = ports,
             Io = io,
             Plc = plc,
@@ -92,8 +89,8 @@ internal sealed class ControllerBuilder(
             Learner = learner,
             Persistence = persistence,
             ControllerAbove = above,
-            FlightLog = FlightLog,
-            Journal = FlightLog is not null && Controls ? new FlightJournal(FlightLog, supervisor, master.Batteries) : null,
+            FlightLog = log,
+            Journal = log is not null && Controls ? new FlightJournal(log, supervisor, () => buses.Drivers) : null,
             Watcher = watcher,
             Recorded = Recorded,
         };
@@ -108,17 +105,35 @@ internal sealed class ControllerBuilder(
         return controller;
     }
 
-    /// <summary>Whatever its parts may try, a controller can send only what its role allows.</summary>
-    private IFrameSink? SinkOf(Port port, Func<TimeSpan> clock)
+    private static BatteryProfile ProfileOfMembers(Installation installation)
     {
-        if (wires[(int)port] is not { } wire)
+        BatteryProfile profile =
+            installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
+        return installation.Role == Role.Control ? profile : profile.ReadOnly();
+    }
+
+    private BatteryBuses BuildBuses(IFrameSink?[] sinks, Action somethingUrgent, TimeSpan now)
+    {
+        MasterBus master = BuildMasterBus(installation, sinks[(int)Port.Master]!, somethingUrgent, now);
+        IEnumerable<MasterBus> groups =
+            from each in installation.Groups
+            let bus = each.Bus with { Role = installation.Role }
+            select new MasterBus(bus, ProfileOfMembers(bus), sinks[(int)each.Port]!, somethingUrgent, now, (each, master.Stalls));
+        return new BatteryBuses(master, [.. groups]);
+    }
+
+    /// <summary>Whatever its parts may try, a controller can send only what its role allows.</summary>
+    private IFrameSink? SinkOf(Port port, IFlightLog? log, Func<TimeSpan> clock)
+    {
+        if (wires.ElementAtOrDefault((int)port) is not { } wire)
         {
             return null;
         }
 
-        wire = FlightLog is null ? wire : new LoggedSink(port, wire, FlightLog, clock);
+        wire = log is null ? wire : new LoggedSink(port, wire, log, clock);
         return installation.Role switch
         {
+            _ when installation.BatteriesAt(port)?.Listens == true => new NoWire(),
             Role.Control => wire,
             Role.Ask => installation.Protocol.IsOnCan ? new QuestionsOnly(wire) : wire,
             _ => new NoWire(),
@@ -132,7 +147,7 @@ internal sealed class ControllerBuilder(
     /// <summary>On CAN, a battery that was stored under what is now our own id could never answer.</summary>
     private int[] UsableBatteries(StoredState stored)
     {
-        int? ownId = installation.Protocol.IsOnCan ? installation.MasterNodeId : null;
+        int? ownId = installation.Protocol.HasCanOpen ? installation.MasterNodeId : null;
         return
         [
             .. stored
@@ -144,7 +159,7 @@ internal sealed class ControllerBuilder(
     private void StartPortServices(Controller controller, IFrameSink?[] sinks)
     {
         PortServices ports = controller.Ports;
-        if (installation.Protocol.IsOnCan)
+        if (installation.Protocol.HasCanOpen)
         {
             bool hasIoModules = controller.Master.Modules.Length > 0;
             ports[Port.Master] = new ServedPort(

@@ -21,6 +21,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     private readonly HalfHeardWatch[] _halfHeard = new HalfHeardWatch[batteries.Count];
     private readonly TimeSpan?[] _mismatchSince = new TimeSpan?[layout.Parallel];
     private readonly Current?[] _stringCurrents = new Current?[layout.Parallel];
+    private readonly Settings[] _groupSettings = [.. batteries.Select(each => each.GroupSettings).OfType<Settings>().Distinct()];
     private BankValues _totals;
 
     public Layout Layout => layout;
@@ -37,6 +38,9 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     public ReadOnlySpan<BatteryValues> Batteries => _values;
 
     public ref readonly BankValues Values => ref _totals;
+
+    /// <summary>Of each group. Their voltages bind the bank also while their packs are away, since those are still wired.</summary>
+    public ReadOnlySpan<Settings> GroupSettings => _groupSettings;
 
     public bool MeasuresCurrent => Array.TrueForAll(_batteries, static battery => battery.MeasuresCurrent);
 
@@ -125,10 +129,13 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         }
     }
 
+    private static TimeSpan MissingAfter(Battery battery, Settings settings) =>
+        (battery.GroupSettings ?? settings).Seconds(SettingTable.MissingAfter);
+
     private static void ReportMissing(Battery battery, Settings settings, FaultList faults, TimeSpan now)
     {
         // One whose cable is out has been silent for longer than this by now.
-        bool isSlow = battery.LackingObject == 0 && now - battery.AnsweredAt < settings.Seconds(SettingTable.MissingAfter) / 2;
+        bool isSlow = battery.LackingObject == 0 && now - battery.AnsweredAt < MissingAfter(battery, settings) / 2;
         faults.Raise(Fault.BatteryMissing, battery.NodeId, isSlow ? SlowDetail : battery.LackingObject);
     }
 
@@ -138,7 +145,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         Carried = Flow.None;
         for (int i = 0; i < _batteries.Length; i++)
         {
-            _values[i] = new BatteryValues(_batteries[i], settings, now);
+            _values[i] = new BatteryValues(_batteries[i], _batteries[i].GroupSettings ?? settings, now);
             if (HasOwnSwitches)
             {
                 _values[i] = _values[i] with { CutOff = _switches[i].Update(_batteries[i], _values[i], now) };
@@ -173,7 +180,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         bool isAnyHalfHeard = false;
         for (int i = 0; i < _batteries.Length && HasOwnSwitches; i++)
         {
-            isAnyHalfHeard |= _halfHeard[i].Update(_batteries[i], settings.Seconds(SettingTable.MissingAfter), now);
+            isAnyHalfHeard |= _halfHeard[i].Update(_batteries[i], MissingAfter(_batteries[i], settings), now);
         }
 
         return HasOwnSwitches && !isAnyHalfHeard && PresentCount >= settings[SettingTable.MinimumBatteries];

@@ -1,3 +1,4 @@
+using Bci.Core.Configuration;
 using Bci.Core.Quantities;
 
 namespace Bci.Core.Banks;
@@ -14,7 +15,14 @@ internal enum BatteryCondition
 /// <summary>What is known of one battery. Its driver writes it, and the supervisor reads it.</summary>
 internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expectedBy)
 {
-    public int NodeId => nodeId;
+    /// <summary>The id under which every interface shows it.</summary>
+    public int NodeId { get; } = nodeId;
+
+    /// <summary>Its id on its own bus. That differs only in a group.</summary>
+    public int Address { get; init; } = nodeId;
+
+    /// <summary>Of a pack in a group, which has its own profile's defaults. Null is the bank's settings.</summary>
+    public Settings? GroupSettings { get; set; }
 
     /// <summary>Where its profile leaves that open, it does from its first current on.</summary>
     public bool MeasuresCurrent => measuresCurrent || Current.Last is not null;

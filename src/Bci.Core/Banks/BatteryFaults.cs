@@ -7,6 +7,9 @@ namespace Bci.Core.Banks;
 /// <summary>The alarms and warnings that follow from what one battery says of itself.</summary>
 internal static class BatteryFaults
 {
+    /// <summary>The detail of alarms_unheard for a battery that cannot be asked.</summary>
+    public const int NeverSentDetail = 1;
+
     /// <summary>A pack keeps its charge switch off until it has come down to about this.</summary>
     private const double FullPercent = 95;
 

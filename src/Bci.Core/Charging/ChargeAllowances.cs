@@ -6,7 +6,7 @@ using Bci.Core.Quantities;
 namespace Bci.Core.Charging;
 
 /// <summary>Turns what a battery asks for into what it may get.</summary>
-internal sealed class ChargeAllowances(Settings settings, bool areStrings)
+internal sealed class ChargeAllowances(Settings settings, bool areStrings, params Settings[] groups)
 {
     private const double EmptyCRate = 0.1;
     private const double BalancingCRate = 0.02;
@@ -23,10 +23,9 @@ internal sealed class ChargeAllowances(Settings settings, bool areStrings)
 
     // A string has applied both to its own batteries.
     private readonly double _minimumAmperes = areStrings ? 0 : settings.Amperes(SettingTable.MinimumRequest).Amperes;
-    private readonly double? _taperEndVolts =
-        areStrings || !settings.IsOn(CellOvervoltage.Enabled)
-            ? null
-            : settings.Find(CellOvervoltage.Warning.Value) - TaperMarginVolts;
+
+    /// <summary>Packs in parallel have like cell voltages, so the lowest level serves for all.</summary>
+    private readonly double? _taperEndVolts = areStrings ? null : groups.Append(settings).Min(TaperEndVolts);
 
     public Settings Settings => settings;
 
@@ -57,7 +56,8 @@ internal sealed class ChargeAllowances(Settings settings, bool areStrings)
         for (int i = 0; i < bank.Batteries.Length; i++)
         {
             ref readonly BatteryValues pack = ref bank.Batteries[i];
-            double capacityAh = bank.Members[i].Capacity?.AmpereHours ?? settings[SettingTable.Capacity];
+            Battery member = bank.Members[i];
+            double capacityAh = member.Capacity?.AmpereHours ?? (member.GroupSettings ?? settings)[SettingTable.Capacity];
             if (WakingCRate * capacityAh < lowest.Amperes)
             {
                 lowest = (WakingCRate * capacityAh, new(LimitCode.Waking));
@@ -72,6 +72,9 @@ internal sealed class ChargeAllowances(Settings settings, bool areStrings)
 
         return lowest;
     }
+
+    private static double? TaperEndVolts(Settings of) =>
+        of.IsOn(CellOvervoltage.Enabled) ? of.Find(CellOvervoltage.Warning.Value) - TaperMarginVolts : null;
 
     /// <summary>A cell's voltage rises ever faster near the top, so the current falls with the square of the room left.</summary>
     private double? TaperAmperes(in BatteryValues battery, double maxAmperes)

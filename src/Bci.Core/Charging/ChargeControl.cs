@@ -110,7 +110,7 @@ internal sealed class ChargeControl(Mode mode = Mode.Standalone)
         _shares.Learn(bank, Limits.Target.Amperes, seconds);
         if (_allowances?.Settings != settings)
         {
-            _allowances = new ChargeAllowances(settings, bank.IsOfStrings);
+            _allowances = new ChargeAllowances(settings, bank.IsOfStrings, [.. bank.GroupSettings]);
         }
 
         if (conditions.Stops.Charge is { } stop)

@@ -50,6 +50,11 @@ internal sealed class ChargeStages
     public static double FullVolts(Bank bank, Settings settings)
     {
         double volts = settings[SettingTable.EndOfChargeVoltage];
+        foreach (Settings group in bank.GroupSettings)
+        {
+            volts = Math.Min(volts, group[SettingTable.EndOfChargeVoltage]);
+        }
+
         foreach (ref readonly BatteryValues battery in bank.Batteries)
         {
             volts = Math.Min(volts, battery.ChargeVoltage?.Volts ?? volts);
@@ -91,10 +96,18 @@ internal sealed class ChargeStages
     /// <summary>Whatever the gain, it stays above the discharge limit, or an inverter would have no voltage to go to.</summary>
     private static double FloatVolts(Bank bank, Settings settings)
     {
-        double eachVolts = settings[SettingTable.EndOfChargeVoltage] * settings[SettingTable.FloatGain] / 100;
+        double eachVolts = FloatVoltsOfEach(settings);
+        foreach (Settings group in bank.GroupSettings)
+        {
+            eachVolts = Math.Min(eachVolts, FloatVoltsOfEach(group));
+        }
+
         double lowestVolts = AboveDischargeShare * DischargeControl.VoltageLimit(bank, settings).Volts;
         return Math.Max(lowestVolts, eachVolts * bank.BatteriesInSeries);
     }
+
+    private static double FloatVoltsOfEach(Settings settings) =>
+        settings[SettingTable.EndOfChargeVoltage] * settings[SettingTable.FloatGain] / 100;
 
     private static bool AreAllFull(Bank bank)
     {

@@ -18,6 +18,11 @@ internal sealed class DischargeControl
     public static Voltage VoltageLimit(Bank bank, Settings settings)
     {
         long microvolts = settings.Volts(SettingTable.EndOfDischargeVoltage).Microvolts;
+        foreach (Settings group in bank.GroupSettings)
+        {
+            microvolts = Math.Max(microvolts, group.Volts(SettingTable.EndOfDischargeVoltage).Microvolts);
+        }
+
         foreach (ref readonly BatteryValues battery in bank.Batteries)
         {
             microvolts = Math.Max(microvolts, battery.DischargeVoltage?.Microvolts ?? 0);

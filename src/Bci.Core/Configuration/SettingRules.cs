@@ -2,7 +2,11 @@ namespace Bci.Core.Configuration;
 
 /// <param name="Message">What is wrong and what would be right.</param>
 /// <param name="Settings">The settings that take part, the likeliest culprit first.</param>
-internal sealed record SettingConflict(string Message, params IReadOnlyList<Setting> Settings);
+internal sealed record SettingConflict(string Message, params IReadOnlyList<Setting> Settings)
+{
+    /// <summary>The number of the [[group]] whose own values these are.</summary>
+    public int? Group { get; init; }
+}
 
 /// <summary>What settings must agree on, with each other and with the wiring.</summary>
 internal static class SettingRules

@@ -9,6 +9,9 @@ namespace Bci.Core.Configuration;
 internal static class SettingTable
 {
     /// <summary>Above this the bank cannot power the controller, and does not close by itself.</summary>
+    /// <summary>In a round of a serial line: for one answer that is lost, and one extra question.</summary>
+    public const double UsualSecondsToSpare = 2.2;
+
     public const int MaxInSeriesAtLowVoltage = 4;
 
     private static readonly List<Setting> Rows = [];
@@ -41,10 +44,10 @@ internal static class SettingTable
     public static readonly Setting MinimumBatteries = Add(0x3200_06, "bank.minimum_batteries", SettingKind.Whole, "", 1, 126 * 126, settings => settings[Series] * settings[Parallel],
         "For packs with their own switches: the bank goes on while this many answer. Each missing one is then a warning.").Derived("all");
 
-    /// <summary>
-    /// No row of the table. It comes with the profile's defaults where batteries are polled one after the other.
-    /// </summary>
-    public static readonly Setting SecondsForEachBattery = new() { Ordinal = -1, Key = "", Kind = SettingKind.Decimal, Object = 0, Help = "", Min = 0, Max = 20, Default = _ => null };
+    // These are no rows of the table. They come with the profile's defaults where batteries are polled one after the other.
+    public static readonly Setting SecondsForEachBattery = Unlisted(-1);
+    public static readonly Setting SecondsToSpare = Unlisted(-2);
+    public static readonly Setting BatteriesOnOtherBuses = Unlisted(-3);
 
     public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", _ => false,
         "Close at start, and after an alarm has cleared. At most four batteries in series.");
@@ -147,20 +150,25 @@ internal static class SettingTable
 
     public static IReadOnlyList<Setting> All => Rows;
 
-    /// <summary>
-    /// How long such a line takes to come back to a battery, with room for one answer that is lost and one extra question.
-    /// </summary>
+    /// <summary>How long such a line takes to come back to a battery.</summary>
     public static double SecondsForRound(Settings settings) =>
-        settings.Profile.TryGetValue(SecondsForEachBattery, out double each) ? (each * settings[Parallel]) + 2.2 : 0;
+        (settings.Profile.GetValueOrDefault(SecondsForEachBattery) * BatteriesOnBus(settings))
+        + settings.Profile.GetValueOrDefault(SecondsToSpare);
+
+    /// <summary>Of the bus that these settings are for.</summary>
+    public static double BatteriesOnBus(Settings settings) =>
+        (settings[Series] * settings[Parallel]) - settings.Profile.GetValueOrDefault(BatteriesOnOtherBuses);
 
     public static Setting? Find(string key) =>
         Rows.Find(setting => setting.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Whether each battery's current comes too seldom for a loop to be closed on it.</summary>
-    public static bool IsPolledSlowly(Settings settings) =>
-        settings.Profile.GetValueOrDefault(SecondsForEachBattery) * settings[Parallel] > 1.5;
+    public static bool IsPolledSlowly(Settings settings) => SecondsForRound(settings) > 1.5 + UsualSecondsToSpare;
 
     public static ProtectionSettings RuleFor(Fault fault) => Protection.Single(rule => rule.Rule.Fault == fault);
+
+    private static Setting Unlisted(int ordinal) =>
+        new() { Ordinal = ordinal, Key = "", Kind = SettingKind.Decimal, Object = 0, Help = "", Min = 0, Max = 127, Default = _ => null };
 
     private static ProtectionSettings DeclareRule(ProtectionRule rule, int position)
     {

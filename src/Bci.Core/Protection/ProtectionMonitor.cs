@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
@@ -13,6 +14,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
     private readonly RuleWatch[]?[] _watchesByNode = new RuleWatch[Layout.HighestNodeId + 1][];
     private readonly GaugeInputs?[] _calmAtByNode = new GaugeInputs?[Layout.HighestNodeId + 1];
+    private readonly Dictionary<Settings, ActiveRule[]> _rulesOfGroups = [];
     private ActiveRule[] _rules = [];
     private Battery? _coldestBattery;
     private Reading<double> _coldest;
@@ -34,6 +36,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
     public void Apply(Settings settings)
     {
         _rules = ActiveRule.Of(settings);
+        _rulesOfGroups.Clear();
         Array.Clear(_calmAtByNode);
     }
 
@@ -89,6 +92,11 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
     private RuleWatch[] WatchesOf(int nodeId) => _watchesByNode[nodeId] ??= [.. _rules.Select(_ => new RuleWatch())];
 
+    private ActiveRule[] RulesOf(Battery battery) =>
+        battery.GroupSettings is { } own
+            ? CollectionsMarshal.GetValueRefOrAddDefault(_rulesOfGroups, own, out _) ??= ActiveRule.Of(own)
+            : _rules;
+
     private static ActiveFault FaultOf(Fault fault, int nodeId, double value) =>
         new(fault, nodeId, (long)Math.Round(value * 1000));
 
@@ -117,9 +125,10 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
         RuleWatch[] watches = WatchesOf(battery.NodeId);
         Reading<double> chargeRate = Gauges.Read(Gauge.ChargeRate, battery, inputs, _coldest, now);
         RuleWatch? lowCell = null;
-        for (int i = 0; i < _rules.Length; i++)
+        ActiveRule[] rules = RulesOf(battery);
+        for (int i = 0; i < rules.Length; i++)
         {
-            ActiveRule rule = _rules[i];
+            ActiveRule rule = rules[i];
             if (watches[i].Update(rule, Measure(rule, battery, inputs, now), chargeRate, now))
             {
                 AskAgain(rule.Gauge, battery, now);

@@ -55,6 +55,9 @@ internal enum Refusal
 
     /// <summary>No battery has ever told its nominal voltage, so nobody knows what a charger may apply.</summary>
     VoltageUnknown = 21,
+
+    /// <summary>Packs that are to be in parallel have different numbers of cells.</summary>
+    MixedVoltages = 22,
 }
 
 /// <param name="Refusal">None when the command was accepted.</param>

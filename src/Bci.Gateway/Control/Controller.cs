@@ -34,7 +34,9 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
 
     public required Supervisor Supervisor { get; init; }
 
-    public required MasterBus Master { get; init; }
+    public required BatteryBuses Buses { get; init; }
+
+    public MasterBus Master => Buses.Master;
 
     public required PortServices Ports { get; init; }
 
@@ -80,7 +82,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
 
     private bool IsOpen => Supervisor.Contactors == Contactors.None && Io.Lines.IsSettled(Now);
 
-    private bool AreHeatersOff => !Supervisor.Heating.IsOn && Master.Batteries.HaveHeatersAnswered;
+    private bool AreHeatersOff => !Supervisor.Heating.IsOn && Buses.HaveHeatersAnswered;
 
     /// <summary>An input has changed, so the next step must evaluate the bank.</summary>
     public void NoteChange() => _mustEvaluate = true;
@@ -102,11 +104,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         }
 
         FlightLog?.Add(port, frame, now);
-        if (port == Port.Master)
-        {
-            Master.Receive(frame, now);
-        }
-
+        Buses.At(port)?.Receive(frame, now);
         Ports[port]?.Receive(frame, now);
 
         // Now, and not at the end of the step: the next frame may take the alarm back.
@@ -127,7 +125,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         // Such a battery has an alarm until it has closed, so ON is refused. It must never close on a bus that is not charged.
         if (command == Command.On && result.Refusal == Refusal.Alarm && IsOpen && HasOnlyBatteryAlarms())
         {
-            Master.ConnectBatteries(now);
+            Buses.ConnectBatteries(now);
         }
 
         Evaluate();
@@ -186,7 +184,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
             WriteOutputs();
         }
 
-        TimeSpan next = Deadline.Earliest(Master.Step(now), Ports.Step(now));
+        TimeSpan next = Deadline.Earliest(Buses.Step(now), Ports.Step(now));
         _mustEvaluate |= Io.Lines.HasNewFault;
         return _mustEvaluate ? now : Deadline.Earliest(next, Supervisor.NextEvaluationAt);
     }
@@ -244,8 +242,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
             Master.OrderStrings(cascade.Strings, Supervisor.Heating.IsOn, Now);
         }
 
-        Master.Batteries.SwitchHeaters(Supervisor.Heating.IsOn, Now);
-        Master.Batteries.TellChargerStatus(IsChargerReady, Now);
+        Buses.TellBatteries(Supervisor.Heating.IsOn, IsChargerReady, Now);
         Io.Signals.Write(Supervisor, IsScanning, _isStopping, Now);
     }
 

@@ -11,7 +11,7 @@ namespace Bci.Gateway.Control;
 /// <summary>The faults of lines, buses and storage, which the supervisor cannot see for itself.</summary>
 internal sealed class GatewayFaults(
     PlantIo io,
-    MasterBus master,
+    BatteryBuses buses,
     PortServices ports,
     PlcWatch plc,
     ControllerWatch? controllerAbove,
@@ -25,8 +25,7 @@ internal sealed class GatewayFaults(
         io.DeadMan.NoticePause(now);
         io.Lines.Report(state, alarms, warnings, now);
         io.DeadMan.Report(alarms, warnings, now);
-        master.ReportUnexpectedBatteries(alarms, warnings, now);
-        master.Batteries.Report(warnings, now);
+        buses.Report(alarms, warnings, now);
         if (controllerAbove?.IsSilent(now) == true)
         {
             FaultList list = state.IsLive ? alarms : warnings;

@@ -16,7 +16,7 @@ using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Control;
 
-/// <summary>Shares J1 among the batteries' protocol, the I/O modules and a controller's strings.</summary>
+/// <summary>Shares J1 among the batteries' protocol, the I/O modules and a controller's strings. A group has one too.</summary>
 internal sealed class MasterBus : IBusService, IFrameSink
 {
     private readonly SdoMaster _sdo;
@@ -32,8 +32,16 @@ internal sealed class MasterBus : IBusService, IFrameSink
     /// <param name="wire">The bus.</param>
     /// <param name="somethingUrgent">Asks for an evaluation in this very step.</param>
     /// <param name="now">The time.</param>
-    public MasterBus(Installation installation, BatteryProfile profile, IFrameSink wire, Action somethingUrgent, TimeSpan now)
+    /// <param name="group">The group whose bus it is, and the controller's watch for stalls.</param>
+    public MasterBus(
+        Installation installation,
+        BatteryProfile profile,
+        IFrameSink wire,
+        Action somethingUrgent,
+        TimeSpan now,
+        (Group Group, StallWatch Stalls)? group = null)
     {
+        Group = group?.Group;
         _now = now;
         _ignored = installation.IgnoredBatteries;
         _sdo = new SdoMaster(wire, installation.MasterBitsPerSecond, now);
@@ -45,8 +53,11 @@ internal sealed class MasterBus : IBusService, IFrameSink
         var context = new DriverContext(profile, _sdo, ownNodeId, installation.MasterBitsPerSecond, somethingUrgent)
         {
             Role = installation.Role,
+            Asks = installation.Role is Role.Control or Role.Ask && !installation.Listens,
+            IdOf = address => Group?.IdOf(address) ?? address,
+            Stalls = group?.Stalls ?? new StallWatch(),
         };
-        Batteries = installation.Role is Role.Control or Role.Ask ? Protocol.Open(context) : Protocol.Listen(context);
+        Batteries = context.Asks ? Protocol.Open(context) : Protocol.Listen(context);
 
         IEnumerable<WiredLine> onModules = installation.Lines.Where(line => line.At is ModuleLine);
         foreach (IGrouping<int, WiredLine> lines in onModules.GroupBy(line => ((ModuleLine)line.At).NodeId))
@@ -58,6 +69,9 @@ internal sealed class MasterBus : IBusService, IFrameSink
 
         Modules = [.. _modules.OfType<IoModule>()];
     }
+
+    /// <summary>Null for J1.</summary>
+    public Group? Group { get; }
 
     public BatteryProtocol Protocol { get; }
 
@@ -146,8 +160,9 @@ internal sealed class MasterBus : IBusService, IFrameSink
             }
             else
             {
-                bool hasOurId = Protocol.IsOnCan && device.NodeId == Batteries.Context.OwnNodeId;
-                warnings.Raise(hasOurId ? Fault.BatteryHasOwnId : Fault.UnexpectedBattery, device.NodeId);
+                bool hasOurId = Protocol.HasCanOpen && device.NodeId == Batteries.Context.OwnNodeId;
+                Fault fault = hasOurId ? Fault.BatteryHasOwnId : Fault.UnexpectedBattery;
+                warnings.Raise(fault, Batteries.Context.IdOf(device.NodeId), Group is null ? 0 : device.NodeId);
             }
 
             if (!isController && Batteries.WatchStranger(device.NodeId, now) is var stranger && stranger.IsPresent(now))
@@ -155,7 +170,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
                 BatteryFaults.ReportAlarms(stranger, alarms);
             }
 
-            bool hasFactoryId = !Profile.HasFixedIds && device.NodeId == Layout.FactoryNodeId;
+            bool hasFactoryId = Group is null && !Profile.HasFixedIds && device.NodeId == Layout.FactoryNodeId;
             warnings.RaiseIf(!isController && hasFactoryId, Fault.DefaultNodeId, device.NodeId);
             Discovery.Investigate(device.NodeId, now);
         }
@@ -166,9 +181,11 @@ internal sealed class MasterBus : IBusService, IFrameSink
     public void Receive(in CanFrame frame, TimeSpan now)
     {
         _now = now;
-        if (!Protocol.IsOnCan)
+        if (!Protocol.HasCanOpen)
         {
-            MalformedFrames += Batteries.Receive(frame, now) == Reception.Malformed ? 1 : 0;
+            Reception verdict = Batteries.Receive(frame, now);
+            MalformedFrames += verdict == Reception.Malformed ? 1 : 0;
+            UnknownFrames += verdict == Reception.Foreign ? 1 : 0;
             return;
         }
 

@@ -1,8 +1,9 @@
+using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Persistence;
-using Bci.Gateway.Protocols;
+using Bci.Gateway.Setup;
 
 namespace Bci.Gateway.Control;
 
@@ -10,37 +11,40 @@ namespace Bci.Gateway.Control;
 /// Where a make has several voltages and nobody has said which this is, stores the batteries' own as battery.nominal_v.
 /// Nothing closes until the two agree.
 /// </summary>
-internal sealed class NominalVoltageLearner(BatteryBus batteries, IRequestHandler requests)
+internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler requests)
 {
-    // Less than one cell in 16.
-    private const double Tolerance = 0.05;
-
+    private readonly bool _hasModels = buses.Master.Profile.ModelVolts.Count > 0;
     private bool _hasAsked;
     private bool _wasAnswered;
 
-    private bool HasModels => batteries.Context.Profile.ModelVolts.Count > 0;
-
-    /// <summary>The file has the last word, for batteries that are taken for the wrong model.</summary>
+    /// <summary>The file has the last word, for batteries of one make that are taken for the wrong model.</summary>
     public Refusal Interlock(Settings settings, TimeSpan now)
     {
-        if (!HasModels || settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.File)
+        if (!_hasModels && !buses.HasGroups)
         {
             return Refusal.None;
         }
 
+        Survey survey = Ask(now);
+        if (survey.AreMixed)
+        {
+            return Refusal.MixedVoltages;
+        }
+
         if (IsUnlearned(settings) && !_wasAnswered)
         {
-            bool cannotTell = batteries.AreAllMissing(now) || (!_hasAsked && batteries.AreAllVerified);
+            bool cannotTell = survey.AreAllMissing || (!_hasAsked && survey.AreAllVerified);
             return cannotTell ? Refusal.VoltageUnknown : Refusal.NotReady;
         }
 
-        double deviation = (batteries.NominalVolts(now) / settings[SettingTable.NominalVoltage]) - 1 ?? 0;
-        return Math.Abs(deviation) > Tolerance ? Refusal.OtherModel : Refusal.None;
+        bool isInFile = settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.File;
+        double? told = (buses.HasGroups ? survey.CountedVolts : null) ?? (isInFile ? null : survey.AgreedVolts);
+        return Differ(told, settings[SettingTable.NominalVoltage]) ? Refusal.OtherModel : Refusal.None;
     }
 
     public void Learn(Settings settings, TimeSpan now)
     {
-        if (!_hasAsked && IsUnlearned(settings) && batteries.NominalVolts(now) is { } volts)
+        if (!_hasAsked && IsUnlearned(settings) && Ask(now).AgreedVolts is { } volts)
         {
             _hasAsked = true;
             var change = new Dictionary<Setting, double?> { [SettingTable.NominalVoltage] = volts };
@@ -48,6 +52,58 @@ internal sealed class NominalVoltageLearner(BatteryBus batteries, IRequestHandle
         }
     }
 
+    private static bool Differ(double? one, double? other) => (one / other) - 1 is > Group.VoltageTolerance or < -Group.VoltageTolerance;
+
     private bool IsUnlearned(Settings settings) =>
-        HasModels && settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.Profile;
+        _hasModels && settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.Profile;
+
+    /// <summary>A missing battery has no say.</summary>
+    private Survey Ask(TimeSpan now)
+    {
+        var survey = new Survey();
+        foreach (MasterBus bus in buses.All)
+        {
+            for (int i = 0; i < bus.Batteries.NodeIds.Count; i++)
+            {
+                Battery battery = bus.Batteries.Driver(bus.Batteries.NodeIds[i])!.Battery;
+                if (now < battery.MissingAt)
+                {
+                    survey.Add(battery, bus.Group?.StatedNominalVolts ?? battery.NominalVolts);
+                }
+            }
+        }
+
+        return survey;
+    }
+
+    private struct Survey()
+    {
+        private double? _firstVolts;
+        private bool _isAgreed = true;
+
+        public bool AreAllMissing { get; private set; } = true;
+
+        public bool AreAllVerified { get; private set; } = true;
+
+        /// <summary>Null unless each has told the same.</summary>
+        public readonly double? AgreedVolts => _isAgreed ? _firstVolts : null;
+
+        /// <summary>Of those that have counted their cells, which is more than a guess.</summary>
+        public double? CountedVolts { get; private set; }
+
+        public bool AreMixed { get; private set; }
+
+        public void Add(Battery battery, double? volts)
+        {
+            AreAllMissing = false;
+            AreAllVerified &= battery.IsVerified;
+            _firstVolts ??= volts;
+            _isAgreed &= volts is not null && !Differ(volts, _firstVolts);
+            if (battery is { CellCount: not null, NominalVolts: { } counted })
+            {
+                CountedVolts ??= counted;
+                AreMixed |= Differ(counted, CountedVolts);
+            }
+        }
+    }
 }

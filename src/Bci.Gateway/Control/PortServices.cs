@@ -6,19 +6,20 @@ using Bci.Gateway.Wires;
 namespace Bci.Gateway.Control;
 
 /// <summary>What presents the bank on each port, and whether the buses and the host's services work.</summary>
-internal sealed class PortServices
+internal sealed class PortServices(int groupCount)
 {
-    public const int Count = (int)Port.Rs485 + 1;
+    /// <summary>The bank is not presented on the bus of a group.</summary>
+    public const int Count = (int)Port.FirstGroup;
 
     private readonly IPortService?[] _services = new IPortService?[Count];
-    private readonly bool[] _isDown = new bool[Count];
+    private readonly bool[] _isDown = new bool[Count + groupCount];
     private readonly bool[] _isServiceDown = new bool[Enum.GetValues<HostService>().Length];
 
     public bool HaveSentLimits => Array.TrueForAll(_services, service => service?.HasUnsentLimit != true);
 
     public IPortService? this[Port port]
     {
-        get => _services[(int)port];
+        get => port < Port.FirstGroup ? _services[(int)port] : null;
         set => _services[(int)port] = value;
     }
 
@@ -51,10 +52,10 @@ internal sealed class PortServices
 
     public void Report(FaultList alarms, FaultList warnings, TimeSpan now)
     {
-        for (int i = 0; i < Count; i++)
+        for (int i = 0; i < _isDown.Length; i++)
         {
             warnings.RaiseIf(_isDown[i], Fault.BusDown, i);
-            _services[i]?.Report(alarms, warnings, now);
+            this[(Port)i]?.Report(alarms, warnings, now);
         }
 
         for (int i = 0; i < _isServiceDown.Length; i++)

@@ -80,7 +80,8 @@ internal static class Reconfiguration
                 .. devices
                     .Where(device => device.IsBattery && !controller.Master.IsIgnored(device.NodeId))
                     .Select(device => device.NodeId)
-                    .Where(nodeId => !controller.Master.Protocol.IsOnCan || nodeId != controller.Installation.MasterNodeId),
+                    .Where(nodeId => !controller.Master.Protocol.HasCanOpen || nodeId != controller.Installation.MasterNodeId)
+                    .Where(nodeId => controller.Installation.GroupOf(nodeId) is null),
             ];
             if (found.Length > 0)
             {
@@ -105,7 +106,7 @@ internal static class Reconfiguration
             }
             else if (command == Command.Reset)
             {
-                controller.Master.ResetBatteries();
+                controller.Buses.ResetBatteries();
                 controller.Interlocks.AcknowledgeStorageLoss();
                 controller.Ports.ForgetLostPlc();
                 controller.Plc.Reset();
@@ -117,7 +118,7 @@ internal static class Reconfiguration
         {
             IReadOnlyList<int> batteries = controller.Installation.Batteries ?? found;
             settings = controller.Watcher?.Fit(settings, batteries.Count) ?? settings;
-            controller.Supervisor.Reconfigure(settings, controller.Master.Batteries.Supervise(batteries, settings, now));
+            controller.Supervisor.Reconfigure(settings, controller.Buses.Supervise(batteries, settings, now));
             controller.Journal?.NoteCheckpoint(CheckpointCause.Change, now);
         }
     }

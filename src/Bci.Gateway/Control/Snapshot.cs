@@ -69,9 +69,10 @@ internal sealed class Snapshot
     public List<Device> Devices { get; } = new(UsualCapacity);
 
     /// <summary>By <see cref="Port"/>.</summary>
-    public long[] MalformedFrames { get; } = new long[PortServices.Count];
+    public long[] MalformedFrames { get; } = new long[PortList.Count];
 
-    public long UnknownFrames { get; private set; }
+    /// <summary>Likewise, for the buses that have batteries.</summary>
+    public long[] UnknownFrames { get; } = new long[PortList.Count];
 
     /// <summary>Elcon chargers. One that is silent is null.</summary>
     public List<ElconStatus?> Chargers { get; } = new(ElconModule.MaxChargers);
@@ -126,12 +127,11 @@ internal sealed class Snapshot
             }
         }
 
-        for (int i = 0; i < PortServices.Count; i++)
+        for (var port = Port.Master; (int)port < PortList.Count; port++)
         {
-            MalformedFrames[i] = controller.Ports[(Port)i]?.MalformedFrames ?? 0;
+            MasterBus? batteries = controller.Buses.At(port);
+            MalformedFrames[(int)port] = (controller.Ports[port]?.MalformedFrames ?? 0) + (batteries?.MalformedFrames ?? 0);
+            UnknownFrames[(int)port] = batteries?.UnknownFrames ?? 0;
         }
-
-        MalformedFrames[(int)Port.Master] += controller.Master.MalformedFrames;
-        UnknownFrames = controller.Master.UnknownFrames;
     }
 }

@@ -38,6 +38,17 @@ internal sealed record BatteryProfile(
 
     public int BitsPerSecond { get; init; } = 250_000;
 
+    /// <summary>Of a serial line. Null is the protocol's usual one.</summary>
+    public int? Baud { get; init; }
+
+    public ProtocolOptions? Options { get; init; }
+
+    /// <summary>With it, a pack's nominal voltage follows from the number of its cells.</summary>
+    public double? CellNominalVolts { get; init; }
+
+    /// <summary>A battery.max_charge_a or battery.max_discharge_a that the user sets also bounds the pack's own limit.</summary>
+    public bool HasBoundedLimits { get; init; }
+
     /// <summary>The nominal voltages of the make's models.</summary>
     public IReadOnlyList<double> ModelVolts { get; init; } = [];
 
@@ -78,8 +89,8 @@ internal sealed record BatteryProfile(
     /// <summary>The frames that its batteries send by themselves.</summary>
     public FrameId[] Frames { get; } = [.. Objects.Select(source => source.InFrame?.Id).OfType<FrameId>().Distinct()];
 
-    /// <summary>Its frames do not tell whose they are, so a bus can have only one such battery.</summary>
-    public bool IsAloneOnBus => Frames.Any(frame => frame.Step == 0);
+    /// <summary>Its messages do not tell whose they are, so a bus can have only one such battery.</summary>
+    public bool IsAloneOnBus => Frames.Any(frame => frame.Step == 0) || BatteryIds.Count == 1;
 
     public bool IsOfStrings => Has(Quantity.StringStatus);
 
@@ -97,6 +108,21 @@ internal sealed record BatteryProfile(
 
     /// <summary>Without anything that would be written to a battery, or sent unasked.</summary>
     public BatteryProfile ReadOnly() => this with { MayUsePdos = false, Sends = Transmissions.None, Heater = null };
+
+    /// <summary>The model whose nominal voltage is nearest, by ratio.</summary>
+    public double? NearestModel(double volts)
+    {
+        double? nearest = null;
+        for (int i = 0; i < ModelVolts.Count; i++)
+        {
+            if (nearest is not { } best || Math.Abs(Math.Log(ModelVolts[i] / volts)) < Math.Abs(Math.Log(best / volts)))
+            {
+                nearest = ModelVolts[i];
+            }
+        }
+
+        return nearest;
+    }
 
     public bool IsOfVendor(uint? vendorId) => vendorId is { } known && VendorIds.Contains(known);
 

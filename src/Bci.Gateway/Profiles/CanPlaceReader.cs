@@ -41,7 +41,9 @@ internal sealed class CanPlaceReader(TomlReader toml, EdsFile? eds, bool mayAsk)
     }
 
     protected override bool MayBeLacking(Quantity quantity) =>
-        mayAsk && (quantity == Quantity.Current || (quantity == Quantity.Alarms && Toml.Has("objects.error_register")));
+        mayAsk
+            ? quantity == Quantity.Current || (quantity == Quantity.Alarms && Toml.Has("objects.error_register"))
+            : quantity is not (Quantity.Voltage or Quantity.Current);
 
     private bool HasOnePlace(string key)
     {
@@ -50,7 +52,7 @@ internal sealed class CanPlaceReader(TomlReader toml, EdsFile? eds, bool mayAsk)
         {
             [] => $"{key} does not say where it is. Add at = \"0x6060:0\", pdo = 1 or can_id = 0x356.",
             [_, _, ..] => $"{key} has both {given[0]} and {given[1]}. Keep one of the two.",
-            ["at"] when !mayAsk => $"{key}.at needs asking, which protocol = \"pdo\" never does. Take that line out.",
+            ["at"] when !mayAsk => $"{key}.at needs asking, which this protocol never does. Take that line out.",
             ["at"] when Toml.Has($"{key}.byte") => $"{key}.byte is for pdo and can_id. An object is read whole.",
             _ => null,
         };

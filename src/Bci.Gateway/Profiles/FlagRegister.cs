@@ -4,7 +4,11 @@ namespace Bci.Gateway.Profiles;
 /// <param name="Name">For messages. It may be empty.</param>
 /// <param name="Effects">What it does while it is raised.</param>
 /// <param name="IsActiveLow">Whether it is raised by a 0, as "switch closed" is.</param>
-internal sealed record Flag(string Name, FlagEffects Effects = FlagEffects.None, bool IsActiveLow = false);
+internal sealed record Flag(string Name, FlagEffects Effects = FlagEffects.None, bool IsActiveLow = false)
+{
+    /// <summary>It does not count while one of these flags of its register is raised.</summary>
+    public uint Unless { get; init; }
+}
 
 /// <summary>A word of flags, from bit 0.</summary>
 internal sealed class FlagRegister(IEnumerable<Flag> flags)
@@ -26,6 +30,12 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
 
     private readonly Flag[] _flags = [.. flags.Take(MaxFlags)];
 
+    /// <summary>The value that raises no flag.</summary>
+    public uint CalmValue { get; } = MaskOfActiveLow(flags);
+
+    /// <summary>False for flags that no battery sends.</summary>
+    public bool HasBitNumbers { get; init; } = true;
+
     /// <summary>Every bit has the same effects.</summary>
     public static FlagRegister Uniform(IReadOnlyList<string> names, FlagEffects effects) =>
         new(Enumerable.Range(0, MaxFlags).Select(bit => new Flag(names.ElementAtOrDefault(bit) ?? "", effects)));
@@ -37,12 +47,14 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
     /// <summary>The flags that a value of the register raises.</summary>
     public uint RaisedBy(uint value)
     {
+        value ^= CalmValue;
+        uint raised = value;
         for (int bit = 0; bit < _flags.Length; bit++)
         {
-            value ^= _flags[bit].IsActiveLow ? 1u << bit : 0;
+            raised &= (value & _flags[bit].Unless) != 0 ? ~(1u << bit) : uint.MaxValue;
         }
 
-        return value;
+        return raised;
     }
 
     /// <summary>The flags that have one of these effects.</summary>
@@ -74,5 +86,13 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
     /// <summary>Empty for a flag that has no name.</summary>
     public string NameAt(int bit) => _flags.ElementAtOrDefault(bit)?.Name ?? "";
 
-    private string NameOf(int bit) => NameAt(bit) is [_, ..] name ? $"bit {bit}: {name}" : $"bit {bit}";
+    private static uint MaskOfActiveLow(IEnumerable<Flag> flags) =>
+        flags.Take(MaxFlags).Index().Aggregate(0u, (mask, flag) => mask | (flag.Item.IsActiveLow ? 1u << flag.Index : 0));
+
+    private string NameOf(int bit) =>
+        NameAt(bit) switch
+        {
+            "" => $"bit {bit}",
+            var name => HasBitNumbers ? $"bit {bit}: {name}" : name,
+        };
 }

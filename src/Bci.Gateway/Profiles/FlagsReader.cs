@@ -24,6 +24,7 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
         ["short_circuit"] = ShortCircuit | Open,
         ["stop_charge"] = StopCharge | Warn,
         ["stop_discharge"] = StopDischarge | Warn,
+        ["stop_both"] = StopCharge | StopDischarge | Warn,
         ["full"] = StopCharge,
         ["taper"] = Taper,
         ["charge_switch_off"] = ChargeSwitchOff,
@@ -34,6 +35,10 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
 
     /// <summary>Whether the named registers after the first come too seldom to protect.</summary>
     public bool AreLaterRegistersSlow { get; init; }
+
+    /// <summary>For a protocol whose messages bring all registers equally often.</summary>
+    public static FlagsReader OfMessages(TomlReader toml, PlaceReader places) =>
+        new(toml, places, Quantity.Alarms, Quantity.Warnings, Quantity.Status, Quantity.ChargeStatus);
 
     /// <param name="last">The last quantity that the protocol has.</param>
     public ProfileFields Read(Quantity last)
@@ -52,7 +57,8 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
         foreach (string key in tables.Take(MaxTables))
         {
             ProfileObject? source = places.ReadObject(key, Quantity.Alarms);
-            FlagRegister meaning = ReadTable(key, source?.Bits ?? FlagRegister.MaxFlags);
+            int width = source is { HasPairs: true } ? source.Bits / 2 : source?.Bits ?? FlagRegister.MaxFlags;
+            FlagRegister meaning = ReadTable(key, width);
             bool isFirst = key == tables[0];
             bool guardsBank = isFirst || meaning.BitsWith(~Warn) != 0;
             bool needsFastTurn = guardsBank && !isFirst && AreLaterRegistersSlow;
@@ -107,7 +113,10 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
             var flag = new Flag(
                 toml.Text($"{row}.name") ?? "",
                 ReadEffects($"{row}.effect"),
-                IsActiveLow: toml.Choice($"{row}.active", "high", "low") == "low");
+                IsActiveLow: toml.Choice($"{row}.active", "high", "low") == "low")
+            {
+                Unless = (toml.WholeList($"{row}.unless", 0, width - 1) ?? []).Aggregate(0u, (mask, bit) => mask | (1u << bit)),
+            };
             if (toml.Whole($"{row}.bit", 0, width - 1) is not { } bit)
             {
                 continue;
@@ -116,6 +125,11 @@ internal sealed class FlagsReader(TomlReader toml, PlaceReader places, params Qu
             if (flags[bit] is not null)
             {
                 toml.Refuse(row, $"{key}.bits lists bit {bit} twice. Keep one of the two.");
+            }
+
+            if (((flag.Unless >> (int)bit) & 1) != 0)
+            {
+                toml.Refuse(row, $"{row}.unless lists its own bit, so that would never count. Take {bit} out of the list.");
             }
 
             flags[bit] = flag;

@@ -25,8 +25,10 @@ internal abstract class PlaceReader(TomlReader toml)
     /// <summary>How a place is written, for messages.</summary>
     protected abstract string Example { get; }
 
+    protected virtual bool MayHavePairs => true;
+
     /// <summary>The table [objects], with the quantities up to the last that the protocol has.</summary>
-    public List<ProfileObject> ReadObjects(Quantity last)
+    public virtual List<ProfileObject> ReadObjects(Quantity last)
     {
         Quantity[] needed = toml.Read("needs", "a list of names of objects", AsQuantities) ?? [];
         if (needed.Any(quantity => !toml.Has(KeyOf(quantity))))
@@ -52,6 +54,8 @@ internal abstract class PlaceReader(TomlReader toml)
         bool isOptional = MayBeLacking(quantity) && toml.Switch($"{key}.optional") == true;
         double perUnit = quantity.IsFlags ? 1 : toml.NonZeroNumber($"{key}.per_unit") ?? 1;
         double offset = quantity.IsFlags ? 0 : toml.Number($"{key}.offset", -1e9, 1e9) ?? 0;
+        bool isMagnitude = !quantity.IsFlags && toml.Switch($"{key}.magnitude") == true;
+        bool hasPairs = quantity.IsFlags && MayHavePairs && toml.Switch($"{key}.pairs") == true;
         long? unknown = toml.Whole($"{key}.unknown", int.MinValue, uint.MaxValue);
         if (toml.Switch($"{key}.guess") == true)
         {
@@ -75,6 +79,8 @@ internal abstract class PlaceReader(TomlReader toml)
             InFrame = place.InFrame,
             IsBigEndian = place.IsBigEndian,
             IsLowWordFirst = place.IsLowWordFirst,
+            IsMagnitude = isMagnitude,
+            HasPairs = hasPairs,
             Offset = offset,
             Otherwise = otherwise,
             IsOptional = isOptional,
@@ -92,7 +98,7 @@ internal abstract class PlaceReader(TomlReader toml)
     }
 
     /// <summary>The cells are found by counting on from an object.</summary>
-    public ProfileObject? ReadFirstCell(string key, Quantity quantity)
+    public virtual ProfileObject? ReadFirstCell(string key, Quantity quantity)
     {
         ProfileObject? first = ReadObject(key, quantity);
         RefuseFrame(key, first?.InFrame);

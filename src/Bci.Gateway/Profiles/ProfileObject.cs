@@ -28,6 +28,12 @@ internal sealed record ProfileObject(
 
     public bool IsLowWordFirst { get; init; }
 
+    /// <summary>Makes disagree on its sign.</summary>
+    public bool IsMagnitude { get; init; }
+
+    /// <summary>Each flag has two bits, and only the value 1 raises it.</summary>
+    public bool HasPairs { get; init; }
+
     /// <summary>Is added after the scaling.</summary>
     public double Offset { get; init; }
 
@@ -56,8 +62,14 @@ internal sealed record ProfileObject(
             return null;
         }
 
+        if (HasPairs)
+        {
+            return RaisedPairs(raw);
+        }
+
         double counts = Type.IsReal ? Type.ToReal(raw) : (double)Type.ToInteger(raw);
         double value = (counts / PerUnit) + Offset;
+        value = IsMagnitude ? Math.Abs(value) : value;
         return Math.Abs(value) < 1e10 ? value : null;
     }
 
@@ -69,5 +81,16 @@ internal sealed record ProfileObject(
         int bits = 8 * Math.Min(lengthBytes, sizeof(ulong));
         bool isNegative = Type.IsSigned && !IsBigEndian && ((raw >> (bits - 1)) & 1) != 0;
         return Decode(isNegative ? raw | ~LittleEndian.Mask(bits) : raw);
+    }
+
+    private uint RaisedPairs(ulong raw)
+    {
+        uint flags = 0;
+        for (int pair = 0; pair < Bits / 2; pair++)
+        {
+            flags |= ((raw >> (2 * pair)) & 3) == 1 ? 1u << pair : 0;
+        }
+
+        return flags;
     }
 }

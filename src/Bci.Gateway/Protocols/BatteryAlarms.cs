@@ -38,8 +38,14 @@ internal sealed class BatteryAlarms(Battery battery, DriverContext context)
     public void OnBootUp() => _hasRebooted = true;
 
     /// <summary>For a battery that has been away, and may be one without warnings now.</summary>
-    public void ForgetWarnings(TimeSpan now) =>
-        _flags.Take(Quantity.Warnings, context.Profile.RegisterOf(Quantity.Warnings).RaisedBy(0), now);
+    public void ForgetWarnings(TimeSpan now) => _flags.Take(Quantity.Warnings, CalmValueOf(Quantity.Warnings), now);
+
+    /// <summary>For a register that the battery no longer has.</summary>
+    public void Forget(Quantity register, TimeSpan now)
+    {
+        _flags.Take(register, CalmValueOf(register), now);
+        UpdateCondition();
+    }
 
     public void OnFlags(Quantity register, uint value, TimeSpan askedAt, TimeSpan now)
     {
@@ -82,6 +88,8 @@ internal sealed class BatteryAlarms(Battery battery, DriverContext context)
 
         UpdateCondition();
     }
+
+    private uint CalmValueOf(Quantity register) => context.Profile.RegisterOf(register).CalmValue;
 
     private void TakeFlags(Quantity register, uint value, TimeSpan now)
     {

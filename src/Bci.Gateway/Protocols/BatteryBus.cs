@@ -3,7 +3,6 @@ using Bci.CanOpen.Frames;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
-using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols;
 
@@ -40,8 +39,6 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>Of a listener: the nodes that may be batteries, by whatever little they have said.</summary>
     public virtual IEnumerable<int> PartlyHeard => [];
 
-    public bool AreAllVerified => Array.TrueForAll(_drivers, static driver => driver?.Battery.IsVerified != false);
-
     public bool HaveHeatersAnswered => Array.TrueForAll(_drivers, driver => driver?.IsHeaterPending != true);
 
     protected virtual bool WritesBySdo => true;
@@ -51,27 +48,6 @@ internal abstract class BatteryBus(DriverContext context)
     protected int? OnlyNodeId => NodeIds is [var only] ? only : null;
 
     public IBatteryDriver? Driver(int nodeId) => _drivers[nodeId];
-
-    /// <summary>The nominal voltage that the bank's batteries point to, or null. A missing one has no say.</summary>
-    public double? NominalVolts(TimeSpan now)
-    {
-        double? agreed = null;
-        foreach (IBatteryDriver? driver in _drivers)
-        {
-            if (driver is null || now >= driver.Battery.MissingAt)
-            {
-                continue;
-            }
-
-            agreed ??= driver.Battery.NominalVolts;
-            if (agreed is null || agreed != driver.Battery.NominalVolts)
-            {
-                return null;
-            }
-        }
-
-        return agreed;
-    }
 
     public bool AreAllMissing(TimeSpan now)
     {
@@ -87,18 +63,17 @@ internal abstract class BatteryBus(DriverContext context)
     }
 
     /// <summary>Makes these the bank's batteries. Those that were already keep what is known of them.</summary>
-    public Bank Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
+    public void Supervise(IReadOnlyList<int> nodeIds, Settings settings, TimeSpan now)
     {
         context.Apply(settings, nodeIds.Count);
         NodeIds = nodeIds;
-        foreach (IBatteryDriver gone in Drivers.Where(driver => !nodeIds.Contains(driver.Battery.NodeId)))
+        foreach (IBatteryDriver gone in Drivers.Where(driver => !nodeIds.Contains(driver.Battery.Address)))
         {
-            _drivers[gone.Battery.NodeId] = null;
+            _drivers[gone.Battery.Address] = null;
             Release(gone);
-            RemoveWrites(gone.Battery.NodeId);
+            RemoveWrites(gone.Battery.Address);
         }
 
-        List<Battery> batteries = [];
         foreach ((int position, int nodeId) in nodeIds.Index())
         {
             ReleaseStranger(nodeId);
@@ -111,11 +86,7 @@ internal abstract class BatteryBus(DriverContext context)
             }
 
             driver.Battery.IsSlow = SettingTable.IsPolledSlowly(settings);
-            batteries.Add(driver.Battery);
         }
-
-        var layout = new Layout(nodeIds, (int)settings[SettingTable.Series], (int)settings[SettingTable.Parallel]);
-        return new Bank(layout, batteries) { IsWatched = context.Role is Role.Listen or Role.Ask };
     }
 
     public void SwitchHeaters(bool on, TimeSpan now)
@@ -151,7 +122,7 @@ internal abstract class BatteryBus(DriverContext context)
     {
         if (context.Profile.Sends.Reset.Count > 0)
         {
-            WritesOf(driver.Battery.NodeId)?.Reset(now);
+            WritesOf(driver.Battery.Address)?.Reset(now);
         }
         else
         {
@@ -159,7 +130,7 @@ internal abstract class BatteryBus(DriverContext context)
         }
     }
 
-    public virtual void Connect(IBatteryDriver driver, TimeSpan now) => WritesOf(driver.Battery.NodeId)?.Connect(now);
+    public virtual void Connect(IBatteryDriver driver, TimeSpan now) => WritesOf(driver.Battery.Address)?.Connect(now);
 
     /// <summary>Says what has not worked of the things that the profile sends.</summary>
     public virtual void Report(FaultList warnings, TimeSpan now)

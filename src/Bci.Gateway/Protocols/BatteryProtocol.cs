@@ -10,6 +10,11 @@ using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols;
 
+/// <summary>How long a line takes to come back to a battery.</summary>
+/// <param name="SecondsEach">For each battery on it.</param>
+/// <param name="SecondsToSpare">For an answer that is lost, and for what is asked seldom.</param>
+internal sealed record PollingRound(double SecondsEach, double SecondsToSpare);
+
 /// <summary>All that the rest of the program knows of one way to talk to batteries.</summary>
 internal abstract class BatteryProtocol
 {
@@ -22,6 +27,15 @@ internal abstract class BatteryProtocol
     public bool IsSerial => UsualBaud is not null;
 
     public virtual bool IsOnCan => !IsSerial;
+
+    /// <summary>Whether the controller is a CANopen node on this bus, beside the batteries.</summary>
+    public virtual bool HasCanOpen => IsOnCan;
+
+    /// <summary>Whether a bank may be supervised by listening, beside another master.</summary>
+    public virtual bool MayListenInBank => false;
+
+    /// <summary>A pack with this address polls the others, so that nobody else may ask on its line.</summary>
+    public virtual int? MasterAddress => null;
 
     /// <summary>Whether a profile may list things to send.</summary>
     public virtual bool TakesWrites => IsOnCan;
@@ -38,13 +52,16 @@ internal abstract class BatteryProtocol
     public virtual bool HasOwnSwitches => false;
 
     /// <summary>Whether a profile says where each value is. Otherwise the protocol fixes that.</summary>
-    public bool HasPlaces => !IsSerial;
+    public virtual bool HasPlaces => true;
 
     public virtual ServiceCommandGroup? ServiceCommands => null;
 
     /// <summary>For a protocol that is not on CAN.</summary>
     /// <exception cref="FormatException">The text names no wire of its kind.</exception>
-    public virtual BusAddress ParseBus(string text) => SerialAddress.Parse(text, UsualBaud!.Value);
+    public virtual BusAddress ParseBus(string text, BatteryProfile profile) => SerialAddress.Parse(text, BaudOf(profile)!.Value);
+
+    /// <summary>Null unless it is serial.</summary>
+    public int? BaudOf(BatteryProfile profile) => profile.Baud ?? UsualBaud;
 
     /// <summary>Whether a profile that names no protocol is of this one, by the places that it has.</summary>
     public virtual bool Suits(TomlReader profile) => false;
@@ -55,7 +72,7 @@ internal abstract class BatteryProtocol
     public abstract ProfileFields ReadFields(TomlReader toml, PlaceReader places);
 
     /// <summary>Null unless batteries are asked one after the other.</summary>
-    public virtual double? SecondsForEachBattery(int bitsPerSecond) => null;
+    public virtual PollingRound? RoundOf(BatteryProfile profile, int bitsPerSecond, bool listens = false) => null;
 
     /// <summary>The lowest bank.missing_after_s at which one lost message does no harm.</summary>
     public abstract double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond);
@@ -66,14 +83,21 @@ internal abstract class BatteryProtocol
     public abstract BatteryBus Listen(DriverContext context);
 
     /// <summary>A capture without the serial numbers that the protocol knows of.</summary>
-    public virtual IEnumerable<TimedFrame> WithoutSerialNumbers(IEnumerable<TimedFrame> capture) =>
+    public virtual IEnumerable<TimedFrame> WithoutSerialNumbers(BatteryProfile profile, IEnumerable<TimedFrame> capture) =>
         IsOnCan ? capture.Where(new SerialNumberFilter().Keeps) : capture;
+
+    /// <summary>Stands before every log of the bus, and keeps passwords out of it.</summary>
+    public virtual IFrameSink WithoutSecrets(IFrameSink log) => log;
 
     /// <summary>All that one battery tells. Unless a protocol can ask for more, that is what its driver has heard.</summary>
     /// <exception cref="ServiceRefusal">It does not answer.</exception>
-    public virtual BatteryDetails Inspect(IBusAccess access, int nodeId) =>
-        access.Ask((bus, now) => (bus.Driver(nodeId) as MessageDriver)?.Describe(now))
-        ?? throw new ServiceRefusal("no_answer", $"Battery {nodeId} is silent, or not in a controller's bank.", nodeId);
+    public virtual BatteryDetails Inspect(IBusAccess access, int nodeId)
+    {
+        (BatteryDetails? details, int shownId) = access.Ask((bus, now) =>
+            ((bus.Driver(nodeId) as MessageDriver)?.Describe(now), bus.Context.IdOf(nodeId)));
+        return details
+            ?? throw new ServiceRefusal("no_answer", $"Battery {shownId} is silent, or not in a controller's bank.", shownId);
+    }
 
     /// <summary>Gives a battery another id, and returns what to tell the user.</summary>
     /// <exception cref="ServiceRefusal">It was refused, or did not work.</exception>

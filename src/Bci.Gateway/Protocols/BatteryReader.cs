@@ -14,6 +14,9 @@ internal sealed class BatteryReader
     private readonly StateCodes? _states;
     private readonly Quantity[] _guards;
     private readonly TimeSpan?[] _guardsTakenAt;
+
+    /// <summary>Those in frames that a battery may never send. Once one has come, it is needed like any other.</summary>
+    private readonly Quantity[] _optionalGuards;
     private readonly bool _hasAlarms;
     private readonly OtherMastersPace? _pace;
     private double _alarmBits;
@@ -24,10 +27,17 @@ internal sealed class BatteryReader
         _states = profile.States;
         _pace = context.Role == Role.Listen ? new OtherMastersPace() : null;
         _guards = [.. profile.Objects.Where(source => source.GuardsBank).Select(source => source.Quantity)];
+        _optionalGuards =
+        [
+            .. profile.Objects
+                .Where(source => source is { GuardsBank: true, IsOptional: true, InFrame: not null })
+                .Select(source => source.Quantity),
+        ];
         _hasAlarms = profile.Has(Quantity.Alarms);
         _guardsTakenAt = new TimeSpan?[_guards.Length];
-        Battery = new Battery(nodeId, profile.Needs(Quantity.Current), expectedBy: now + context.MissingAfter)
+        Battery = new Battery(context.IdOf(nodeId), profile.Needs(Quantity.Current), expectedBy: now + context.MissingAfter)
         {
+            Address = nodeId,
             HasOwnSwitches = profile.HasOwnSwitches,
             OwesTemperature = profile.Has(Quantity.Temperature),
             SendsRequest = profile.Has(Quantity.ChargeRequest),
@@ -42,6 +52,21 @@ internal sealed class BatteryReader
     public Battery Battery { get; }
 
     public BatteryAlarms Alarms { get; }
+
+    /// <summary>All of its registers of flags are optional, and none has come.</summary>
+    public bool HasToldNoFlags =>
+        _hasAlarms && _optionalGuards.Length == _guards.Length && Array.TrueForAll(_guardsTakenAt, static at => at is null);
+
+    /// <summary>An optional register is no longer needed, and what it has last said no longer counts.</summary>
+    public void Release(Quantity register, TimeSpan now)
+    {
+        if (Array.IndexOf(_guards, register) is >= 0 and var position)
+        {
+            _guardsTakenAt[position] = null;
+        }
+
+        Alarms.Forget(register, now);
+    }
 
     /// <summary>Makes alarm bits of a state number, where the profile has those in their place.</summary>
     public double? Translate(Quantity quantity, double? value) =>
@@ -60,9 +85,9 @@ internal sealed class BatteryReader
             Battery.OverheardUntil = takenAt + lifetime;
         }
 
-        if (quantity == Quantity.DischargeLimit && value > _context.MaxDischargeAmperes)
+        if (_context.BoundOf(quantity) is var bound && value > bound)
         {
-            value = _context.MaxDischargeAmperes;
+            value = bound;
         }
 
         if (quantity != Quantity.Alarms)
@@ -89,6 +114,10 @@ internal sealed class BatteryReader
         {
             Take(Quantity.Alarms, 0, takenAt, lifetime, now);
         }
+        else if (quantity == Quantity.Voltage && value is not null && HasToldNoFlags)
+        {
+            Readings.Store(Battery, Quantity.Alarms, 0, takenAt, lifetime);
+        }
     }
 
     /// <summary>The voltage where that is heard, since slower values would hide a silence for long.</summary>
@@ -108,14 +137,16 @@ internal sealed class BatteryReader
         }
 
         _alarmBits = register == Quantity.Alarms ? bits : _alarmBits;
-        foreach (TimeSpan? other in _guardsTakenAt)
+        for (int i = 0; i < _guards.Length; i++)
         {
-            if (other is null)
+            if (_guardsTakenAt[i] is { } other)
+            {
+                takenAt = Times.Earliest(takenAt, other);
+            }
+            else if (Array.IndexOf(_optionalGuards, _guards[i]) < 0)
             {
                 return;
             }
-
-            takenAt = Times.Earliest(takenAt, other.Value);
         }
 
         Readings.Store(Battery, Quantity.Alarms, _alarmBits, takenAt, lifetime);

@@ -9,13 +9,13 @@ internal sealed class BatteryWrites(Battery battery, BatteryProfile profile)
 {
     private static readonly TimeSpan SetUpInterval = TimeSpan.FromSeconds(5);
 
-    private readonly ProfileWriter _setUp = new(battery.NodeId, profile.Sends.SetUp, profile);
-    private readonly ProfileWriter _reset = new(battery.NodeId, profile.Sends.Reset, profile) { Tries = 1 };
-    private readonly ProfileWriter _connect = new(battery.NodeId, profile.Sends.Connect, profile) { Tries = 1 };
+    private readonly ProfileWriter _setUp = new(battery.Address, profile.Sends.SetUp, profile);
+    private readonly ProfileWriter _reset = new(battery.Address, profile.Sends.Reset, profile) { Tries = 1 };
+    private readonly ProfileWriter _connect = new(battery.Address, profile.Sends.Connect, profile) { Tries = 1 };
     private TimeSpan _setUpAt;
     private bool _isSetUpDue = true;
 
-    public int NodeId => battery.NodeId;
+    public int NodeId => battery.Address;
 
     public IEnumerable<SdoTask> Tasks => [_setUp, _reset, _connect];
 

@@ -38,10 +38,18 @@ internal sealed class DriverContext(
     private readonly int _fastCount = profile.Objects.Count(source => source.Quantity.IsFast);
     private readonly bool _isOfStrings = profile.IsOfStrings;
     private int _batteryCount;
+    private double? _chargeBoundAmperes;
+    private double? _dischargeBoundAmperes;
 
     public BatteryProfile Profile => profile;
 
     public Role Role { get; init; }
+
+    /// <summary>Whether it is our own questions that the batteries answer.</summary>
+    public bool Asks { get; init; } = true;
+
+    /// <summary>The node id under which a battery of this address is shown. The two differ only in a group.</summary>
+    public Func<int, int> IdOf { get; init; } = address => address;
 
     /// <summary>Only for a report.</summary>
     public SeenValues? Seen { get; set; }
@@ -70,15 +78,12 @@ internal sealed class DriverContext(
 
     public double MaxChargeAmperes { get; private set; }
 
-    /// <summary>Where the profile demands this from the user, it bounds the battery's own limit.</summary>
-    public double? MaxDischargeAmperes { get; private set; }
-
     /// <summary>
     /// The least time between two PDOs of one kind, so that the whole bank's cannot take more than 15 % of the bus.
     /// </summary>
     public TimeSpan PdoInhibitTime { get; private set; }
 
-    public StallWatch Stalls { get; } = new();
+    public StallWatch Stalls { get; init; } = new();
 
     /// <summary>The least bank.missing_after_s at which batteries without PDOs can still be polled in time.</summary>
     public static double MinMissingAfterSeconds(int batteryCount, int bitsPerSecond)
@@ -97,7 +102,9 @@ internal sealed class DriverContext(
         HighCellVolts = settings.Find(SettingTable.RuleFor(Fault.CellOvervoltage).Warning.Value);
         MaxChargeAmperes = settings[SettingTable.MaxChargeCurrent];
         bool isDemanded = profile.Demands.Contains(SettingTable.MaxDischargeCurrent);
-        MaxDischargeAmperes = isDemanded ? settings[SettingTable.MaxDischargeCurrent] : null;
+        _chargeBoundAmperes = UsersBound(SettingTable.MaxChargeCurrent, settings);
+        _dischargeBoundAmperes =
+            isDemanded ? settings[SettingTable.MaxDischargeCurrent] : UsersBound(SettingTable.MaxDischargeCurrent, settings);
         PollPeriod = Deadline.Earliest(UsualPeriod, MissingAfter / PeriodsUntilMissing);
 
         // A string that leaves cannot wait that long, and sends no noise.
@@ -107,6 +114,15 @@ internal sealed class DriverContext(
 
         _batteryCount = batteryCount;
     }
+
+    /// <summary>The most that is believed of a battery's own limit, where the profile leaves that to the user.</summary>
+    public double? BoundOf(Quantity quantity) =>
+        quantity switch
+        {
+            Quantity.DischargeLimit => _dischargeBoundAmperes,
+            Quantity.ChargeRequest or Quantity.ChargeLimit or Quantity.MaxChargeCurrent => _chargeBoundAmperes,
+            _ => null,
+        };
 
     /// <summary>Asks for an evaluation in this very step.</summary>
     public void Alert() => somethingUrgent();
@@ -147,6 +163,9 @@ internal sealed class DriverContext(
             _ => PeriodsUntilLost * protectiveRound,
         };
     }
+
+    private double? UsersBound(Setting setting, Settings settings) =>
+        profile.HasBoundedLimits && settings.IsUsersChoice(setting) ? settings[setting] : null;
 
     /// <summary>For the protective values of all batteries, in what the fast ones leave of the bus.</summary>
     private TimeSpan RoundOfBus()

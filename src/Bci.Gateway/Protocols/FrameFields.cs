@@ -14,8 +14,13 @@ internal sealed class FrameFields(IEnumerable<ProfileObject> objects, int nodeId
             .Select(frame => new Layout(frame.Key, [.. frame])),
     ];
 
+    public ReadOnlySpan<Layout> Layouts => _layouts;
+
+    public bool HasOptional => Array.Exists(_layouts, static layout => layout.IsOptional);
+
     /// <summary>A frame that comes seldom does not count.</summary>
-    public bool HaveAllCome => Array.TrueForAll(_layouts, static layout => layout.HasCome || layout.ComesSeldom);
+    public bool HaveAllNeededCome =>
+        Array.TrueForAll(_layouts, static layout => layout.HasCome || layout.ComesSeldom || layout.IsOptional);
 
     public Layout? LayoutOf(in CanFrame frame)
     {
@@ -43,6 +48,11 @@ internal sealed class FrameFields(IEnumerable<ProfileObject> objects, int nodeId
 
         public bool ComesSeldom { get; } = fields.All(source => source.InFrame!.Timeout is not null);
 
+        public bool IsOptional { get; } = fields.All(source => source.IsOptional);
+
+        /// <summary>Since the battery last appeared.</summary>
         public bool HasCome { get; set; }
+
+        public TimeSpan? HeardAt { get; set; }
     }
 }

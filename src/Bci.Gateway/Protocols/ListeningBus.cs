@@ -10,12 +10,12 @@ internal abstract class ListeningBus<TDriver>(DriverContext context) : BatteryBu
     where TDriver : MessageDriver
 {
     private readonly TDriver?[] _heard = new TDriver?[CobId.MaxNodeId + 1];
-    private readonly OverheardDevices _devices = new();
+    private readonly OverheardDevices _devices = new(context);
 
     public override Discovery Discovery => _devices;
 
     public override IEnumerable<int> PartlyHeard =>
-        _heard.OfType<TDriver>().Where(MayBeBattery).Select(driver => driver.Battery.NodeId);
+        _heard.OfType<TDriver>().Where(MayBeBattery).Select(driver => driver.Battery.Address);
 
     protected abstract TDriver NewDriver(int nodeId, TimeSpan now);
 
@@ -26,31 +26,13 @@ internal abstract class ListeningBus<TDriver>(DriverContext context) : BatteryBu
 
     protected bool IsFound(int nodeId) => _devices.Has(nodeId);
 
-    protected void NoteBattery(int nodeId)
+    protected void NoteBattery(int nodeId, TimeSpan now)
     {
-        if (!IsFound(nodeId))
+        if (_devices.NoteBattery(nodeId, now))
         {
-            _devices.AddBattery(nodeId);
             Context.Alert();
         }
     }
 
     protected override IBatteryDriver CreateDriver(int nodeId, int position, int count, TimeSpan now) => DriverOf(nodeId, now);
-
-    private sealed class OverheardDevices : Discovery
-    {
-        private readonly bool[] _isBattery = new bool[CobId.MaxNodeId + 1];
-
-        public override int? ScanPercent => null;
-
-        public bool Has(int nodeId) => _isBattery[nodeId];
-
-        public void AddBattery(int nodeId)
-        {
-            _isBattery[nodeId] = true;
-            Add(new Device(nodeId, null, null, IsBattery: true));
-        }
-
-        protected override void BeginScan(TimeSpan now) => throw new NotSupportedException("A listener cannot scan.");
-    }
 }

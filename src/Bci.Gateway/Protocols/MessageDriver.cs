@@ -28,9 +28,11 @@ internal abstract class MessageDriver : IBatteryDriver
 
     public string? Model { get; protected set; }
 
+    public bool HasAnyValue => _latest.Any(value => value is not null);
+
     /// <summary>It has told something, and nothing that its make could not.</summary>
     public bool HasOnlyPossibleValues =>
-        _latest.Any(value => value is not null)
+        HasAnyValue
         && _latest
             .Index()
             .All(each => ProfileFit.IsPossible(Context.Profile, (Quantity)each.Index, each.Item, Context.NominalVoltage.Volts));
@@ -39,20 +41,26 @@ internal abstract class MessageDriver : IBatteryDriver
 
     protected BatteryAlarms Alarms => _reader.Alarms;
 
+    protected BatteryReader Reader => _reader;
+
     public double? Latest(Quantity quantity) => _latest[(int)quantity];
+
+    public double? LatestAboveZero(Quantity quantity) => Latest(quantity) is > 0 and var value ? value : null;
+
+    public virtual void AcceptWhatIsLacking()
+    {
+    }
 
     public virtual void RecallPdo(int slot, int lengthBytes, PdoMapping mapping, int offset)
     {
     }
 
     /// <summary>Null while it is silent.</summary>
-    public BatteryDetails? Describe(TimeSpan now)
-    {
-        if (!Battery.IsPresent(now))
-        {
-            return null;
-        }
+    public BatteryDetails? Describe(TimeSpan now) => Battery.IsPresent(now) ? DescribeLast() : null;
 
+    /// <summary>However old or incomplete.</summary>
+    public BatteryDetails DescribeLast()
+    {
         Dictionary<string, double> values = [];
         foreach (Quantity quantity in Enumerable.Range(0, Quantities.Count).Select(number => (Quantity)number))
         {
@@ -95,7 +103,7 @@ internal abstract class MessageDriver : IBatteryDriver
     protected void Take(Quantity quantity, double? value, TimeSpan now, TimeSpan? lifetime = null, TimeSpan? takenAt = null)
     {
         _latest[(int)quantity] = value;
-        Context.Seen?.NoteValue(Battery.NodeId, quantity, value, now);
+        Context.Seen?.NoteValue(Battery.Address, quantity, value, now);
         _reader.Take(quantity, value, takenAt ?? Context.Stalls.SeenUntil(now), lifetime ?? Context.MissingAfter, now);
     }
 
@@ -112,22 +120,6 @@ internal abstract class MessageDriver : IBatteryDriver
         }
     }
 
-    /// <summary>The model whose nominal voltage is nearest, by ratio.</summary>
-    protected double? NearestModel(double volts)
-    {
-        double? nearest = null;
-        for (int i = 0; i < Context.Profile.ModelVolts.Count; i++)
-        {
-            double model = Context.Profile.ModelVolts[i];
-            if (nearest is not { } best || Math.Abs(Math.Log(model / volts)) < Math.Abs(Math.Log(best / volts)))
-            {
-                nearest = model;
-            }
-        }
-
-        return nearest;
-    }
-
     /// <summary>The full and the remaining capacity can stand in for the state of charge and the health.</summary>
     protected void DeriveFromCapacities(Quantity justTaken, TimeSpan now)
     {
@@ -136,13 +128,15 @@ internal abstract class MessageDriver : IBatteryDriver
             return;
         }
 
-        double? full = LatestAboveZero(Quantity.FullCapacity);
-        double? percent = 100 * Latest(Quantity.RemainingCapacity) / full;
-        Take(Quantity.Soc, percent > 100 ? 100 : percent, now);
-        Take(Quantity.Health, 100 * full / LatestAboveZero(Quantity.Capacity), now);
+        DeriveSoc(now);
+        Take(Quantity.Health, 100 * LatestAboveZero(Quantity.FullCapacity) / LatestAboveZero(Quantity.Capacity), now);
     }
 
-    protected double? LatestAboveZero(Quantity quantity) => Latest(quantity) is > 0 and var value ? value : null;
+    protected void DeriveSoc(TimeSpan now)
+    {
+        double? percent = 100 * Latest(Quantity.RemainingCapacity) / LatestAboveZero(Quantity.FullCapacity);
+        Take(Quantity.Soc, percent > 100 ? 100 : percent, now);
+    }
 
     protected double? Translate(Quantity quantity, double? value) => _reader.Translate(quantity, value);
 

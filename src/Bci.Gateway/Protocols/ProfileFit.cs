@@ -39,7 +39,7 @@ internal static class ProfileFit
         for (int i = 0; i < profile.Objects.Count; i++)
         {
             ProfileObject source = profile.Objects[i];
-            if (source.InFrame is not { Timeout: null } field)
+            if (source.IsOptional || source.InFrame is not { Timeout: null } field)
             {
                 continue;
             }

@@ -24,7 +24,7 @@ internal sealed class FlightJournal : IEventSink
 
     private readonly IFlightLog _log;
     private readonly Supervisor _supervisor;
-    private readonly BatteryBus _batteries;
+    private readonly Func<IReadOnlyList<IBatteryDriver>> _drivers;
     private readonly FaultLog _alarms;
     private readonly FaultLog _warnings;
     private readonly bool[] _isStringConnected;
@@ -32,11 +32,11 @@ internal sealed class FlightJournal : IEventSink
     private TimeSpan _checkpointAt;
     private TimeSpan _now;
 
-    public FlightJournal(IFlightLog log, Supervisor supervisor, BatteryBus batteries)
+    public FlightJournal(IFlightLog log, Supervisor supervisor, Func<IReadOnlyList<IBatteryDriver>> drivers)
     {
         _log = log;
         _supervisor = supervisor;
-        _batteries = batteries;
+        _drivers = drivers;
         _alarms = new FaultLog(supervisor.Alarms, EventKind.AlarmRaised, EventKind.AlarmCleared, this);
         _warnings = new FaultLog(supervisor.Warnings, EventKind.WarningRaised, EventKind.WarningCleared, this);
         _isStringConnected = new bool[supervisor.Cascade?.Strings.Length ?? 0];
@@ -85,9 +85,10 @@ internal sealed class FlightJournal : IEventSink
         _checkpointAt = now + CheckpointInterval;
         Write(Note.Of(NoteKind.Checkpoint, 0, (int)cause));
         NoteSettings();
-        for (int i = 0; i < _batteries.NodeIds.Count; i++)
+        IReadOnlyList<IBatteryDriver> drivers = _drivers();
+        for (int i = 0; i < drivers.Count; i++)
         {
-            NoteBattery(_batteries.Driver(_batteries.NodeIds[i])!);
+            NoteBattery(drivers[i]);
         }
 
         for (int i = 0; i < _supervisor.Retained.Latched.Count; i++)

@@ -25,7 +25,7 @@ internal sealed class RecordedPlant : IFaultSource
 
         FaultRow row = FaultTable.Rows[note.First];
         int? bit = (note.Third & FlightJournal.IsAlarm) != 0 ? row.AlarmBit : row.WarningBit;
-        int parts = row.Fault is Fault.BusDown or Fault.InverterSilent ? Enum.GetValues<Port>().Length : Lines.Count;
+        int parts = row.Fault is Fault.BusDown or Fault.InverterSilent ? PortList.Count : Lines.Count;
         parts = row.Fault == Fault.ServiceDown ? Enum.GetValues<HostService>().Length : parts;
         bool isPossible = bit is not null && (row.Subject != Subject.Part || note.Second < parts);
         return isPossible ? new ActiveFault(row.Fault, note.Second, (long)note.Value) : null;

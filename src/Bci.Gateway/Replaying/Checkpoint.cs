@@ -60,10 +60,14 @@ internal sealed class Checkpoint(CheckpointCause cause)
     /// <summary>Gives a new controller what the recorded one knew of its batteries.</summary>
     public void Remind(Controller controller, TimeSpan now)
     {
-        BatteryBus batteries = controller.Master.Batteries;
+        BatteryBuses batteries = controller.Buses;
         foreach (Note note in Notes(NoteKind.Battery))
         {
-            Battery battery = batteries.Driver(note.First)!.Battery;
+            if (batteries.Driver(note.First)?.Battery is not { } battery)
+            {
+                continue;
+            }
+
             battery.Capacity = (uint)note.Value > 0 ? new Charge((uint)note.Value) : null;
             battery.CellCount = note.Second > 0 ? note.Second : null;
             battery.WasVerified = note.Third != 0;

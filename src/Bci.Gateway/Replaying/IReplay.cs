@@ -1,6 +1,7 @@
 using Bci.CanOpen;
 using Bci.Gateway.Control;
 using Bci.Gateway.Recording;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Replaying;
 
@@ -10,8 +11,8 @@ internal interface IReplay
     /// <summary>Null before there is one.</summary>
     Controller? Controller { get; }
 
-    /// <summary>Of the batteries' bus. False if it is damaged, or ends a message that is.</summary>
-    bool Take(in CanFrame frame, TimeSpan now);
+    /// <summary>Of a bus with batteries. False if it is damaged, or ends a message that is.</summary>
+    bool Take(in CanFrame frame, TimeSpan now, Port port = Port.Master);
 
     /// <summary>False if it makes no sense.</summary>
     bool TakeNote(Note note, TimeSpan now);

@@ -31,7 +31,7 @@ internal sealed class LogReplay : IReplay
 
     public Controller Controller { get; }
 
-    public bool Take(in CanFrame frame, TimeSpan now)
+    public bool Take(in CanFrame frame, TimeSpan now, Port port = Port.Master)
     {
         TimeSpan end = Deadline.Earliest(now, _stepAt + LongestSilence);
         for (; _stepAt <= end; _stepAt += Stride)
@@ -41,7 +41,7 @@ internal sealed class LogReplay : IReplay
 
         _stepAt = Deadline.Latest(_stepAt, now);
         long malformed = Controller.Master.MalformedFrames;
-        Controller.Receive(Port.Master, frame, now);
+        Controller.Receive(port, frame, now);
         return Controller.Master.MalformedFrames == malformed;
     }
 

@@ -36,7 +36,7 @@ internal sealed class RecordingReplay(
 
     public Controller? Controller { get; private set; }
 
-    public bool Take(in CanFrame frame, TimeSpan now)
+    public bool Take(in CanFrame frame, TimeSpan now, Port port = Port.Master)
     {
         if (_isWarmingUp)
         {
@@ -44,7 +44,7 @@ internal sealed class RecordingReplay(
         }
         else
         {
-            Controller?.Receive(Port.Master, frame, now);
+            Controller?.Receive(port, frame, now);
         }
 
         // What was malformed on the bus is no damage to the file.

@@ -28,7 +28,7 @@ internal sealed class ReplayStorage(Action<BankEvent> happened) : IPersistence, 
 
     public Controller Build(Installation installation, Settings settings, StoredState stored, RecordedPlant? plant, TimeSpan now)
     {
-        IFrameSink?[] wires = [new NoWire(), null, null];
+        IFrameSink?[] wires = [.. PortList.All.Select(port => port.HasBatteries ? new NoWire() : null)];
         return new ControllerBuilder(installation, wires, this, this, this) { Recorded = plant }.Build(settings, stored, now);
     }
 

@@ -23,6 +23,11 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
 
     public int MasterBitsPerSecond { get; init; } = 250_000;
 
+    /// <summary>Another master asks the batteries, and the controller goes by the answers that it overhears.</summary>
+    public bool Listens { get; init; }
+
+    public IReadOnlyList<Group> Groups { get; init; } = [];
+
     /// <summary>What J2 speaks. Null is CANopen.</summary>
     public ModuleKind? SlaveModule { get; init; }
 
@@ -35,12 +40,19 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
     {
         get
         {
-            if (Protocol.SecondsForEachBattery(MasterBitsPerSecond) is not { } seconds)
+            var defaults = new Dictionary<Setting, double>(Profile.Defaults);
+            if (Protocol.RoundOf(Profile, MasterBitsPerSecond, Listens) is { } round)
             {
-                return Profile.Defaults;
+                defaults[SettingTable.SecondsForEachBattery] = round.SecondsEach;
+                defaults[SettingTable.SecondsToSpare] = round.SecondsToSpare;
             }
 
-            return new Dictionary<Setting, double>(Profile.Defaults) { [SettingTable.SecondsForEachBattery] = seconds };
+            if (Groups.Count > 0)
+            {
+                defaults[SettingTable.BatteriesOnOtherBuses] = CountInGroups;
+            }
+
+            return defaults;
         }
     }
 
@@ -64,6 +76,14 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
     /// <summary>For a watcher or a replay, which has no lines but decides as if it had.</summary>
     public bool AssumesContactors { get; init; }
 
+    private int CountInGroups => Groups.Sum(group => group.Ids.Count);
+
+    /// <summary>Null for a battery of the master bus.</summary>
+    public Group? GroupOf(int nodeId) => Groups.FirstOrDefault(group => group.Has(nodeId));
+
+    /// <summary>Null for a port without batteries.</summary>
+    public Installation? BatteriesAt(Port port) => port == Port.Master ? this : Groups.FirstOrDefault(group => group.Port == port)?.Bus;
+
     public bool IsWired(Line line) => Lines.Any(wired => wired.Line == line);
 
     public IEnumerable<SettingConflict> Check(Settings settings) =>
@@ -71,16 +91,16 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
 
     public IEnumerable<SettingConflict> FindContradictions(Settings settings) =>
         [
-            .. SettingRules.Check(settings, Mode, IsWired(Line.BusVoltage), Batteries?.Count),
+            .. SettingRules.Check(settings, Mode, IsWired(Line.BusVoltage), Batteries?.Count + CountInGroups),
             .. CheckBatteries(settings),
             .. CheckPorts(settings),
+            .. CheckGroups(settings),
         ];
 
     /// <summary>Until the batteries have told their nominal voltage, a value need only suit one of the make's models.</summary>
     public IEnumerable<SettingConflict> FindImplausible(Settings settings)
     {
-        bool isModelKnown = Profile.ModelVolts.Count == 0 || settings.IsUsersChoice(SettingTable.NominalVoltage);
-        IEnumerable<Settings> candidates = isModelKnown
+        IEnumerable<Settings> candidates = IsModelKnown(settings)
             ? [settings]
             : Profile.ModelVolts.Select(volts => settings.With([new(SettingTable.NominalVoltage, volts)]));
         return candidates.Select(candidate => Plausibility.Check(candidate).ToArray()).MinBy(conflicts => conflicts.Length)!;
@@ -146,10 +166,11 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
                 SettingTable.MinimumBatteries);
         }
 
-        if (count > 1 && Profile.IsAloneOnBus && Mode != Mode.Controller)
+        if (count - CountInGroups > 1 && Profile.IsAloneOnBus && Mode != Mode.Controller)
         {
             yield return new(
-                $"bank.series and bank.parallel must be 1: the frames of profile {Profile.Name} do not tell whose they are.",
+                $"master.bus can have only 1 battery, since the messages of profile {Profile.Name} do not tell whose they are. "
+                    + "Lower bank.series and bank.parallel, or give each further pack a [[group]] with a bus of its own.",
                 SettingTable.Series,
                 SettingTable.Parallel);
         }
@@ -162,6 +183,27 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
                 SettingTable.Series);
         }
     }
+
+    /// <summary>What the bank's own checks have found already is not said again for each group.</summary>
+    private IEnumerable<SettingConflict> CheckGroups(Settings settings)
+    {
+        if (Groups.Count > 0 && settings[SettingTable.Parallel] <= CountInGroups)
+        {
+            string message = $"bank.parallel counts all packs: the {CountInGroups} in groups, and those of master.bus.";
+            return [new(message, SettingTable.Parallel)];
+        }
+
+        return Groups.SelectMany(group => group.Check(settings, FindOwn));
+
+        IEnumerable<SettingConflict> FindOwn(Settings own) =>
+            SettingRules
+                .Check(own, Mode, IsWired(Line.BusVoltage), listedBatteries: null)
+                .Concat(IsModelKnown(settings) ? Plausibility.Check(own) : [])
+                .Where(conflict => conflict.Settings.Any(setting => Group.MayGive(setting) && own.Find(setting) != settings.Find(setting)));
+    }
+
+    private bool IsModelKnown(Settings settings) =>
+        Profile.ModelVolts.Count == 0 || settings.IsUsersChoice(SettingTable.NominalVoltage);
 
     private IEnumerable<SettingConflict> CheckPorts(Settings settings)
     {
@@ -182,7 +224,7 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
         }
 
         double inSeries = Mode == Mode.Controller ? 1 : settings[SettingTable.Series];
-        int count = (int)(inSeries * settings[SettingTable.Parallel]);
+        int count = (int)(inSeries * settings[SettingTable.Parallel]) - CountInGroups;
         double minSeconds = Protocol.MinMissingAfterSeconds(settings, count, MasterBitsPerSecond);
         if (settings[SettingTable.MissingAfter] < minSeconds)
         {

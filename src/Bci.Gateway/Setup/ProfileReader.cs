@@ -1,6 +1,7 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.CanOpen.Frames;
+using Bci.CanOpen.Links.Serial;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
@@ -89,6 +90,9 @@ internal sealed class ProfileReader
             {
                 ProtocolName = _protocol.Name,
                 Registers = fields.Registers,
+                Options = fields.Options,
+                CellNominalVolts = _toml.Number("identity.cell_nominal_v", 1, 5),
+                HasBoundedLimits = _toml.Switch("settings_bound_limits") == true,
                 HasOwnSwitches = _toml.Switch("own_switches") ?? _protocol.HasOwnSwitches,
                 MayUsePdos = _toml.Switch("read_only") != true,
                 Heater = ReadHeater(),
@@ -154,12 +158,17 @@ internal sealed class ProfileReader
             BatteryIds = batteryIds ?? profile.BatteryIds,
             ControllerIds = controllerIds ?? profile.ControllerIds,
             BitsPerSecond = (int)(_toml.Whole("network.bitrate", 10_000, 1_000_000) ?? profile.BitsPerSecond),
+            Baud = _protocol.IsSerial ? ReadBaud() : null,
             MaxInSeries = (int)(_toml.Whole("network.most_in_series", 1, maxInSeries) ?? maxInSeries),
             ModelVolts = _toml.Read("identity.models_v", "a list of nominal voltages", value =>
                 TomlValues.AsNumberList(value, 1, 1000)
             ) ?? [],
         };
     }
+
+    private int? ReadBaud() =>
+        _toml.Read("network.baud", $"one of {string.Join(", ", SerialPort.Speeds.Keys)}", value =>
+            value is long baud and < int.MaxValue && SerialPort.Speeds.ContainsKey((int)baud) ? (int)baud : (int?)null);
 
     private Place? ReadWrittenPlace(string key)
     {

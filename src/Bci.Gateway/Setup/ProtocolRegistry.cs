@@ -14,6 +14,12 @@ internal static class ProtocolRegistry
         new Protocols.PolledCanOpen.PolledProtocol(),
         new Protocols.BroadcastPdo.BroadcastProtocol(),
         new Protocols.Seplos.SeplosProtocol(),
+        new Protocols.BroadcastPdo.PlainCanProtocol(),
+        new Protocols.Pace.PaceProtocol(),
+        new Protocols.PylontechRs485.PylontechProtocol(),
+        new Protocols.JkPb.JkProtocol(),
+        new Protocols.Jbd.JbdProtocol(),
+        new Protocols.ModbusRtu.RtuProtocol(),
         new Protocols.Modbus.ModbusTcpProtocol(),
     ];
 

@@ -18,7 +18,7 @@ internal sealed record ScanAdvice(IReadOnlyList<int> Nodes, IReadOnlyList<Profil
     /// <summary>It listens, and reads a few objects. It writes nothing.</summary>
     public static ScanAdvice Find(BatteryProtocol protocol, IBusAccess access)
     {
-        if (!protocol.IsOnCan)
+        if (!protocol.HasCanOpen)
         {
             return new([], []);
         }

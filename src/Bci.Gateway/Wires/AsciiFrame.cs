@@ -4,7 +4,7 @@ using Bci.CanOpen.Links.Serial;
 namespace Bci.Gateway.Wires;
 
 /// <summary>
-/// The frames of the ASCII family of battery protocols: '~', then version 20, address, 46, code, length, data and checksum in
+/// The frames of the ASCII family of battery protocols: '~', then version, address, 46, code, length, data and checksum in
 /// hexadecimal, then CR.
 /// </summary>
 /// <remarks>
@@ -12,7 +12,8 @@ namespace Bci.Gateway.Wires;
 /// </remarks>
 internal sealed class AsciiFrame
 {
-    public const int MaxDataBytes = 240;
+    /// <summary>What the length field can hold. A reply for all packs of a stack comes near it.</summary>
+    public const int MaxDataBytes = 2047;
 
     private const int HeadBytes = 6;
     private const int MaxCharacters = (2 * (HeadBytes + MaxDataBytes)) + 4;
@@ -31,18 +32,22 @@ internal sealed class AsciiFrame
 
     public ReadOnlySpan<byte> Data => _bytes.AsSpan(HeadBytes, _dataBytes);
 
-    public static void Send(IFrameSink line, int address, int code, ReadOnlySpan<byte> data)
+    /// <summary>Of the whole frame, from '~' to CR.</summary>
+    public int Characters => CharactersFor(_dataBytes);
+
+    public static void Send(IFrameSink line, int address, int code, ReadOnlySpan<byte> data, int version = 0x20)
     {
         int length = LengthField(2 * data.Length);
-        Span<byte> text = stackalloc byte[MaxCharacters + 2];
-        Convert.TryToHexString([0x20, (byte)address, 0x46, (byte)code, (byte)(length >> 8), (byte)length], text[1..], out _);
+        Span<byte> text = stackalloc byte[CharactersFor(data.Length)];
+        ReadOnlySpan<byte> head = [(byte)version, (byte)address, 0x46, (byte)code, (byte)(length >> 8), (byte)length];
+        Convert.TryToHexString(head, text[1..], out _);
         Convert.TryToHexString(data, text[(1 + (2 * HeadBytes))..], out int written);
         int end = 1 + (2 * HeadBytes) + written;
         int checksum = Checksum(text[1..end]);
         Convert.TryToHexString([(byte)(checksum >> 8), (byte)checksum], text[end..], out _);
         text[0] = (byte)'~';
         text[end + 4] = (byte)'\r';
-        SerialLink.Send(line, text[..(end + 5)]);
+        SerialLink.Send(line, text);
     }
 
     /// <summary>True when this byte has ended a frame that is right in every respect.</summary>
@@ -66,6 +71,8 @@ internal sealed class AsciiFrame
 
         return next == '\r' && length >= (2 * HeadBytes) + 4 && IsRight(_text.AsSpan(0, length));
     }
+
+    private static int CharactersFor(int dataBytes) => (2 * (HeadBytes + dataBytes)) + 6;
 
     private static int LengthField(int characters)
     {

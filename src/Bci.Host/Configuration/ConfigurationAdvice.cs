@@ -6,6 +6,7 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Io;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
 
 namespace Bci.Host.Configuration;
 
@@ -28,10 +29,17 @@ internal static class ConfigurationAdvice
         return modules.Select(module => module?.WhyItMayNotSuit(configuration.Settings)).OfType<string>();
     }
 
-    public static IEnumerable<string> OnProtection(DaemonConfiguration configuration)
+    public static IEnumerable<string> OnProtection(DaemonConfiguration configuration) =>
+        [
+            .. OnProtection(configuration.Installation, configuration.Settings),
+            .. from each in configuration.Installation.Groups
+            from advice in OnProtection(each.Bus, each.SettingsIn(configuration.Settings))
+            select $"In {each.Port.Name}: {advice}",
+        ];
+
+    private static IEnumerable<string> OnProtection(Installation installation, Settings settings)
     {
-        Installation installation = configuration.Installation;
-        foreach (Fault rule in installation.RulesWithoutValue(configuration.Settings))
+        foreach (Fault rule in installation.RulesWithoutValue(settings))
         {
             yield return $"Rule {FaultTable.Of(rule).Code} is on, but cannot open the bank: "
                 + $"profile {installation.Profile.Name} lacks a value that it needs.";
@@ -42,23 +50,23 @@ internal static class ConfigurationAdvice
             yield return $"Profile {installation.Profile.Name} has no alarm flags, so only [protection] guards the bank.";
         }
 
-        if (installation.Profile.Demands.Count > 0 && RulesWithoutLevel(configuration) is [_, ..] unset)
+        if (installation.Profile.Demands.Count > 0 && RulesWithoutLevel(installation.Profile, settings) is [_, ..] unset)
         {
             yield return $"Profile {installation.Profile.Name} has no levels for these rules, so they are off: "
                 + $"{string.Join(", ", unset)}. Set them under [protection], from the battery's data sheet.";
         }
 
-        foreach (Fault rule in Plausibility.WeakenedRules(configuration.Settings))
+        foreach (Fault rule in Plausibility.WeakenedRules(settings))
         {
             yield return $"Rule {FaultTable.Of(rule).Code} is off, or its alarm level is looser than the profile's.";
         }
     }
 
-    private static string[] RulesWithoutLevel(DaemonConfiguration configuration) =>
+    private static string[] RulesWithoutLevel(BatteryProfile profile, Settings settings) =>
         [
             .. SettingTable
-                .Protection.Where(rule => !rule.IsOn(configuration.Settings) && configuration.Settings.IsOn(rule.Enabled))
-                .Where(rule => configuration.Installation.Profile.Measures(rule.Rule.Gauge))
+                .Protection.Where(rule => !rule.IsOn(settings) && settings.IsOn(rule.Enabled))
+                .Where(rule => profile.Measures(rule.Rule.Gauge))
                 .Select(rule => FaultTable.Of(rule.Rule.Fault).Code),
         ];
 
@@ -82,9 +90,10 @@ internal static class ConfigurationAdvice
             yield return "Modbus has no passwords, so whoever can reach modbus.listen can switch the bank.";
         }
 
-        if (SettingTable.IsPolledSlowly(configuration.Settings))
+        IEnumerable<Settings> ofGroups = installation.Groups.Select(group => group.SettingsIn(configuration.Settings));
+        if (ofGroups.Append(configuration.Settings).Any(SettingTable.IsPolledSlowly))
         {
-            yield return "The serial line brings each pack's current less often than every 1.5 s, so the charge loop is off, "
+            yield return "A serial line brings each pack's current less often than every 1.5 s, so the charge loop is off, "
                 + "and the request is the target.";
         }
     }

@@ -87,7 +87,9 @@ internal sealed class ConfigurationReader
         Mode mode = ReadMode();
         var ports = new PortsReader(_toml, profile, mode);
         var networks = new NetworksReader(_toml, ReadPem, _isStrict);
+        var groups = new GroupsReader(_toml, name => LoadProfile(name, _folder), needsLimits: true);
         Installation installation = ports.Complete(ReadInstallation(ports, profile, mode));
+        installation = installation with { Groups = groups.Read(installation, ports) };
         HttpOptions http = networks.ReadHttp();
         ModbusOptions? modbus = networks.ReadModbus();
         MqttOptions? mqtt = networks.ReadMqtt();
@@ -122,6 +124,7 @@ internal sealed class ConfigurationReader
             http)
         {
             Rs485Bus = ports.Rs485,
+            GroupBuses = groups.Buses,
             Modbus = modbus,
             Mqtt = mqtt,
         };
@@ -138,6 +141,7 @@ internal sealed class ConfigurationReader
         var ports = new PortsReader(_toml, profile, mode, isNode: false);
         var networks = new NetworksReader(_toml, ReadPem, _isStrict);
         Installation installation = ports.Complete(ReadInstallation(ports, profile, mode, needsLines: false));
+        new GroupsReader(_toml, name => LoadProfile(name, _folder), needsLimits: false).Read(installation with { Profile = own }, ports);
         HttpOptions http = networks.ReadHttp();
         networks.ReadModbus();
         networks.ReadMqtt();
@@ -178,7 +182,8 @@ internal sealed class ConfigurationReader
             "bank.strings",
             "equally long lists of node ids, such as [[11, 12], [21, 22]]",
             AsStrings);
-        int[]? batteries = ReadBatteries(strings, ports.IsOnCan && needsLines ? ports.MasterNodeId : null, ids);
+        int[]? batteries = ReadBatteries(strings, ports.HasCanOpen && needsLines ? ports.MasterNodeId : null, ids);
+        batteries ??= needsLines && mode != Mode.Controller ? BatteryBusKeys.OnlyPossible(profile) : null;
         bool needsContactors = needsLines && (!profile.HasOwnSwitches || mode != Mode.Standalone);
         List<WiredLine> lines = WiringReader.Read(_toml, _folder, [ports.MasterNodeId, .. batteries ?? []], needsContactors);
         return new Installation(profile, lines)
@@ -248,7 +253,9 @@ internal sealed class ConfigurationReader
     {
         foreach (SettingConflict conflict in conflicts)
         {
-            string? keyInFile = conflict.Settings.Select(setting => setting.Key).FirstOrDefault(_toml.Has);
+            IEnumerable<string> keys = conflict.Settings.Select(setting => setting.Key);
+            string? table = conflict.Group is { } number ? TomlEntries.ElementKey("group", number) : null;
+            string? keyInFile = keys.Select(key => $"{table}.{key}").Concat(keys).FirstOrDefault(_toml.Has) ?? table;
             _toml.Refuse(keyInFile ?? conflict.Settings[0].Key, conflict.Message);
         }
     }

@@ -4,6 +4,7 @@ using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Gateway.Io;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
 using Spectre.Console;
 
 namespace Bci.Host.Configuration;
@@ -19,6 +20,9 @@ internal sealed record DaemonConfiguration(
 {
     public BusAddress? Rs485Bus { get; init; }
 
+    /// <summary>In the order of the groups.</summary>
+    public IReadOnlyList<BusAddress> GroupBuses { get; init; } = [];
+
     public ModbusOptions? Modbus { get; init; }
 
     public MqttOptions? Mqtt { get; init; }
@@ -33,6 +37,7 @@ internal sealed record DaemonConfiguration(
             ("master.bus", MasterBus),
             ("master.node_id", Installation.MasterNodeId),
             ("master.bitrate", Installation.MasterBitsPerSecond),
+            ("master.listen", Installation.Listens ? "true" : null),
             ("slave.bus", SlaveBus),
             ("slave.node_id", SlaveBus is null ? null : Installation.SlaveNodeId),
             ("slave.module", SlaveBus is null ? null : Installation.SlaveModule?.Name ?? "canopen"),
@@ -43,6 +48,7 @@ internal sealed record DaemonConfiguration(
             (
                 "bank.ignore",
                 Installation.IgnoredBatteries is [] ? null : $"[{string.Join(", ", Installation.IgnoredBatteries)}]"),
+            .. Installation.Groups.Zip(GroupBuses, Describe).SelectMany(rows => rows),
             ("http.listen", Http.Listen),
             ("modbus.listen", Modbus?.Listen),
             ("modbus.allow_control", Describe(Modbus?.AllowsControl)),
@@ -53,6 +59,16 @@ internal sealed record DaemonConfiguration(
         ];
         return rows.Where(row => row.Value is not null).ToDictionary(row => row.Key, row => $"{row.Value}");
     }
+
+    private static (string, object?)[] Describe(Group group, BusAddress bus) =>
+        [
+            ($"{group.Port.Name}.bus", bus),
+            ($"{group.Port.Name}.profile", group.Bus.Profile.Name),
+            ($"{group.Port.Name}.listen", group.Bus.Listens ? "true" : null),
+            ($"{group.Port.Name}.batteries", $"[{string.Join(", ", group.Addresses)}]"),
+            ($"{group.Port.Name}.ids", $"[{string.Join(", ", group.Ids)}]"),
+            .. group.File.Select(each => ($"{group.Port.Name}.{each.Key.Key}", (object?)each.Key.Format(each.Value))),
+        ];
 
     private static string? Describe(bool? isAllowed) => isAllowed?.ToString().ToLowerInvariant();
 

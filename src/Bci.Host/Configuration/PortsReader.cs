@@ -43,6 +43,7 @@ internal sealed class PortsReader
         }
 
         CheckPorts(mode);
+        CheckModules(profile);
     }
 
     public BusAddress? Master { get; }
@@ -53,30 +54,49 @@ internal sealed class PortsReader
 
     public int MasterNodeId { get; }
 
-    public bool IsOnCan => !_hasBatteries || ProtocolRegistry.Of(_profile).IsOnCan;
+    public bool HasCanOpen => !_hasBatteries || ProtocolRegistry.Of(_profile).HasCanOpen;
 
     private int BatteryBitsPerSecond => _hasBatteries ? _profile.BitsPerSecond : SlcanAddress.DefaultBitsPerSecond;
 
     /// <exception cref="FormatException">The text names no bus that such batteries can be on.</exception>
     public static BusAddress BatteriesBusAt(string text, BatteryProfile profile) =>
-        ProtocolRegistry.Of(profile) is { IsOnCan: false } other ? other.ParseBus(text) : CanBusAt(text, profile.BitsPerSecond);
+        ProtocolRegistry.Of(profile) is { IsOnCan: false } other
+            ? other.ParseBus(text, profile)
+            : CanBusAt(text, profile.BitsPerSecond);
+
+    /// <summary>The same for two addresses of one wire.</summary>
+    public static string? PlaceOf(BusAddress? bus) =>
+        (bus as SerialAddress)?.Path ?? (bus as SlcanAddress)?.Path ?? bus?.ToString();
+
+    /// <summary>Checks that batteries of this profile give what the modules need.</summary>
+    public void CheckModules(BatteryProfile profile)
+    {
+        bool givesAll = profile.HasSoc && profile.MeasuresCurrent && profile.Has(Quantity.Temperature);
+        foreach ((string table, ModuleKind? module) in ((string, ModuleKind?)[])[("slave", _slaveModule), ("rs485", _rs485Module)])
+        {
+            if (module?.NeedsSocAndCurrent == true && !givesAll)
+            {
+                _toml.Refuse(
+                    $"{table}.module",
+                    $"Module {module.Name} cannot do without current, state of charge and temperature, "
+                        + $"and profile {profile.Name} lacks one of them.");
+            }
+        }
+    }
 
     public Installation Complete(Installation installation)
     {
-        long? statedBitsPerSecond = _toml.Whole("master.bitrate", 10_000, 1_000_000);
-        foreach (WiredLine wired in installation.Lines.Where(wired => wired.At is ModuleLine && !IsOnCan))
+        foreach (WiredLine wired in installation.Lines.Where(wired => wired.At is ModuleLine && !HasCanOpen))
         {
             _toml.Refuse(
                 WiringReader.KeyOf(wired.Line),
-                $"{WiringReader.KeyOf(wired.Line)} cannot be on a CANopen module, since master.bus is no CAN bus.");
+                $"{WiringReader.KeyOf(wired.Line)} cannot be on a CANopen module, since master.bus is no CANopen bus.");
         }
 
-        return installation with
+        return BatteryBusKeys.Apply(_toml, "master", Master, installation, BatteryBitsPerSecond) with
         {
             MasterNodeId = MasterNodeId,
             SlaveNodeId = (int)(_toml.Whole("slave.node_id", 1, CobId.MaxNodeId) ?? 1),
-            MasterBitsPerSecond = (Master as SerialAddress)?.Baud
-                ?? (int)(statedBitsPerSecond ?? (Master as SlcanAddress)?.BitsPerSecond ?? BatteryBitsPerSecond),
             SlaveModule = _slaveModule,
             Rs485Module = _rs485Module,
             ModuleOptions = ReadModuleOptions(),
@@ -95,9 +115,6 @@ internal sealed class PortsReader
             }
             : bus;
     }
-
-    private static string? PlaceOf(BusAddress? bus) =>
-        (bus as SerialAddress)?.Path ?? (bus as SlcanAddress)?.Path ?? bus?.ToString();
 
     private string OnlyFor(string key, ModuleKind? module, string name)
     {
@@ -119,15 +136,6 @@ internal sealed class PortsReader
             _toml.Require(others is [] ? $"{table}.module" : table, $"\"{kinds[0].Name}\"");
         }
 
-        if (module?.NeedsSocAndCurrent == true
-            && !(_profile.HasSoc && _profile.MeasuresCurrent && _profile.Has(Quantity.Temperature)))
-        {
-            _toml.Refuse(
-                $"{table}.module",
-                $"Module {name} cannot do without current, state of charge and temperature, "
-                    + $"and profile {_profile.Name} lacks one of them.");
-        }
-
         return module;
     }
 
@@ -137,7 +145,7 @@ internal sealed class PortsReader
     private void CheckNodeId()
     {
         IReadOnlyList<IdRange> allowed = _profile.ControllerIds;
-        if (_hasBatteries && IsOnCan && !allowed.Any(ids => ids.Contains(MasterNodeId)))
+        if (_hasBatteries && HasCanOpen && !allowed.Any(ids => ids.Contains(MasterNodeId)))
         {
             _toml.Refuse(
                 "master.node_id",
@@ -155,10 +163,8 @@ internal sealed class PortsReader
 
         if (Slave is not null && PlaceOf(Slave) == PlaceOf(Master))
         {
-            _toml.Refuse(
-                "slave.bus",
-                "slave.bus is the same as master.bus. Use another bus, or leave [slave] out: "
-                    + "the master bus serves the same objects.");
+            string otherWay = HasCanOpen ? ", or leave [slave] out: the master bus serves the same objects" : "";
+            _toml.Refuse("slave.bus", $"slave.bus is the same as master.bus. Use another bus{otherWay}.");
         }
 
         if (Rs485 is not null && (PlaceOf(Rs485) == PlaceOf(Master) || PlaceOf(Rs485) == PlaceOf(Slave)))

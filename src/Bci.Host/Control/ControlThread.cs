@@ -43,9 +43,10 @@ internal sealed class ControlThread : IDisposable
         _lines = new LocalLines(configuration.Installation.Lines, NoteInputChange);
         _byPort =
         [
-            PortAt(configuration.MasterBus, MaxQueueOnJ1),
+            BatteriesAt(configuration.MasterBus, configuration.Installation),
             PortAt(configuration.SlaveBus, TimeSpan.MaxValue),
             PortAt(configuration.Rs485Bus, TimeSpan.MaxValue),
+            .. configuration.GroupBuses.Zip(configuration.Installation.Groups, (bus, group) => BatteriesAt(bus, group.Bus)),
         ];
         _ports = [.. _byPort.OfType<CanPort>()];
     }
@@ -251,6 +252,9 @@ internal sealed class ControlThread : IDisposable
         _hasInputChanged = true;
         _mailbox.Poller.Wake();
     }
+
+    private CanPort? BatteriesAt(BusAddress bus, Installation batteries) =>
+        PortAt(batteries.Listens ? new ListeningAddress(bus) : bus, MaxQueueOnJ1);
 
     private CanPort? PortAt(BusAddress? bus, TimeSpan maxWait) =>
         bus is null ? null : new CanPort(bus, _mailbox.Poller) { MaxWait = maxWait, BurstLimit = BurstLimit.For(bus) };

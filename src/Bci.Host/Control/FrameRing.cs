@@ -16,7 +16,7 @@ internal sealed class FrameRing : IFlightLog
 
     private static readonly TimeSpan FoldTime = TimeSpan.FromMilliseconds(100);
 
-    private readonly (TimeSpan Since, uint Classes)[] _errors = new (TimeSpan, uint)[Enum.GetValues<Port>().Length];
+    private readonly (TimeSpan Since, uint Classes)[] _errors = new (TimeSpan, uint)[PortList.Count];
     private readonly Slot[] _slots = new Slot[Capacity];
     private long _count;
 

@@ -69,6 +69,7 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
         var messages = new MessageText(configuration.Installation.Profile, port => control.Ports[(int)port]?.Problem)
         {
             HasContactors = configuration.Installation.HasContactors,
+            Groups = configuration.Installation.Groups,
             ServiceProblem = service => control.Services[service],
         };
         var events = new EventWriter(messages, TimeProvider.System, recorder.NoteAlarm, log);
@@ -93,8 +94,8 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
 
     private Router BuildRouter(RunningBank bank, History history, DisposalStack parts)
     {
-        var bus = new BusAccess(act => bank.Control.DoAsync((controller, now) => act(controller.Master, now)));
-        CommissioningRoutes commissioning = parts.Add(new CommissioningRoutes(bus, new ControllerRenumbering(bank).GuardAsync));
+        CommissioningRoutes commissioning = parts.Add(
+            new CommissioningRoutes(BusAt(Port.Master), new ControllerRenumbering(bank).GuardAsync) { FindInGroup = FindInGroup });
         return new Router([
             .. new OperatingRoutes(bank).All,
             .. new SettingsRoutes(bank).All,
@@ -103,5 +104,12 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
             Metrics.RouteFor(bank),
             .. simulation is null ? [] : SimulationRoutes.Of(simulation),
         ]);
+
+        BusAccess BusAt(Port port) => new(act => bank.Control.DoAsync((controller, now) => act(controller.Buses.At(port)!, now)));
+
+        (BusAccess, int)? FindInGroup(int nodeId) =>
+            configuration.Installation.GroupOf(nodeId) is { } group && group.AddressOf(nodeId) is { } address
+                ? (BusAt(group.Port), address)
+                : null;
     }
 }

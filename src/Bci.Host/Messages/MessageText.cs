@@ -47,6 +47,8 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
 
     public bool HasContactors { get; init; } = true;
 
+    public IReadOnlyList<Group> Groups { get; init; } = [];
+
     private string Cabling => ProtocolRegistry.Of(profile).Cabling;
 
     public static string Describe(ScanAdvice advice)
@@ -89,8 +91,18 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         _ => throw new ArgumentOutOfRangeException(nameof(reason)),
     };
 
-    public string Describe(ActiveFault fault) =>
-        string.Format(TemplateOf(fault), SubjectOf(fault), DetailOf(fault)).TrimEnd();
+    public string Describe(ActiveFault fault)
+    {
+        if (NodeOf(fault) is not { } nodeId || Groups.FirstOrDefault(group => group.Has(nodeId)) is not { } group)
+        {
+            return Describe(fault, SubjectOf(fault));
+        }
+
+        long? address = fault.Fault == Fault.UnexpectedBattery ? fault.Detail : group.AddressOf(nodeId);
+        string place = address is null ? $"not listed, on {group.Port.Name}" : $"address {address} on {group.Port.Name}";
+        var ofGroup = new MessageText(group.Bus.Profile, busProblem) { Settings = () => group.SettingsIn(Settings()) };
+        return ofGroup.Describe(fault, $"{nodeId} ({place})");
+    }
 
     /// <summary>No message may advise what another alarm would refuse, or make unsafe.</summary>
     public string DescribeAmong(IReadOnlyList<ActiveFault> alarms, ActiveFault fault, bool mayWake)
@@ -145,6 +157,8 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Refusal.WakeLimit => "Wake has been given three times in five minutes. Wait, or press each pack's own button.",
             Refusal.VoltageUnknown => "The packs' model is not known: they are asleep, too empty to tell, or not all alike. "
                 + "Press a sleeping pack's own button, or set battery.nominal_v.",
+            Refusal.MixedVoltages => "The packs do not all have the same number of cells, so they must not be in parallel. "
+                + "Disconnect those that differ. Each pack's cells are on its page.",
             Refusal.StorageLost => StorageProblem() ?? "What was stored could not be read. Give Reset.",
             _ => throw new ArgumentOutOfRangeException(nameof(result)),
         };
@@ -170,10 +184,13 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Subject.Node => $"{fault.Subject}",
             Subject.Part when fault.Fault == Fault.ServiceDown => Names.SnakeCase((HostService)fault.Subject),
             Subject.Part => fault.Fault is Fault.BusDown or Fault.InverterSilent
-                ? Names.SnakeCase((Port)fault.Subject)
+                ? ((Port)fault.Subject).Name
                 : Names.SnakeCase((Line)fault.Subject),
             _ => null,
         };
+
+    private string Describe(ActiveFault fault, string? subject) =>
+        string.Format(TemplateOf(fault), subject, DetailOf(fault)).TrimEnd();
 
     /// <summary>The table's message, unless the profile makes its advice wrong.</summary>
     private string TemplateOf(ActiveFault fault)
@@ -183,6 +200,12 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         if (isOfVoltage && profile.ModelVolts.Count > 0 && !Settings().IsUsersChoice(SettingTable.NominalVoltage))
         {
             return $"{usual} But its model is not known yet, so that may be wrong: set battery.nominal_v.";
+        }
+
+        if (fault is { Fault: Fault.AlarmsUnheard, Detail: BatteryFaults.NeverSentDetail })
+        {
+            return "Battery {0} sends none of its profile's alarm frames, so only its limits and [protection] guard it. "
+                + "Check the profile, and the protocol that the battery is set to.";
         }
 
         if (fault.Fault != Fault.BatteryAlarm || fault.Detail == 0)
@@ -207,8 +230,10 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.BatteryMissing when fault.Detail == Bank.SlowDetail =>
                 $"is too slow: it answers, but not in full within {Settings()[SettingTable.MissingAfter]} s. "
                     + "Raise bank.missing_after_s, or lower the load on the bus.",
-            Fault.BatteryMissing when profile.Objects.Any(source => source.IsOptional && source.Address.Index == fault.Detail) =>
+            Fault.BatteryMissing when profile.Objects.Any(each => each is { IsOptional: true, InFrame: null } && each.Address.Index == fault.Detail) =>
                 $"no longer has object 0x{fault.Detail:X4}. If it has been replaced by one without that, give Reset.",
+            Fault.BatteryMissing when fault.Detail != 0 && profile.Frames.Any(frame => frame.RawIdOf(fault.Subject) == fault.Detail) =>
+                $"no longer sends frame 0x{fault.Detail:X3}, with its alarms. If it has been replaced by one without that, give Reset.",
             Fault.BatteryMissing when fault.Detail != 0 =>
                 $"has no {PlaceAt(fault.Detail)}, which profile {profile.Name} needs. Check bank.profile.",
             Fault.BatteryMissing => DescribeSilence(),

@@ -1,7 +1,7 @@
 using Bci.Core.Configuration;
+using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Watching;
-using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 
 namespace Bci.Host.Scenarios;
@@ -11,7 +11,7 @@ internal interface IBench
 {
     SimulatedPlant Plant { get; }
 
-    BatteryKind Batteries { get; }
+    IReadOnlyList<Group> Groups => [];
 
     /// <summary>The controller's.</summary>
     Settings Settings { get; }

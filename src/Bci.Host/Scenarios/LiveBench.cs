@@ -5,7 +5,6 @@ using Bci.Core.Switching;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Simulator;
 using Bci.Host.Watching;
-using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 
 namespace Bci.Host.Scenarios;
@@ -26,22 +25,18 @@ internal sealed class LiveBench : IBench, IDisposable
     private TimeSpan _turnedAt = MonotonicClock.Now;
 
     /// <param name="simulation">It is disposed of with the bench.</param>
-    /// <param name="batteries">What it simulates.</param>
     /// <param name="controller">Under test.</param>
     /// <param name="own">The controller's settings, which it gets back in the end.</param>
-    public LiveBench(LiveSimulation simulation, BatteryKind batteries, RemoteController controller, Settings own)
+    public LiveBench(LiveSimulation simulation, RemoteController controller, Settings own)
     {
         _simulation = simulation;
         _controller = controller;
         _own = own;
         Settings = own;
-        Batteries = batteries;
         controller.Idle = Turn;
     }
 
     public SimulatedPlant Plant => _simulation.Plant;
-
-    public BatteryKind Batteries { get; }
 
     public Settings Settings { get; private set; }
 

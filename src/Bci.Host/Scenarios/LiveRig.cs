@@ -114,7 +114,7 @@ internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int
             return (ScenarioResult.Of(scenario, Verdict.Skipped, null, misfit), default);
         }
 
-        using var bench = new LiveBench(new LiveSimulation(bank, buses, charger, wiring.Folder), bank.Batteries, controller, own);
+        using var bench = new LiveBench(new LiveSimulation(bank, buses, charger, wiring.Folder), controller, own);
         bench.Plant.Random = new Random(seed);
         ((FileWiring)bench.Plant.Main.Lines!).UsedLines = fit.Lines;
         if (FindImpossible(scenario, bench.Plant) is var (step, why))

@@ -1,5 +1,6 @@
 using Bci.Core.Text;
 using Bci.Core.Wiring;
+using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Toml;
 using Bci.Host.Simulator;
@@ -90,6 +91,7 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
             Series = bank.Series,
             Parallel = bank.Parallel,
             Batteries = bank.Batteries,
+            Groups = [.. toml.Tables("plant.group").Select((table, i) => ReadGroup(toml, table, i)).OfType<RigGroup>()],
             Profile = readAs is null ? null : BuiltInProfiles.Find(readAs),
             MasterNodeId = bank.Batteries.Brand.ControllerNodeId,
             Baud = bank.Batteries.Brand.Baud,
@@ -100,6 +102,19 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
             ListsBatteries = toml.Switch("plant.listed") ?? true,
             SlaveModule = Array.Find(inverters, module => module.Name == inverter),
         };
+    }
+
+    private static RigGroup? ReadGroup(TomlReader toml, string table, int position)
+    {
+        Brand[] brands = [.. Brand.All.Where(brand => BuiltInProfiles.Complete.Any(IsOwnSwitched(brand)))];
+        toml.Require($"{table}.profile", "\"pace\"");
+        string? name = toml.Choice($"{table}.profile", [.. brands.Select(brand => brand.ProfileName)]);
+        Brand? brand = Array.Find(brands, brand => brand.ProfileName == name);
+        long packs = toml.Whole($"{table}.packs", 1, Math.Min(16, brand?.MaxBatteries ?? 16)) ?? 1;
+        return brand is null ? null : RigGroup.Numbered(position, brand, (int)packs);
+
+        static Func<BatteryProfile, bool> IsOwnSwitched(Brand brand) =>
+            profile => profile.Name == brand.ProfileName && profile.HasOwnSwitches;
     }
 
     private static Line[]? AsLines(object? value)
@@ -119,6 +134,8 @@ internal sealed record PlantPlan(SimulationOptions Bank, RigOptions Rig, IReadOn
             _ when !isUsualMake && canOpenKey is not null => $"{canOpenKey} does not go with {Bank.Batteries.ProfileName}.",
             { Rig.HasContactors: false } when isUsualMake || hasContactorLine =>
                 "contactors = false is only for packs with switches of their own, and without feedback.",
+            { Rig.Groups.Count: > 0 } when isUsualMake => "a group needs a profile of packs with switches of their own.",
+            { Rig.Groups.Count: > RigGroup.MaxNumbered } => $"there can be at most {RigGroup.MaxNumbered} groups.",
             { Bank.Strings: > 0 } when virtualKey is not null => $"{virtualKey} does not go with strings.",
             { Rig: { UsesIoModule: true, HasDeadMan: true } } => "dead_man does not go with io_module.",
             { Rig.UsesIoModule: true } when Bank.Series * Bank.Parallel > 100 => "io_module leaves ids for 100 batteries.",

@@ -17,7 +17,7 @@ internal sealed class ScenarioRunner
         _scenario = scenario;
         _bench = bench;
         _stop = stop;
-        _rules = new RuleBook(bench.Plant, bench.Batteries, () => bench.Settings, bench.Lag);
+        _rules = new RuleBook(bench.Plant, bench.Groups, () => bench.Settings, bench.Lag);
         _rules.NoteSettings(scenario.Settings.Keys);
     }
 

@@ -6,11 +6,11 @@ using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Gateway.Control;
+using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;
 using Bci.Host.Simulator;
 using Bci.Host.Watching;
-using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 using Bci.Simulation.Plant;
 using Bci.Simulation.Rigs;
@@ -39,9 +39,9 @@ internal sealed class VirtualBench : IBench
         _messages = new MessageText(_rig.Installation.Profile, _ => null)
         {
             HasContactors = _rig.Installation.HasContactors,
+            Groups = _rig.Installation.Groups,
             Settings = () => Settings,
         };
-        Batteries = bank.Batteries;
         Plant = SimulatedPlant.Around(_rig, strings);
         Plant.Random = new Random(seed);
         bank.Prepare(_rig.Bank);
@@ -58,7 +58,7 @@ internal sealed class VirtualBench : IBench
 
     public SimulatedPlant Plant { get; }
 
-    public BatteryKind Batteries { get; }
+    public IReadOnlyList<Group> Groups => _rig.Installation.Groups;
 
     public Settings Settings => _rig.Storage.Settings;
 

@@ -1,4 +1,5 @@
 using System.Net;
+using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Socketcand;
 using Bci.Core.Configuration;
 using Bci.Core.Text;
@@ -12,12 +13,17 @@ namespace Bci.Host.Simulator;
 internal static class DemoConfiguration
 {
     /// <summary>The controller's first, and then its strings'.</summary>
-    public static DaemonConfiguration[] Write(string folder, SimulationOptions bank, SocketcandServer buses, IPEndPoint? http)
+    public static DaemonConfiguration[] Write(
+        string folder,
+        SimulationOptions bank,
+        BusAddress master,
+        SocketcandServer buses,
+        IPEndPoint? http)
     {
         bool isAutoOn = bank.Series <= SettingTable.MaxInSeriesAtLowVoltage && !bank.IsFromFactory;
         string[] top =
         [
-            $"master.bus = \"{buses.AddressOf("can0")}\"",
+            $"master.bus = \"{master}\"",
             $"slave.bus = \"{buses.AddressOf("can1")}\"",
             $"http.listen = \"{http?.ToString() ?? HttpOptions.DefaultListen}\"",
             $"control.auto_on = {(isAutoOn ? "true" : "false")}",
@@ -73,9 +79,9 @@ internal static class DemoConfiguration
         IEnumerable<string> wiring = FileWiring
             .WiredLines.Select(Names.SnakeCase)
             .Select(name => $"{name} = \"file:{name}\"");
-        File.WriteAllLines(
-            path,
-            ["state_dir = \"state\"", $"bank.profile = \"{bank.Batteries.ProfileName}\"", .. lines, "[io]", .. wiring]);
+        string profile = $"bank.profile = \"{bank.Batteries.ProfileName}\"";
+        IEnumerable<string> dataSheet = bank.Batteries.Brand.DataSheet.Select(each => $"{each.Key} = {each.Value}");
+        File.WriteAllLines(path, ["state_dir = \"state\"", profile, .. lines, .. dataSheet, "[io]", .. wiring]);
         return ConfigurationReader.Load(path);
     }
 }

@@ -26,7 +26,9 @@ internal sealed record RecordingHeader(
     int NodeId,
     int Bitrate,
     int[] Ignored,
-    string[] Lines)
+    string[] Lines,
+    bool Listens = false,
+    RecordedGroup[]? Groups = null)
 {
     public const int MaxPackedBytes = 8 << 20;
 
@@ -36,6 +38,7 @@ internal sealed record RecordingHeader(
     /// <summary>Null for a profile that was not read from a text.</summary>
     public static RecordingHeader? Of(Installation installation, Fault alarm) =>
         installation is { Role: Role.Control, Profile.Source: { } source }
+        && installation.Groups.All(group => group.Bus.Profile.Source is not null)
             ? new(
                 PresentFormat,
                 ProductInfo.Version,
@@ -46,7 +49,9 @@ internal sealed record RecordingHeader(
                 installation.MasterNodeId,
                 installation.MasterBitsPerSecond,
                 [.. installation.IgnoredBatteries],
-                [.. installation.Lines.Select(wired => Names.SnakeCase(wired.Line))])
+                [.. installation.Lines.Select(wired => Names.SnakeCase(wired.Line))],
+                installation.Listens,
+                installation.Groups is [] ? null : [.. installation.Groups.Select(RecordedGroup.Of)])
             : null;
 
     /// <exception cref="InvalidDataException">It is damaged, or of a later version.</exception>
@@ -65,6 +70,7 @@ internal sealed record RecordingHeader(
 
             RecordingHeader header = JsonSerializer.Deserialize(text.ToArray(), HeaderJson.Default.RecordingHeader)!;
             bool isPossible = header is { Format: PresentFormat, Bitrate: > 0 } && Names.Parse<Mode>(header.Mode) is not null;
+            isPossible &= header.Groups is null || (header.Groups.Length <= PortList.MaxGroups && header.Groups.All(group => group.IsPossible()));
             return isPossible ? header : throw new JsonException();
         }
         catch (Exception failure) when (failure is JsonException or InvalidDataException)
@@ -94,6 +100,8 @@ internal sealed record RecordingHeader(
             MasterNodeId = NodeId,
             MasterBitsPerSecond = Bitrate,
             IgnoredBatteries = Ignored,
+            Listens = Listens,
+            Groups = [.. Groups?.Select((group, position) => group.ToGroup(Port.FirstGroup + position)) ?? []],
             AssumesContactors = Lines.Contains(Names.SnakeCase(Line.MainHigh)),
         };
 }

@@ -1,5 +1,4 @@
 using Bci.CanOpen.Logs;
-using Bci.Core.Text;
 using Bci.Gateway.Recording;
 using Bci.Gateway.Wires;
 
@@ -17,7 +16,7 @@ internal static class RecordingText
     {
         TimeSpan start = frames is [var first, ..] ? first.At : default;
         IEnumerable<TimedFrame> head = header?.Pack().Select(note => new TimedFrame(start, null, note)) ?? [];
-        Dictionary<Port, string> channels = Enum.GetValues<Port>().ToDictionary(port => port, Names.SnakeCase);
+        Dictionary<Port, string> channels = PortList.All.ToDictionary(port => port, port => port.Name);
         return head.Concat(WithoutSpareCheckpoints(frames))
             .Select(each =>
                 CandumpFormat.Format(each.At + toUnixTime, each.Port is { } port ? channels[port] : NoteChannel, each.Frame));

@@ -1,6 +1,4 @@
-using Bci.Core.Text;
 using Bci.Gateway.Wires;
-using Bci.Host.Storage;
 
 namespace Bci.Host.Watching;
 
@@ -8,7 +6,7 @@ namespace Bci.Host.Watching;
 /// <param name="wanted">Null is the first, or a recording's master bus.</param>
 internal sealed class ChannelChoice(string? wanted)
 {
-    private static readonly string[] RecordingChannels = [RecordingText.NoteChannel, .. Names.All<Port>()];
+    private static readonly Dictionary<string, Port> RecordedPorts = PortList.All.ToDictionary(port => port.Name);
 
     private string? _chosen = wanted;
     private string? _lastLeftOut;
@@ -20,23 +18,30 @@ internal sealed class ChannelChoice(string? wanted)
             : $"Only channel {_chosen} was replayed, and {_framesLeftOut} frames of others were left out. "
                 + $"To replay another, give --channel {_lastLeftOut}.";
 
-    /// <summary>Call it for each frame.</summary>
-    public bool Takes(string channel)
+    /// <summary>Call it for each frame. Null is one that is left out.</summary>
+    /// <param name="channel">As the log names it.</param>
+    /// <param name="hasGroups">Whether it is a recording of a bank with further buses.</param>
+    public Port? PortOf(string channel, bool hasGroups)
     {
-        bool isOfRecording = RecordingChannels.Contains(channel);
-        _chosen ??= isOfRecording ? Names.SnakeCase(Port.Master) : channel;
-        if (channel == _chosen)
+        bool isOfRecording = RecordedPorts.TryGetValue(channel, out Port port);
+        if (hasGroups && isOfRecording)
         {
-            return true;
+            return port.HasBatteries ? port : null;
         }
 
-        // A recording is known to have other ports.
-        if (!isOfRecording || !RecordingChannels.Contains(_chosen))
+        _chosen ??= isOfRecording ? Port.Master.Name : channel;
+        if (channel == _chosen)
+        {
+            return Port.Master;
+        }
+
+        // A recording is known to have ports without batteries.
+        if (!isOfRecording || port.HasBatteries || !RecordedPorts.ContainsKey(_chosen))
         {
             _lastLeftOut = channel;
             _framesLeftOut++;
         }
 
-        return false;
+        return null;
     }
 }

@@ -8,6 +8,7 @@ using Bci.Gateway.Recording;
 using Bci.Gateway.Replaying;
 using Bci.Gateway.Service;
 using Bci.Gateway.Setup;
+using Bci.Gateway.Wires;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;
 using Bci.Host.Storage;
@@ -55,6 +56,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         BatteryReport[] batteries = LastValues.OfBatteries(controller);
         return new ReplaySummary(
             batteries,
+            [.. controller.Buses.Drivers.OfType<MessageDriver>().Select(driver => driver.DescribeLast())],
             _frames,
             LogClock.SecondsAt(_clock.Now),
             _skipped.Count,
@@ -94,13 +96,13 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
             return logged.Frame is { IsExtended: true, Length: 8 } && TakeNote(Note.In(logged.Frame), now);
         }
 
-        if (!_channel.Takes(logged.Channel))
+        if (_channel.PortOf(logged.Channel, hasGroups: _header?.Groups is not null) is not { } port)
         {
             return true;
         }
 
         _replay ??= Start(now);
-        if (_frames == 0 && _replay.Controller is { } controller)
+        if (_frames == 0 && port == Port.Master && _replay.Controller is { } controller)
         {
             CheckKindOfBus(logged, controller.Master.Protocol);
         }
@@ -108,7 +110,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         // A serial message comes in pieces.
         _frames += logged.Line == _lastLine ? 0 : 1;
         _lastLine = logged.Line;
-        return _replay.Take(logged.Frame, now);
+        return _replay.Take(logged.Frame, now, port);
     }
 
     private bool TakeNote(Note note, TimeSpan now)
@@ -133,6 +135,7 @@ internal sealed class FileReplay(WatchSetup? given, string? channel, Action<Time
         _messages = new MessageText(installation.Profile, _ => null)
         {
             HasContactors = installation.HasContactors,
+            Groups = installation.Groups,
             Settings = () => _replay!.Controller!.Supervisor.Settings,
         };
         return _header is null

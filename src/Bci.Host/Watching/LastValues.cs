@@ -2,7 +2,6 @@ using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Text;
 using Bci.Gateway.Control;
-using Bci.Gateway.Protocols;
 using Bci.Host.Interfaces.Reports;
 
 namespace Bci.Host.Watching;
@@ -15,8 +14,7 @@ internal static class LastValues
     {
         Settings settings = controller.Supervisor.Settings;
         int series = controller.Installation.Mode == Mode.Controller ? 1 : (int)settings[SettingTable.Series];
-        BatteryBus bus = controller.Master.Batteries;
-        IEnumerable<Battery> batteries = bus.NodeIds.Select(nodeId => bus.Driver(nodeId)!.Battery);
+        IEnumerable<Battery> batteries = controller.Buses.Drivers.Select(driver => driver.Battery);
         return [.. batteries.Select((battery, i) => Of(battery, (i / series) + 1, settings, controller.Now))];
     }
 

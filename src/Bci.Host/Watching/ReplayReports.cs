@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using Bci.Core.Events;
 using Bci.Core.Text;
+using Bci.Gateway.Protocols;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Messages;
 
@@ -35,6 +36,7 @@ internal sealed record RecordingSummary(
 /// <summary>What a replay has come to, besides its events.</summary>
 internal sealed record ReplaySummary(
     IReadOnlyList<BatteryReport> Batteries,
+    IReadOnlyList<BatteryDetails> Details,
     long Frames,
     double Seconds,
     long SkippedLines,

@@ -27,14 +27,15 @@ internal static class ReportArchive
     public static WatchReport Write(string path, WatchSetup setup, IEnumerable<TimedFrame> frames, bool keepsSerialNumbers)
     {
         frames = frames.Where(each => each.Port == Port.Master);
-        TimedFrame[] capture = [.. keepsSerialNumbers ? frames : setup.Installation.Protocol.WithoutSerialNumbers(frames)];
+        BatteryProfile profile = setup.Installation.Profile;
+        TimedFrame[] capture = [.. keepsSerialNumbers ? frames : setup.Installation.Protocol.WithoutSerialNumbers(profile, frames)];
         WatchReport report = Analyse(setup, capture, keepsSerialNumbers);
         string unfinished = UnfinishedPath(path);
         try
         {
             using (var archive = new ZipArchive(File.Create(unfinished), ZipArchiveMode.Create))
             {
-                Fill(archive, report, setup.Installation.Profile.Source!, capture);
+                Fill(archive, report, profile.Source!, capture);
             }
 
             File.Move(unfinished, path, overwrite: true);

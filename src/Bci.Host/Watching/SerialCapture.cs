@@ -20,7 +20,7 @@ internal static class SerialCapture
 
     public static bool IsBlank(string line) => line is [] or ['#', ..];
 
-    /// <summary>Each message as frames of up to eight bytes, as a serial port gives them.</summary>
+    /// <summary>Each message as frames of up to eight bytes, as a serial port gives them, and an empty one for its end.</summary>
     public static IEnumerable<LoggedFrame> Read(IEnumerable<(int Number, string Text)> lines, Action<int> skipped)
     {
         long count = 0;
@@ -33,7 +33,7 @@ internal static class SerialCapture
             }
 
             double seconds = count++ * SecondsBetweenMessages;
-            foreach (byte[] chunk in bytes.Chunk(8))
+            foreach (byte[] chunk in bytes.Chunk(8).Append([]))
             {
                 yield return new LoggedFrame(seconds, Channel, new CanFrame(0, chunk)) { Line = number };
             }

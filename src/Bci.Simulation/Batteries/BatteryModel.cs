@@ -10,12 +10,21 @@ internal abstract class BatteryModel
 
     protected BatteryModel(SimulatedBus bus, BatteryKind kind)
     {
+        Kind = kind;
         Cells = new LfpBattery(kind.Cells);
         Bms = new Bms(Cells);
         Cable = bus.Attach(Receive);
     }
 
+    /// <summary>On its own bus.</summary>
     public abstract int NodeId { get; }
+
+    /// <summary>As the controller shows it, if that is another.</summary>
+    public int? IdInGroup { get; set; }
+
+    public int ShownId => IdInGroup ?? NodeId;
+
+    public BatteryKind Kind { get; }
 
     public LfpBattery Cells { get; }
 

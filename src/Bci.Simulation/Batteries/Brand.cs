@@ -46,6 +46,9 @@ internal sealed partial class Brand
     /// <summary>In series, within one battery.</summary>
     public required int Cells { get; init; }
 
+    /// <summary>Whether its batteries tell their lowest and highest cell.</summary>
+    public bool TellsCells { get; init; } = true;
+
     /// <summary>On one bus.</summary>
     public required int MaxBatteries { get; init; }
 
@@ -58,8 +61,11 @@ internal sealed partial class Brand
     /// <summary>One that the make leaves free for the controller.</summary>
     public int ControllerNodeId { get; init; } = 1;
 
-    /// <summary>Whether the demo can run it: on CAN, and with a profile that is complete.</summary>
+    /// <summary>Whether the demo can run it, which needs a profile that is complete.</summary>
     public bool SuitsDemo { get; init; }
+
+    /// <summary>The settings that its owner would have to give, by their keys.</summary>
+    public IReadOnlyDictionary<string, double> DataSheet { get; init; } = new Dictionary<string, double>();
 
     public override string ToString() => ProfileName;
 }

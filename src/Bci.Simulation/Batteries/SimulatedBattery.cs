@@ -25,7 +25,6 @@ internal sealed class SimulatedBattery : BatteryModel
         [new(0x6081)] = (Sensor.SocPercent, 1),
     };
 
-    private readonly BatteryKind _kind;
     private readonly (BatteryDictionary.Value Value, DictionaryEntry Entry)[] _values;
     private readonly VirtualClock _clock;
     private readonly Actor _actor;
@@ -39,7 +38,6 @@ internal sealed class SimulatedBattery : BatteryModel
         : base(bus, kind)
     {
         _clock = clock;
-        _kind = kind;
         var dictionary = new ObjectDictionary(BatteryDictionary.Describe(kind, serialNumber), nodeId);
         Node = new LocalNode(dictionary, nodeId, new Transmitter(this), withLss: true) { WasReset = OnReset };
         Node.Lss?.StoreNodeId = _ => true;
@@ -61,7 +59,7 @@ internal sealed class SimulatedBattery : BatteryModel
 
     public LocalNode Node { get; }
 
-    public bool MeasuresCurrent => !_kind.IsPlainCia418;
+    public bool MeasuresCurrent => !Kind.IsPlainCia418;
 
     /// <summary>What its current sensor reads too much.</summary>
     public double CurrentErrorAmperes { get; set; }
@@ -126,7 +124,7 @@ internal sealed class SimulatedBattery : BatteryModel
     protected override void Receive(in CanFrame frame, TimeSpan now)
     {
         // The acceptance filter of its CAN controller.
-        bool isBroadcast = frame.RawId is CobId.Nmt or CobId.Sync || (frame.RawId == CobId.LssRequest && _kind.HasLss);
+        bool isBroadcast = frame.RawId is CobId.Nmt or CobId.Sync || (frame.RawId == CobId.LssRequest && Kind.HasLss);
         if (now >= _bootedAt && (isBroadcast || frame.RawId == CobId.SdoRequest + Node.NodeId))
         {
             if (isBroadcast || AnswerDelay == TimeSpan.Zero)
@@ -177,8 +175,8 @@ internal sealed class SimulatedBattery : BatteryModel
         }
 
         // Without alarm bits of its own, the code is all that can tell of undervoltage.
-        ushort code = _kind.IsPlainCia418 && Bms.Alarms == Bms.CellUndervoltage ? UndervoltageEmergency : AlarmEmergency;
-        if (!_kind.SendsEmergencies)
+        ushort code = Kind.IsPlainCia418 && Bms.Alarms == Bms.CellUndervoltage ? UndervoltageEmergency : AlarmEmergency;
+        if (!Kind.SendsEmergencies)
         {
             byte register = code == UndervoltageEmergency ? (byte)0x05 : (byte)0x81;
             Node.Dictionary[0x1001].Set(Bms.Alarms == 0 ? 0u : register);

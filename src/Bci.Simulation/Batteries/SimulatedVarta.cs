@@ -194,6 +194,7 @@ internal sealed partial class Brand
         slot.System))
     {
         Cells = 16,
+        TellsCells = false,
         MaxBatteries = 25,
         // Node 2 becomes the master, and takes id 1.
         NodeIds = (_, parallel) => Enumerable.Range(2, parallel).Select(id => id == 2 ? 1 : id),

@@ -76,7 +76,7 @@ internal sealed record PlantChange(IReadOnlyList<(PlantField Field, object Value
             _ when !Values.Any(given => given.Field.IsOfBattery) =>
                 $"{(Node is null ? "battery" : "node")} is given, but no field of a battery. Take it out.",
             _ when Battery < 1 || Battery > candidates.Length => $"battery must be a position from 1 to {candidates.Length}.",
-            (_, not null) when candidates.Count(target => target.Battery.NodeId == Node) != 1 =>
+            (_, not null) when candidates.Count(target => target.Battery.ShownId == Node) != 1 =>
                 $"There is not exactly one battery with node id {Node}. Give its position as battery.",
             _ => null,
         };
@@ -96,6 +96,6 @@ internal sealed record PlantChange(IReadOnlyList<(PlantField Field, object Value
 
         return BatteriesOf(plant)
             .Where((_, index) => Battery is null || Battery == index + 1)
-            .Where(target => Node is null || Node == target.Battery.NodeId);
+            .Where(target => Node is null || Node == target.Battery.ShownId);
     }
 }

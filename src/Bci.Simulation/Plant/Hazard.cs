@@ -51,8 +51,9 @@ internal sealed record Hazard(
 
     public bool AddsUpBursts => Fault is Fault.ChargeOvertemperature or Fault.ChargeUndertemperature;
 
-    /// <summary>What the controller may take beyond the rule's delay.</summary>
-    public double ReactionSeconds => (2 * PeriodSeconds) + SlackSeconds;
+    /// <summary>What the controller may take beyond the rule's delay. On a serial line a period is at least one round.</summary>
+    public double ReactionSecondsIn(Settings settings) =>
+        (2 * Math.Max(PeriodSeconds, SettingTable.SecondsForRound(settings) - SettingTable.UsualSecondsToSpare)) + SlackSeconds;
 
     /// <summary>Null where the rule is off.</summary>
     public double? LevelIn(Settings settings) => settings.IsOn(Rule.Enabled) ? settings.Find(Rule.Alarm.Value) : null;
@@ -67,7 +68,7 @@ internal sealed record Hazard(
     {
         if (Fault is Fault.CellOvervoltage or Fault.CellUndervoltage)
         {
-            return kind is { HasOptionalObjects: true, IsPlainCia418: false } && kind.Brand != Brand.Varta;
+            return kind is { HasOptionalObjects: true, IsPlainCia418: false, Brand.TellsCells: true };
         }
 
         bool needsCurrent = AddsUpBursts || Rule.Rule.Gauge is Gauge.ChargeRate or Gauge.DischargeRate;

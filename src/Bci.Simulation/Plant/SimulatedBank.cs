@@ -19,13 +19,14 @@ internal sealed class SimulatedBank
         BatteryKind kind,
         bool isCascade = false,
         int? factoryNodeId = null,
-        IEnumerable<int>? nodeIds = null)
+        IEnumerable<int>? nodeIds = null,
+        IEnumerable<BatteryModel>? inGroups = null)
     {
         IEnumerable<BatterySlot> slots =
             from bus in buses
             from nodeId in nodeIds ?? NodeIds(series, parallel, kind.Brand)
             select new BatterySlot(clock, bus, nodeId, kind, () => Models!) { FactoryNodeId = factoryNodeId };
-        Models = [.. slots.Select(kind.Brand.Create)];
+        Models = [.. slots.Select(kind.Brand.Create), .. inGroups ?? []];
         Batteries = [.. Models.OfType<SimulatedBattery>()];
         Circuit = new Circuit(
             clock,

@@ -10,6 +10,7 @@ using Bci.Gateway.Control;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
+using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Plant;
 using Bci.Simulation.Time;
@@ -46,7 +47,9 @@ internal sealed class Rig
             ?? (options.Baud is { } baud ? new SimulatedBus(Clock, baud) { IsSerial = true } : new SimulatedBus(Clock));
         Rs485Bus = new SimulatedBus(Clock, 9600) { IsSerial = true };
         SlaveBus = slaveBus ?? new SimulatedBus(Clock);
-        Bank = bank ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries);
+        GroupBuses = [.. options.Groups.Select(group => group.NewBus(Clock))];
+        BatteryModel[] inGroups = [.. options.Groups.Zip(GroupBuses, (group, bus) => group.NewPacks(Clock, bus)).SelectMany(packs => packs)];
+        Bank = bank ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries, inGroups: inGroups);
         IoModule = options.UsesIoModule
             ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId, options.IoModuleHasPdo)
             : null;
@@ -55,12 +58,18 @@ internal sealed class Rig
             HasDeadMan = options.HasDeadMan,
             HasContactors = options.HasContactors,
         };
-        Installation = Install(options);
         var file = new Dictionary<Setting, double>(options.Settings);
         file.TryAdd(SettingTable.Series, options.Series);
-        file.TryAdd(SettingTable.Parallel, options.Parallel);
+        file.TryAdd(SettingTable.Parallel, options.Parallel + inGroups.Length);
+        foreach ((Setting setting, double value) in RigGroup.DataSheetOf(options.Batteries.Brand))
+        {
+            file.TryAdd(setting, value);
+        }
+
+        Installation = Install(options, file);
         Storage = new RigStorage(this, new Settings(Installation.Defaults, file, new Dictionary<Setting, double>()));
-        _cables = [Plug(Port.Master, MasterBus), Plug(Port.Slave, SlaveBus), Plug(Port.Rs485, Rs485Bus)];
+        SimulatedBus[] byPort = [MasterBus, SlaveBus, Rs485Bus, .. GroupBuses];
+        _cables = [.. PortList.All.Zip(byPort, Plug)];
         _actor = Clock.Add(Step);
         Start();
     }
@@ -74,6 +83,8 @@ internal sealed class Rig
     public SimulatedBus SlaveBus { get; }
 
     public SimulatedBus Rs485Bus { get; }
+
+    public IReadOnlyList<SimulatedBus> GroupBuses { get; }
 
     public SimulatedBank Bank { get; }
 
@@ -160,7 +171,7 @@ internal sealed class Rig
         HasStepped = false;
         Storage.Restart(afterBoot);
         Lines.Claim();
-        IFrameSink[] wires = [.. Enum.GetValues<Port>().Select(port => new Wire(this, port))];
+        IFrameSink[] wires = [.. PortList.All.Take(_cables.Length).Select(port => new Wire(this, port))];
         var builder = new ControllerBuilder(Installation, wires, Lines, persistence: Storage, requests: Storage)
         {
             FlightLog = _flightLog,
@@ -224,9 +235,10 @@ internal sealed class Rig
         return next;
     }
 
-    private Installation Install(RigOptions options)
+    private Installation Install(RigOptions options, Dictionary<Setting, double> file)
     {
-        BatteryProfile profile = options.Profile ?? BuiltInProfiles.Find(options.Batteries.ProfileName)!;
+        BatteryProfile profile = options.Profile ?? BuiltInProfiles.Find(options.Batteries.ProfileName)!.Completed(file);
+        int[]? listed = ListedBatteries(options)?.ToArray();
         Line[] contactors = options.HasContactors ? [Line.MainHigh, Line.MainLow, Line.Precharge] : [];
         return new Installation(profile, [.. contactors.Union(options.Lines).Select(Lines.Wire)])
         {
@@ -237,7 +249,9 @@ internal sealed class Rig
             SlaveModule = options.SlaveModule,
             Rs485Module = options.Rs485Module,
             ModuleOptions = options.ModuleOptions,
-            Batteries = ListedBatteries(options)?.ToArray(),
+            Batteries = listed,
+            Listens = options.Listens || (options.Mode != Mode.Controller && RigGroup.MustListen(profile, listed ?? [])),
+            Groups = [.. options.Groups.Select((group, position) => group.Install(position, GroupBuses[position]))],
             IgnoredBatteries = options.IgnoredBatteries,
         };
     }

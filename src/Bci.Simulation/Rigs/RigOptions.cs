@@ -23,10 +23,16 @@ internal sealed record RigOptions
 
     public BatteryKind Batteries { get; init; } = new();
 
+    /// <summary>Their packs come on top of <see cref="Parallel"/>.</summary>
+    public IReadOnlyList<RigGroup> Groups { get; init; } = [];
+
     public BatteryProfile? Profile { get; init; }
 
     /// <summary>Whether the configuration lists the batteries, or leaves them to a scan.</summary>
     public bool ListsBatteries { get; init; } = true;
+
+    /// <summary>Whether it leaves the asking to another master, also where no pack is one.</summary>
+    public bool Listens { get; init; }
 
     /// <summary>Without them, the bank is always on the DC bus.</summary>
     public bool HasContactors { get; init; } = true;

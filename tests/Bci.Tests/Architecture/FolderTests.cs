@@ -46,16 +46,21 @@ public partial class FolderTests
     [InlineData("PolledCanOpen", "PolledCanOpen|Polled(Protocol|Bus|Driver)")]
     [InlineData("BroadcastPdo", "Broadcast(Pdo|Protocol|Bus|Driver)")]
     [InlineData("Seplos", "Seplos")]
+    [InlineData("Pace", "Pace(Protocol|Codec|Driver)")]
+    [InlineData("JkPb", @"\bJk")]
+    [InlineData("Jbd", "Jbd")]
+    [InlineData("PylontechRs485", "Pylontech(Rs485|Protocol|Codec|Driver)")]
+    [InlineData("ModbusRtu", @"\bRtu(Protocol|Codec|Driver)")]
     public void Outside_its_folder_and_its_simulated_battery_only_the_registry_names_a_protocol(string folder, string names)
     {
         IEnumerable<string> mentions =
             from path in SourceFiles.In("src", ".cs", ".csproj").Concat(SourceFiles.In("web/src", ".ts", ".tsx"))
-            where !path.Contains($"/Protocols/{folder}/") && Path.GetFileName(path) != $"Simulated{folder}.cs"
+            where !path.Contains($"/Protocols/{folder}/") && !Path.GetFileName(path).StartsWith($"Simulated{folder}", StringComparison.Ordinal)
             from line in File.ReadLines(path)
             where Regex.IsMatch(line, names, RegexOptions.IgnoreCase)
             select SourceFiles.NameOf(path);
 
-        Assert.Equal(["src/Bci.Gateway/Setup/ProtocolRegistry.cs"], mentions);
+        Assert.Equal(["src/Bci.Gateway/Setup/ProtocolRegistry.cs"], mentions.Distinct());
     }
 
     [GeneratedRegex(@"^namespace ([\w.]+);", RegexOptions.Multiline)]

@@ -191,7 +191,7 @@ public class PolledDriverTests
         var snapshot = new Snapshot();
         snapshot.CopyFrom(bench.Run(1).Rig.Controller);
 
-        Assert.Equal((BankState.On, 6, 2), (snapshot.State, snapshot.MalformedFrames[0], snapshot.UnknownFrames));
+        Assert.Equal((BankState.On, 6, 2), (snapshot.State, snapshot.MalformedFrames[0], snapshot.UnknownFrames[0]));
     }
 
     [Theory]

@@ -8,6 +8,7 @@ using Bci.Gateway.Polling;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Protocols.Seplos;
+using Bci.Gateway.Protocols.Serial;
 using Bci.Gateway.Setup;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
@@ -32,9 +33,7 @@ public class SeplosTests
     public void Requests_are_those_of_the_makers_program(int address, int command, string request) =>
         Assert.Equal(
             $"{request}\r",
-            Recorded
-                .Of(wire => new SeplosLine(wire, 9600).Ask(address, (SeplosCommand)command, default, isFirstRecord: true))
-                .Ascii);
+            Recorded.Of(wire => new SeplosCodec { AsksForFirstRecord = true }.Ask(wire, new Question(address, command))).Ascii);
 
     [Theory]
     [InlineData(SeplosCaptures.Discharging, 0, "52.8 -6.76 78.7 180 70 100 3.286 3.316 23.6 25.1")]
@@ -94,10 +93,11 @@ public class SeplosTests
                 "~20004642E00200FD37",
                 "~200046000000FDB4",
             ],
-            reply => Assert.Null(Ask(0, SeplosCommand.Telemetry, reply).Result));
-        Assert.Null(Ask(0, SeplosCommand.Alarms, good).Result);
-        Assert.Equal(4, Ask(0, SeplosCommand.Parameters, SeplosCaptures.UnknownCommand).Result);
-        Assert.Equal(0, Ask(0, SeplosCommand.Telemetry, $"~20004642E00200FD37\r\0~2~{new string('F', 2000)}{good}").Result);
+            reply => Assert.True(Ask(0, SeplosCommand.Telemetry, reply).IsWaiting));
+        Assert.True(Ask(0, SeplosCommand.Alarms, good).IsWaiting);
+        Assert.Equal(LineOutcome.Refusal, Ask(0, SeplosCommand.Parameters, SeplosCaptures.UnknownCommand).Outcome);
+        string afterJunk = $"~20004642E00200FD37\r\0~2~{new string('F', 5000)}{good}";
+        Assert.Equal(LineOutcome.Answer, Ask(0, SeplosCommand.Telemetry, afterJunk).Outcome);
     }
 
     [Theory]
@@ -191,10 +191,10 @@ public class SeplosTests
 
     private static SimulatedSeplos[] Packs(Bench bench) => [.. bench.Rig.Bank.Models.Cast<SimulatedSeplos>()];
 
-    private static SeplosLine Ask(int address, SeplosCommand command, string reply)
+    private static SerialLine Ask(int address, SeplosCommand command, string reply)
     {
-        var line = new SeplosLine(new Recorded(), 9600);
-        line.Ask(address, command, default);
+        var line = new SerialLine(new Recorded(), new SeplosCodec(), SeplosProtocol.TimingAt(9600));
+        line.Ask(new Question(address, (int)command), TimeSpan.FromSeconds(1), default);
         foreach (var bytes in Recorded.Of(wire => SerialLink.Send(wire, Encoding.ASCII.GetBytes($"{reply}\r"))).Frames)
         {
             line.Receive(bytes, default);
@@ -211,7 +211,7 @@ public class SeplosTests
             new DriverContext(BuiltInProfiles.Find("seplos"), master, 1, 9600, () => { }),
             default);
         Array.ForEach(exchanges, exchange =>
-            pack.TakeAnswer(exchange.Command, Ask(address, exchange.Command, exchange.Reply).Data, wasAnswered: true, default));
+            pack.TakeAnswer((int)exchange.Command, Ask(address, exchange.Command, exchange.Reply).Data, default));
         return pack;
     }
 }

@@ -30,6 +30,7 @@ using Bci.Simulation.Bus;
 using Bci.Simulation.Rigs;
 using Bci.Testing;
 using Bci.Tests.CanOpen;
+using Bci.Tests.Host;
 using Bci.Tests.Support;
 
 namespace Bci.Tests.Fuzzing;
@@ -96,6 +97,7 @@ public class FuzzTests
             [
                 .. ((string[])["every-key", "bci"]).Select(name =>
                     File.ReadAllBytes(Repository.PathOf($"tests/Bci.Tests/Promises/0.1.0/{name}.toml"))),
+                .. Texts(GroupConfigurationTests.Mixed),
             ],
             input =>
             {
@@ -160,68 +162,45 @@ public class FuzzTests
 
     /// <summary>The data is damaged before it gets its checksum, or little would get past that.</summary>
     [Fact]
-    public void Seplos_replies()
-    {
-        string[] replies =
-        [
-            SeplosCaptures.Discharging,
-            SeplosCaptures.NoEvents,
-            SeplosCaptures.Parameters,
-            SeplosCaptures.Identity,
-        ];
-        var rig = new Rig(
-            new RigOptions
-            {
-                Series = 1,
-                Parallel = 1,
-                Baud = 19_200,
-                Batteries = BatteryKind.Of(Brand.Seplos),
-                SlaveModule = ModuleKind.OnCan.Single(kind => kind.Name == "victron"),
-            });
+    public void Seplos_history() =>
         Fuzz<NoRefusal>(
-            [
-                .. replies.Select(reply => Convert.FromHexString(reply[13..^4])),
-                new byte[SeplosReplies.HistoryBytes],
-                new byte[30],
-            ],
-            input => Array.FindAll(Enum.GetValues<SeplosCommand>(), command =>
-                {
-                    var line = new SeplosLine(new Recorded(), 19_200);
-                    line.Ask(0, command, default);
-                    foreach (var bytes in Recorded
-                            .Of(wire => SerialLink.Send(wire, input))
-                            .Frames.Concat(
-                                Recorded
-                                    .Of(wire =>
-                                        AsciiFrame.Send(
-                                            wire,
-                                            0,
-                                            0,
-                                            input.AsSpan(0, Math.Min(input.Length, AsciiFrame.MaxDataBytes))))
-                                    .Frames)
-                            .ToList())
-                    {
-                        line.Receive(bytes, default);
-                    }
+            [new byte[SeplosReplies.HistoryBytes]],
+            input => input.Length == SeplosReplies.HistoryBytes && SeplosRecord.In(input).ToCsv() is [_, ..]);
 
-                    if (line.Result == 0 && !line.Data.IsEmpty)
-                    {
-                        (
-                            command == SeplosCommand.History
-                                ? () => SeplosRecord.In(line.Data.ToArray())
-                                : (Action)(
-                                    () =>
-                                        ((SeplosDriver)rig.Controller.Master.Batteries.Driver(0)).TakeAnswer(
-                                            command,
-                                            line.Data,
-                                            true,
-                                            rig.Now))
-                        )();
-                        rig.Run(TimeSpan.FromMilliseconds(50));
-                    }
+    [Theory]
+    [InlineData("seplos")]
+    [InlineData("pace")]
+    [InlineData("pylontech-rs485")]
+    [InlineData("jk-pb")]
+    [InlineData("jbd")]
+    [InlineData("seplos-v3")]
+    public void Replies_of_serial_packs(string profile)
+    {
+        var packs = new FuzzedPacks(Brand.All.Single(brand => brand.ProfileName == profile));
+        Fuzz<NoRefusal>(packs.Samples, packs.Take);
+    }
 
-                    return line.Result == 0;
-                }) is [_, ..]);
+    [Theory]
+    [InlineData("pylontech-can")]
+    [InlineData("discover-can")]
+    [InlineData("deye-can")]
+    public void Frames_of_a_stack(string profile)
+    {
+        RigOptions options = Packs.Of(Brand.All.Single(brand => brand.ProfileName == profile), 1);
+        var rig = new Rig(options with { SlaveModule = ModuleKind.OnCan.Single(kind => kind.Name == "victron") });
+        List<byte[]> samples = [];
+        rig.MasterBus.Observer = (frame, _) => samples.Add([(byte)frame.Id, .. frame.ToArray()]);
+        rig.Run(TimeSpan.FromSeconds(0.5));
+        rig.MasterBus.Observer = null;
+        Fuzz<NoRefusal>(
+            [.. samples],
+            input =>
+            {
+                long malformed = rig.Controller.Master.MalformedFrames;
+                rig.Controller.Receive(Port.Master, new CanFrame(0x300u | input.FirstOrDefault(), [.. input.Skip(1).Take(8)]), rig.Now);
+                rig.Run(TimeSpan.FromMilliseconds(50));
+                return rig.Controller.Master.MalformedFrames == malformed;
+            });
     }
 
     [Theory]
@@ -256,7 +235,7 @@ public class FuzzTests
                 long before = answers;
                 Recorded request = Recorded.Of(wire =>
                 {
-                    SerialLink.Send(wire, [.. input, .. LittleEndian.ToBytes((ulong)ModbusRtuModule.Crc(input), 2)]);
+                    SerialLink.Send(wire, [.. input, .. LittleEndian.ToBytes((ulong)ModbusCrc.Of(input), 2)]);
                     AsciiFrame.Send(
                         wire,
                         input.ElementAtOrDefault(0),

@@ -111,7 +111,7 @@ public class Rs485Tests
     {
         Assert.Equal("0063 0000 003C 1461 F43E 0017 2710 2EE0 4E20", Read(GrowattRegisters.Read, Discharging, 0x13, 9));
         Assert.Equal("F43E 1461 003C 0064 2EE0 4E20 4E20 001A", Read(SrneRegisters.Read, Discharging, 0, 8));
-        Assert.Equal(0x33AA, ModbusRtuModule.Crc(Convert.FromHexString("010310F43E1461003C00642EE04E204E20001A")));
+        Assert.Equal(0x33AA, ModbusCrc.Of(Convert.FromHexString("010310F43E1461003C00642EE04E204E20001A")));
 
         InverterValues huge = Discharging with { Amperes = -400, ChargeAmperes = 4000, CapacityAh = 26_250 };
         Assert.Equal("8001 0017 7FBC 9998 FFFE", Read(GrowattRegisters.Read, huge, 0x17, 5));
@@ -136,7 +136,7 @@ public class Rs485Tests
         string reply = line.Ask(Convert.FromHexString($"FF0103{request}")).Hex;
 
         Assert.Matches(answer, reply);
-        Assert.Equal(0, ModbusRtuModule.Crc(Convert.FromHexString(reply)));
+        Assert.Equal(0, ModbusCrc.Of(Convert.FromHexString(reply)));
         Assert.Empty(line.Ask(Convert.FromHexString(reply)).Frames);
     }
 
@@ -162,7 +162,7 @@ public class Rs485Tests
 
         Assert.StartsWith(
             "0103088000800002400000",
-            line.Ask([.. request, .. LittleEndian.ToBytes((ulong)ModbusRtuModule.Crc(request), 2)]).Hex);
+            line.Ask([.. request, .. LittleEndian.ToBytes((ulong)ModbusCrc.Of(request), 2)]).Hex);
     }
 
     private sealed class SerialPeer

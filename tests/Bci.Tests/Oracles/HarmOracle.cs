@@ -1,3 +1,4 @@
+using Bci.Core.Configuration;
 using Bci.Core.Wiring;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Plant;
@@ -32,11 +33,11 @@ internal sealed class HarmOracle : Oracle
 
     private void Tick(double seconds)
     {
-        foreach (Hazard hazard in Hazard.All.Where(hazard => hazard.IsMeasuredBy(Site.Setup.Options.Batteries)))
+        foreach (BatteryModel battery in Site.Batteries)
         {
-            if (hazard.LevelIn(Site.Settings) is { } level)
+            foreach (Hazard hazard in Hazard.All)
             {
-                foreach (BatteryModel battery in Site.Batteries)
+                if (hazard.IsMeasuredBy(battery.Kind) && hazard.LevelIn(Site.SettingsOf(battery)) is { } level)
                 {
                     Watch(battery, hazard, level, seconds);
                 }
@@ -65,18 +66,18 @@ internal sealed class HarmOracle : Oracle
         WorstSeconds = Math.Max(WorstSeconds, harm.Seconds);
         Require(
             10,
-            IsTolerated(hazard, harm, harmfulAmperes) || HasUsedEveryMeans(),
-            $"{hazard.Name} has harmed battery {battery.NodeId} for {harm.Seconds:0.0} s");
+            IsTolerated(Site.SettingsOf(battery), hazard, harm, harmfulAmperes) || HasUsedEveryMeans(),
+            $"{hazard.Name} has harmed battery {battery.ShownId} for {harm.Seconds:0.0} s");
     }
 
-    private bool IsTolerated(Hazard hazard, Harm harm, double amperes)
+    private bool IsTolerated(Settings settings, Hazard hazard, Harm harm, double amperes)
     {
-        double delay = Site.Settings[hazard.Rule.Alarm.Delay];
-        double reactionSeconds = hazard.ReactionSeconds;
+        double delay = settings[hazard.Rule.Alarm.Delay];
+        double reactionSeconds = hazard.ReactionSecondsIn(settings);
         if (hazard.Name.EndsWith("undervoltage", StringComparison.Ordinal))
         {
             // A person may have closed on it, to get a charger started. Without a measured current, only time bounds that.
-            double budgetAh = (RecoveryBudgetAh + (amperes * reactionSeconds / 3600)) * Site.Setup.Options.Parallel;
+            double budgetAh = (RecoveryBudgetAh + (amperes * reactionSeconds / 3600)) * Site.Setup.Parallel;
             if (Site.Setup.Options.Batteries.IsPlainCia418 || Site.NetDischargeSinceClosingAh <= budgetAh)
             {
                 return true;

@@ -25,12 +25,14 @@ internal sealed class OfferOracle : Oracle
             !(Site.Published.ChargeVolts > cells * MaxCellVolts) || isOtherModel || !Site.Circuit.IsConnected,
             $"the charger is offered {Site.Published.ChargeVolts} V");
 
-        // While it heats from the charger, an inverter gets what a charger would. A Seplos pack has no request of its own.
+        // While it heats from the charger, an inverter gets what a charger would. Few serial packs have a request.
         bool isStrict =
-            Site.Setup.Options is { SlaveModule: not null, Baud: null }
+            Site.Setup.Options.SlaveModule is not null
             && !Site.Settings.Is(SettingTable.HeaterStrategy, "on_charger");
         bool isUnwanted = Site.Batteries.Any(battery =>
-            battery.Bms.RequestAmperes == 0 && Site.IsInTouch(battery) && (battery.Cells.Blocked & Flow.Charge) == 0);
+            battery is { Kind.Brand.Baud: null, Bms.RequestAmperes: 0 }
+            && Site.IsInTouch(battery)
+            && (battery.Cells.Blocked & Flow.Charge) == 0);
         _unwantedSeconds = isStrict && isUnwanted && Site.IsControllerAwake ? _unwantedSeconds + seconds : 0;
         Require(
             10,

@@ -143,7 +143,7 @@ internal sealed class WayOutOracle(Site site) : Oracle(site)
             PressEveryButton();
             Site.Bench.Run(1);
             Site.Give(Command.Scan, byPlc: false);
-            Site.Bench.Run(Site.Rig.MasterBus.IsSerial ? 25 : 3);
+            Site.Bench.Run(Site.Batteries.Any(battery => battery is RackPack) ? 25 : 3);
         }
     }
 
@@ -191,7 +191,7 @@ internal sealed class WayOutOracle(Site site) : Oracle(site)
     {
         (double Soc, double Celsius)[] before = [.. Cells.Select(cells => (cells.Soc, cells.Celsius))];
         Site.Bench.Run(1);
-        double gainedAh = Site.Circuit.BankAmperes > 1 ? Site.Circuit.BankAmperes / Site.Setup.Options.Parallel / 3600 : 0;
+        double gainedAh = Site.Circuit.BankAmperes > 1 ? Site.Circuit.BankAmperes / Site.Setup.Parallel / 3600 : 0;
         foreach ((LfpBattery cells, (double soc, double celsius)) in Cells.Zip(before))
         {
             cells.Soc += soc < 0.5 ? Haste * gainedAh / cells.CapacityAh : 0;

@@ -1,9 +1,7 @@
 using Bci.CanOpen;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
-using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
-using Bci.Tests.Support;
 
 namespace Bci.Tests.Protocols;
 
@@ -24,30 +22,27 @@ public class BroadcastContract : ProtocolContract
     internal override BatteryKind Kind => BatteryKind.Of(Brand.Varta);
 }
 
-public class SeplosContract : ProtocolContract
+public class PylontechCanContract : ProtocolContract
 {
-    private readonly AsciiFrame _reply = new();
+    internal override BatteryKind Kind => BatteryKind.Of(Brand.PylontechCan);
 
-    internal override BatteryKind Kind => BatteryKind.Of(Brand.Seplos);
+    internal override (double Volts, double Amperes) Tolerance => (0.06, 0.06);
 
-    /// <summary>Bytes at any moment, also in the middle of a reply.</summary>
+    /// <summary>What makes send among their own modules, with a frame that looks like a heartbeat.</summary>
     internal override IEnumerable<CanFrame> Noise(Random random) =>
-        [new CanFrame(0, random.GetItems<byte>([0, 0xFF, (byte)'~', (byte)'\r', (byte)'2', (byte)'0'], 8))];
+        random
+            .GetItems<uint>([0x110, 0x30F, 0x37A, 0x385, 0x70D, 0x081, 0x356 | CanFrame.ExtendedFlag, 0x359 | CanFrame.RemoteFlag], 50)
+            .Select(rawId => new CanFrame(rawId, random.Next(9), (ulong)random.NextInt64()));
+}
 
-    /// <summary>With a length field and a checksum that are right.</summary>
-    internal override IEnumerable<CanFrame> Shorten(CanFrame frame)
-    {
-        var line = new Recorded();
-        foreach (byte next in frame.ToArray())
-        {
-            if (_reply.Take(next) && !_reply.Data.IsEmpty)
-            {
-                AsciiFrame.Send(line, _reply.Address, _reply.Code, _reply.Data[..^1]);
-            }
-        }
+public class DiscoverCanContract : PylontechCanContract
+{
+    internal override BatteryKind Kind => BatteryKind.Of(Brand.DiscoverCan);
+}
 
-        return line.Frames;
-    }
+public class DeyeCanContract : PylontechCanContract
+{
+    internal override BatteryKind Kind => BatteryKind.Of(Brand.DeyeCan);
 }
 
 public class ModbusTcpContract : ProtocolContract
@@ -71,7 +66,7 @@ public class ContractCoverageTests
     {
         IEnumerable<string> covered =
             from type in typeof(ProtocolContract).Assembly.GetTypes()
-            where type.IsSubclassOf(typeof(ProtocolContract))
+            where type.IsSubclassOf(typeof(ProtocolContract)) && !type.IsAbstract
             select ((ProtocolContract)Activator.CreateInstance(type)).Profile.ProtocolName;
 
         Assert.Equal(ProtocolRegistry.All.Select(protocol => protocol.Name).Order(), covered.Distinct().Order());

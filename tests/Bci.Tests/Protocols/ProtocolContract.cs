@@ -20,16 +20,24 @@ namespace Bci.Tests.Protocols;
 /// <summary>What every battery protocol must do. Its readings are compared with the simulated cells themselves.</summary>
 public abstract class ProtocolContract
 {
-    private const int BatteryCount = 3;
-
     private Bench _bench;
     private FaultyCable _cable;
 
     internal abstract BatteryKind Kind { get; }
 
-    internal virtual BatteryProfile Profile => BuiltInProfiles.Find(Kind.ProfileName);
+    internal virtual BatteryProfile Profile => BuiltInProfiles.Find(Kind.ProfileName).Completed(RigGroup.DataSheetOf(Kind.Brand));
 
-    internal BatteryModel Victim => _bench.Rig.Bank.Models[1];
+    internal BatteryModel Victim => _bench.Rig.Bank.Models[BatteryCount / 2];
+
+    /// <summary>An alarm is heard within a second, or within a round of a line that is slower.</summary>
+    internal virtual double AlarmSeconds => 1.2;
+
+    internal virtual double ScanSeconds => 15;
+
+    /// <summary>What the protocol's fields can tell apart.</summary>
+    internal virtual (double Volts, double Amperes) Tolerance => (0.02, 0.05);
+
+    private int BatteryCount => Math.Min(3, Kind.Brand.MaxBatteries);
 
     private double MissingAfterSeconds => _bench.Supervisor.Settings[SettingTable.MissingAfter];
 
@@ -38,7 +46,7 @@ public abstract class ProtocolContract
     {
         Build(listsBatteries: false);
         Assert.Equal(Refusal.None, _bench.Run(2).Give(Command.Scan));
-        _bench.Until(() => !_bench.Rig.Controller.IsScanning, 15);
+        _bench.Until(() => !_bench.Rig.Controller.IsScanning, ScanSeconds);
         Load();
 
         Assert.Equal(_bench.Rig.Bank.Models.Select(battery => battery.NodeId), _bench.Supervisor.Bank.Layout.NodeIds);
@@ -53,7 +61,7 @@ public abstract class ProtocolContract
 
         _bench.Until(() => !_bench.Lines[Line.MainHigh], MissingAfterSeconds + 0.01);
         Assert.Equal([$"battery_missing {Victim.NodeId}"], _bench.Run(2).Alarms);
-        Assert.Null(_bench.Supervisor.Bank.Batteries[1].Voltage);
+        Assert.Null(_bench.Supervisor.Bank.Batteries[BatteryCount / 2].Voltage);
 
         Victim.Cable.IsPluggedIn = true;
         _bench.Until(BankState.On, 15);
@@ -141,7 +149,7 @@ public abstract class ProtocolContract
         Connect();
         Victim.Inject(Bms.TooHot);
 
-        _bench.Until(() => !_bench.Lines[Line.MainHigh], 1.2);
+        _bench.Until(() => !_bench.Lines[Line.MainHigh], AlarmSeconds);
         Assert.Equal([$"battery_alarm {Victim.NodeId}"], _bench.Run(3).Alarms);
         Assert.Equal(Refusal.Alarm, _bench.Give(Command.On));
 
@@ -169,7 +177,7 @@ public abstract class ProtocolContract
     {
         Connect();
         BatteryProtocol protocol = _bench.Rig.Installation.Protocol;
-        Assert.Equal(Victim.Cells.Volts, protocol.Inspect(new RigAccess(_bench), Victim.NodeId).Values["voltage"], 0.02);
+        Assert.Equal(Victim.Cells.Volts, protocol.Inspect(new RigAccess(_bench), Victim.NodeId).Values["voltage"], Tolerance.Volts);
 
         Victim.Cable.IsPluggedIn = false;
         _bench.Run(MissingAfterSeconds);
@@ -189,17 +197,18 @@ public abstract class ProtocolContract
         foreach ((BatteryModel battery, BatteryReport read) in _bench.Rig.Bank.Models.Zip(listener.Batteries))
         {
             Assert.Equal(battery.NodeId, read.Node);
-            Assert.Equal(battery.Cells.Volts, read.VoltageV.Value, 0.02);
-            Assert.Equal(battery.Cells.Amperes, read.CurrentA.Value, 0.05);
+            Assert.Equal(battery.Cells.Volts, read.VoltageV.Value, Tolerance.Volts);
+            Assert.Equal(battery.Cells.Amperes, read.CurrentA.Value, Tolerance.Amperes);
         }
 
         Assert.Equal(BatteryCount, listener.Batteries.Length);
         Victim.Inject(Bms.TooHot);
-        _bench.Run(2);
+        _bench.Run(AlarmSeconds + 0.8);
         Assert.Equal([$"battery_alarm {Victim.NodeId}"], listener.Faults.Take(1));
 
         _bench.Rig.Bank.Models[0].Cable.IsPluggedIn = false;
         _bench.Run(2 * MissingAfterSeconds);
+        listener.Wait();
         Assert.Contains($"battery_missing {_bench.Rig.Bank.Models[0].NodeId}", listener.Faults);
     }
 
@@ -276,8 +285,8 @@ public abstract class ProtocolContract
         foreach ((int index, BatteryModel battery) in _bench.Rig.Bank.Models.Index())
         {
             BatteryValues read = _bench.Supervisor.Bank.Batteries[index];
-            Assert.Equal(battery.Cells.Volts, read.Voltage.Value.Volts, 0.02);
-            Assert.Equal(battery.Cells.Amperes, read.Current.Value.Amperes, 0.05);
+            Assert.Equal(battery.Cells.Volts, read.Voltage.Value.Volts, Tolerance.Volts);
+            Assert.Equal(battery.Cells.Amperes, read.Current.Value.Amperes, Tolerance.Amperes);
             Assert.Equal(battery.Cells.Soc * 100, read.Soc.Value.Percent, 1.0);
         }
     }

@@ -9,7 +9,7 @@ internal sealed partial class Mishap
 {
     private const double ShortCircuitCRate = 12;
 
-    private double BankAh => site.Batteries[0].Cells.CapacityAh * site.Setup.Options.Parallel;
+    private double BankAh => site.Batteries[0].Cells.CapacityAh * site.Setup.Parallel;
 
     private double BankVolts => Math.Max(0, site.Circuit.BankVolts);
 

@@ -92,8 +92,11 @@ internal sealed class ScenarioScript(SiteSetup setup, VirtualClock clock)
             ("bus_voltage", false),
             ("heater", false),
         ];
+        IEnumerable<string> groups = options.Groups.Select(group =>
+            $"{{ profile = \"{group.Kind.ProfileName}\", packs = {group.Ids.Length} }}");
         return keys.Where(each => each.Value is not null)
             .Select(each => $"{each.Key} = {TomlValues.Show(each.Value)}")
+            .Append($"group = [{string.Join(", ", groups)}]")
             .Append($"lines = [{string.Join(", ", options.Lines.Select(line => $"\"{Names.SnakeCase(line)}\""))}]");
     }
 }

@@ -20,6 +20,7 @@ namespace Bci.Tests.Seeded;
 internal sealed class Site
 {
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(100);
+    private readonly Dictionary<(Settings, int), Settings> _ofGroups = [];
     private int _ticks;
 
     public Site(SiteSetup setup, IFlightLog flightLog = null)
@@ -82,6 +83,17 @@ internal sealed class Site
 
     /// <summary>What the bank has given, less what it has taken, since it was last connected.</summary>
     public double NetDischargeSinceClosingAh { get; private set; }
+
+    /// <summary>A pack in a group has those of its group.</summary>
+    public Settings SettingsOf(BatteryModel battery)
+    {
+        if (battery.IdInGroup is not { } id)
+        {
+            return Settings;
+        }
+
+        return _ofGroups.GetValueOrDefault((Settings, id)) ?? (_ofGroups[(Settings, id)] = Rig.Installation.GroupOf(id).SettingsIn(Settings));
+    }
 
     public bool IsWired(Line line) => Rig.Installation.IsWired(line);
 

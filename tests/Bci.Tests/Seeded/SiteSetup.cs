@@ -10,10 +10,12 @@ internal sealed class SiteSetup
 {
     public const int PlcNodeId = 50;
 
+    private static readonly Brand[] RackBrands = [.. Brand.All.Except([Brand.SuperB, Brand.Cegasa, Brand.Varta])];
+
     public SiteSetup(int seed)
     {
         var random = new Random(~seed);
-        Brand brand = random.Chance(0.7) ? Brand.SuperB : random.Pick([Brand.Varta, Brand.Seplos]);
+        Brand brand = random.Chance(0.6) ? Brand.SuperB : random.Pick([Brand.Varta, Brand.Varta, Brand.Varta, .. RackBrands]);
         BatteryKind kind = brand == Brand.SuperB ? DrawCanOpenKind(random) : BatteryKind.Of(brand);
         (int series, int parallel) = DrawLayout(random, brand);
         Line[] lines = [.. Enum.GetValues<Line>().Where(line => random.Chance(line == Line.BusVoltage ? 0.6 : 0.5))];
@@ -24,6 +26,7 @@ internal sealed class SiteSetup
             Series = series,
             Parallel = parallel,
             Batteries = kind,
+            Groups = RackBrands.Contains(brand) && random.Chance(0.35) ? DrawGroups(random, brand) : [],
             Profile = kind.IsPlainCia418 && random.Chance(0.5) ? BuiltInProfiles.Find("super-b") : null,
             Lines = lines,
             UsesIoModule = usesIoModule,
@@ -57,6 +60,9 @@ internal sealed class SiteSetup
     /// <summary>The seed of the charger's habits.</summary>
     public int Chargers { get; }
 
+    /// <summary>With the packs of the groups.</summary>
+    public int Parallel => Options.Parallel + Options.Groups.Sum(group => group.Ids.Length);
+
     public bool IsLarge => Options.Series * Options.Parallel > 30;
 
     public bool SuitsHealthyRun => !HasWrongLayout && Soc is > 0.3 and < 0.9;
@@ -68,6 +74,7 @@ internal sealed class SiteSetup
         string batteries = $"{Options.Series}S{Options.Parallel}P {kind.ProfileName}{readAs} at {Soc:P0}, PDOs {kind.Pdos}";
         string wiring = $"{string.Join(' ', Options.Lines)}{(Options.UsesIoModule ? " on a module" : "")}";
         string settings = string.Join(", ", Settings.Select(setting => $"{setting.Key} = {setting.Value}"));
+        batteries += string.Concat(Options.Groups.Select(group => $", {group.Ids.Length} of {group.Kind.ProfileName}"));
         return $"{batteries}, {Options.SlaveModule?.Name ?? "CANopen charger"}; {wiring}; {settings}";
     }
 
@@ -78,11 +85,18 @@ internal sealed class SiteSetup
             HasOptionalObjects: random.Chance(0.8),
             SendsEmergencies: random.Chance(0.7));
 
+    private static RigGroup[] DrawGroups(Random random, Brand first) =>
+        [
+            .. from position in Enumerable.Range(0, random.Next(1, 3))
+            let brand = random.Pick([.. RackBrands.Where(other => other.Cells == first.Cells)])
+            select RigGroup.Numbered(position, brand, Math.Min(brand.MaxBatteries, random.Next(1, 3))),
+        ];
+
     private static (int Series, int Parallel) DrawLayout(Random random, Brand brand)
     {
         if (brand != Brand.SuperB)
         {
-            return (1, random.Next(1, 5));
+            return (1, Math.Min(brand.MaxBatteries, random.Next(1, 5)));
         }
 
         return random.Chance(0.04) ? random.Pick([(4, 10), (4, 25), (2, 56), (2, 63)]) : (random.Next(1, 5), random.Next(1, 4));
@@ -103,9 +117,9 @@ internal sealed class SiteSetup
         {
             yield return ("bank.missing_after_s", random.Pick([3, 3, 3, 6]));
         }
-        else if (Options.Parallel > 1 && random.Chance(0.5))
+        else if (Parallel > 1 && random.Chance(0.5))
         {
-            yield return ("bank.minimum_batteries", random.Next(1, Options.Parallel));
+            yield return ("bank.minimum_batteries", random.Next(1, Parallel));
         }
 
         if (Options.Batteries.Brand == Brand.Varta)

@@ -64,7 +64,8 @@ internal sealed class Bench
 
     public string RefusalMessage => Messages.Describe(Supervisor.LastRefusal);
 
-    public MessageText Messages => new(Rig.Installation.Profile, _ => null) { Settings = () => Supervisor.Settings };
+    public MessageText Messages =>
+        new(Rig.Installation.Profile, _ => null) { Settings = () => Supervisor.Settings, Groups = Rig.Installation.Groups };
 
     public static RigOptions With(RigOptions options, (string Key, double Value)[] settings) =>
         (options ?? new RigOptions()) with

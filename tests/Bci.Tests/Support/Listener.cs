@@ -11,10 +11,12 @@ namespace Bci.Tests.Support;
 /// <summary>A watcher on the batteries' bus of a rig, from now on.</summary>
 internal sealed class Listener
 {
+    private readonly Rig _rig;
     private readonly LogReplay _replay;
 
     public Listener(Rig rig)
     {
+        _rig = rig;
         Installation installation = new(rig.Installation.Profile, []) { MasterBitsPerSecond = rig.MasterBus.BitsPerSecond };
         var settings = new Settings(installation.Defaults, None, None);
         Setup = new WatchSetup(installation with { Role = Role.Listen }, settings, null, null);
@@ -37,4 +39,7 @@ internal sealed class Listener
         [.. Bench.Codes(_replay.Controller.Supervisor.Alarms), .. Bench.Codes(_replay.Controller.Supervisor.Warnings)];
 
     private static Dictionary<Setting, double> None => [];
+
+    /// <summary>Lets its clock catch up, where the bus has fallen silent.</summary>
+    public void Wait() => _replay.Take(default, _rig.Now);
 }

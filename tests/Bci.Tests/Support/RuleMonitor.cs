@@ -12,6 +12,7 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Control;
 using Bci.Gateway.Serving;
 using Bci.Gateway.Wires;
+using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;
 using Spectre.Console;
 
@@ -28,6 +29,7 @@ internal sealed class RuleMonitor
     private readonly Rig _rig;
     private readonly TimeSpan[] _heardAt = new TimeSpan[128];
     private readonly CanFrame[] _lastEmergencies = new CanFrame[128];
+    private readonly Dictionary<Port, ReplyWatch> _replies = [];
     private readonly HashSet<CanFrame> _chargeRequests = [];
     private Controller _controller;
     private Contactors _before;
@@ -44,7 +46,6 @@ internal sealed class RuleMonitor
     private TimeSpan _wakeUntil;
     private TimeSpan _openBy = TimeSpan.MaxValue;
     private int _hastySteps;
-    private int _replyingPack;
     private bool _isHeldOff;
     private bool _heardEmergency;
     private bool _mayReconnect;
@@ -55,6 +56,7 @@ internal sealed class RuleMonitor
         rig.Stepped += CheckStep;
         rig.Hearing += Hear;
         rig.Sending += NoteSent;
+        rig.Sending += (port, frame) => (port.HasBatteries ? RepliesAt(port) : null)?.NoteSent(frame);
         rig.Storage.Recorded += Note;
         rig.Lines.Changed += CheckLine;
         rig.SlaveBus.Observer += CheckPublished;
@@ -99,9 +101,13 @@ internal sealed class RuleMonitor
 
     private void Hear(Port port, CanFrame frame)
     {
-        if (port == Port.Master && _rig.MasterBus.IsSerial)
+        if (port.HasBatteries && BrandAt(port) is var brand && (brand.Baud is not null || port != Port.Master || brand.MaxBatteries == 1))
         {
-            HearReply(frame);
+            HearPacks(port, brand, frame);
+        }
+
+        if (port != Port.Master || _rig.MasterBus.IsSerial || _rig.Bank.Models[0] is SimulatedStack)
+        {
             return;
         }
 
@@ -132,23 +138,21 @@ internal sealed class RuleMonitor
         }
     }
 
-    /// <summary>A pack is heard when its reply ends.</summary>
-    private void HearReply(CanFrame bytes)
+    private Brand BrandAt(Port port)
     {
-        if (bytes.ToArray() is [_, _, 0, 0, 0, _, < 128 and var modbusUnit, _])
-        {
-            _heardAt[modbusUnit] = Now;
-        }
+        int? id = _rig.Installation.Groups.FirstOrDefault(group => group.Port == port)?.Ids[0];
+        return (id is null ? _rig.Bank.Models[0] : _rig.Bank.Models.First(pack => pack.IdInGroup == id)).Kind.Brand;
+    }
 
-        string text = System.Text.Encoding.ASCII.GetString(bytes.ToArray());
-        if (text.StartsWith("~20", StringComparison.Ordinal))
-        {
-            _replyingPack = Convert.ToInt32(text[3..5], 16);
-        }
+    private ReplyWatch RepliesAt(Port port) => _replies.GetValueOrDefault(port) ?? (_replies[port] = new ReplyWatch(BrandAt(port)));
 
-        if (text.EndsWith('\r'))
+    /// <summary>A pack is heard when its reply ends, and a stack by any of its frames.</summary>
+    private void HearPacks(Port port, Brand brand, CanFrame frame)
+    {
+        int[] onCan = frame.Id is > 0x350 and < 0x380 && brand.MaxBatteries == 1 ? [1] : port == Port.Master ? [] : [(int)frame.Id & 0x7F];
+        foreach (int address in brand.Baud is null ? onCan : RepliesAt(port).Hear(frame))
         {
-            _heardAt[_replyingPack] = Now;
+            _heardAt[_rig.Installation.Groups.FirstOrDefault(group => group.Port == port)?.IdOf(address) ?? address] = Now;
         }
     }
 
@@ -305,11 +309,13 @@ internal sealed class RuleMonitor
 
     private void CheckValues()
     {
-        TimeSpan staleBefore = Now - LongestLifetime() - Slack;
+        TimeSpan lifetime = LongestLifetime();
         int heard = Supervisor.Bank.Batteries.Length;
-        foreach (ref readonly BatteryValues battery in Supervisor.Bank.Batteries)
+        for (int i = 0; i < Supervisor.Bank.Batteries.Length; i++)
         {
-            if (_heardAt[battery.NodeId] < staleBefore)
+            ref readonly BatteryValues battery = ref Supervisor.Bank.Batteries[i];
+            TimeSpan ofGroup = Supervisor.Bank.Members[i].GroupSettings?.Seconds(SettingTable.MissingAfter) ?? default;
+            if (_heardAt[battery.NodeId] < Now - Deadline.Latest(lifetime, ofGroup) - Slack)
             {
                 heard--;
                 Require(4, !_state.IsLive || AreEnough(heard), "the bank is live with a battery silent");

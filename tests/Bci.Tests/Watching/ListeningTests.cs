@@ -151,7 +151,7 @@ public class ListeningTests
         var listener = new Listener(bench.Rig);
         bench.Run(15);
         string serialNumber = Convert.ToHexString("SIM01"u8);
-        TimedFrame[] kept = [.. bench.Rig.Installation.Protocol.WithoutSerialNumbers(listener.Heard)];
+        TimedFrame[] kept = [.. bench.Rig.Installation.Protocol.WithoutSerialNumbers(BuiltInProfiles.Find("seplos"), listener.Heard)];
 
         Assert.Contains(serialNumber, TextOf(listener.Heard));
         Assert.DoesNotContain(serialNumber, TextOf(kept));

@@ -7,9 +7,13 @@ namespace Bci.CanOpen.Links.Serial;
 /// </summary>
 internal sealed unsafe class SerialLink(int descriptor, string path) : ICanLink
 {
+    private readonly byte[] _input = new byte[512];
+    private int _start;
+    private int _end;
+
     public int Descriptor => descriptor;
 
-    public bool HasBufferedInput => false;
+    public bool HasBufferedInput => _start < _end;
 
     public static void Send(IFrameSink line, ReadOnlySpan<byte> bytes)
     {
@@ -23,10 +27,11 @@ internal sealed unsafe class SerialLink(int descriptor, string path) : ICanLink
 
     public bool TryRead(out CanFrame frame)
     {
-        ulong bytes = 0;
-        nint count = Libc.Read(descriptor, &bytes, sizeof(ulong));
-        frame = CanFrame.Data(0, (int)Math.Max(count, 0), bytes);
-        return count == 0 ? throw new IOException($"Lost {path}: it has been unplugged.") : Moved(count);
+        bool hasInput = HasBufferedInput || TryFill();
+        int length = Math.Min(8, _end - _start);
+        frame = CanFrame.Data(0, length, LittleEndian.Read(_input.AsSpan(_start, length)));
+        _start += length;
+        return hasInput;
     }
 
     /// <summary>
@@ -41,6 +46,17 @@ internal sealed unsafe class SerialLink(int descriptor, string path) : ICanLink
     public bool Flush() => true;
 
     public void Dispose() => SerialPort.Close(descriptor);
+
+    private bool TryFill()
+    {
+        fixed (byte* input = _input)
+        {
+            nint count = Libc.Read(descriptor, input, _input.Length);
+            _start = 0;
+            _end = (int)Math.Max(count, 0);
+            return count == 0 ? throw new IOException($"Lost {path}: it has been unplugged.") : Moved(count);
+        }
+    }
 
     private bool Moved(nint count) => Libc.HasMoved(count, path);
 }

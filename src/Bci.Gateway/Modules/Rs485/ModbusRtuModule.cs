@@ -1,6 +1,7 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Links.Serial;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Modules.Rs485;
 
@@ -21,17 +22,6 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
     private readonly byte[] _last = new byte[11];
     private (int Function, int First, int Count, TimeSpan At)? _due;
 
-    public static int Crc(ReadOnlySpan<byte> bytes)
-    {
-        int crc = 0xFFFF;
-        for (int bit = 0; bit < 8 * bytes.Length; bit++)
-        {
-            crc = (crc >> 1) ^ (((crc ^ (bytes[bit / 8] >> (bit % 8))) & 1) * 0xA001);
-        }
-
-        return crc;
-    }
-
     public override void Receive(in CanFrame frame, TimeSpan now)
     {
         for (int i = 0; i < frame.Length; i++)
@@ -45,7 +35,7 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
             }
 
             bool hasItsLength = function is >= 1 and <= 6 || request.Length == _last.Length;
-            if (hasItsLength && Crc(request) == 0)
+            if (hasItsLength && ModbusCrc.IsRight(request))
             {
                 _due = (
                     function,
@@ -64,7 +54,7 @@ internal sealed class ModbusRtuModule(ModuleContext context, RegisterMap map) : 
             _due = null;
             Span<byte> bytes = stackalloc byte[256];
             FieldWriter reply = Answer(new FieldWriter(bytes, isBigEndian: true).U8(Unit), function, first, count);
-            int crc = Crc(reply.Written);
+            int crc = ModbusCrc.Of(reply.Written);
             SerialLink.Send(Context.Wire, reply.U8(crc & 0xFF).U8(crc >> 8).Written);
         }
 

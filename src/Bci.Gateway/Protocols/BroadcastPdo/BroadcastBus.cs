@@ -1,5 +1,6 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
+using Bci.Core.Banks;
 using Bci.Core.Faults;
 using Bci.Gateway.Profiles;
 
@@ -50,6 +51,12 @@ internal sealed class BroadcastBus(DriverContext context) : BatteryBus(context)
     public override void Report(FaultList warnings, TimeSpan now)
     {
         base.Report(warnings, now);
+        foreach (BroadcastDriver driver in _drivers)
+        {
+            bool isHeard = driver.Battery.IsVerified && driver.Battery.IsPresent(now);
+            warnings.RaiseIf(isHeard && driver.HasToldNoFlags, Fault.AlarmsUnheard, driver.Battery.NodeId, BatteryFaults.NeverSentDetail);
+        }
+
         if (_charger?.GreetsFrom is { } start && now > Deadline.Latest(start, _acceptedAt) + GreetingTakes && !AreAllMissing(now))
         {
             warnings.Raise(Fault.GreetingFailed, 0, HasAny(_greeting!.SetUpBit, now) ? 1 : 0);

@@ -1,15 +1,33 @@
 using Bci.CanOpen;
-using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
 /// <summary>Reads one battery's frames by the fields of its profile.</summary>
 internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpan now) : MessageDriver(nodeId, context, now)
 {
-    private const double NearlyEmptyPercent = 15;
+    /// <summary>Of the voltage. An optional frame that has not come by then is one that this battery lacks.</summary>
+    private const int CyclesToHearAll = 3;
 
     private readonly FrameFields _frames = new(context.Profile.Objects, nodeId);
+    private int _cycles;
+    private double? _lastGuess;
+    private TimeSpan _now;
+
+    public bool HasToldNoFlags => Reader.HasToldNoFlags;
+
+    public override void AcceptWhatIsLacking()
+    {
+        foreach (FrameFields.Layout layout in _frames.Layouts)
+        {
+            if (layout is { IsOptional: true, HeardAt: not null } && IsOverdue(layout))
+            {
+                layout.HeardAt = null;
+                layout.Fields.Where(field => field.Quantity.IsFlags).ToList().ForEach(field => Reader.Release(field.Quantity, _now));
+            }
+        }
+    }
 
     public bool Receive(in CanFrame frame, TimeSpan now)
     {
@@ -26,37 +44,67 @@ internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpa
         if (BeginMessage(now))
         {
             _frames.Forget();
+            _cycles = 0;
         }
 
+        _now = now;
         layout.HasCome = true;
+        layout.HeardAt = now;
+        bool isNewCycle = false;
         foreach (ProfileObject field in layout.Fields)
         {
-            Context.Seen?.NoteField(Battery.NodeId, frame, 8 * field.InFrame!.FirstByte, field);
+            Context.Seen?.NoteField(Battery.Address, frame, 8 * field.InFrame!.FirstByte, field);
             Take(field.Quantity, Translate(field.Quantity, field.Decode(frame)), now, field.InFrame!.Timeout);
             DeriveFromCapacities(field.Quantity, now);
+            isNewCycle |= field.Quantity == Quantity.Voltage;
         }
 
-        bool isComplete = _frames.HaveAllCome;
+        _cycles = Math.Min(_cycles + (isNewCycle ? 1 : 0), CyclesToHearAll);
+        bool hasHeardEnough = !_frames.HasOptional || _cycles == CyclesToHearAll || Context.Role == Role.Listen;
+        bool isComplete = _frames.HaveAllNeededCome && hasHeardEnough;
+        NoteLackingFrames();
         Battery.SendsPdos = true;
-        Battery.NominalVolts = isComplete ? GuessModel() : null;
+        GuessModel(isComplete, isNewCycle);
         EndMessage(isComplete, now);
         return true;
     }
 
-    /// <summary>
-    /// An empty battery looks like the next smaller model. The voltage that it asks for does not, but it may ask for none.
-    /// </summary>
-    private double? GuessModel()
+    /// <summary>What is learned is stored, so where models lie close together, two cycles in a row must agree.</summary>
+    private void GuessModel(bool isComplete, bool isNewCycle)
     {
-        if (Context.Profile.ModelVolts.Count == 0 || LatestAboveZero(Quantity.Voltage) is not { } volts)
+        double? guess = ModelGuess.Of(this, Context.Profile);
+        bool mustRepeat = Context is { Profile.CellNominalVolts: not null, Role: Role.Control };
+        if (mustRepeat && !isNewCycle)
         {
-            return null;
+            return;
         }
 
-        IReadOnlyDictionary<Setting, double> defaults = Context.Profile.Defaults;
-        double chargeToNominal = defaults[SettingTable.NominalVoltage] / defaults[SettingTable.EndOfChargeVoltage];
-        double byChargeVoltage = Latest(Quantity.ChargeVoltage) * chargeToNominal ?? 0;
-        bool isNearlyEmpty = Latest(Quantity.Soc) < NearlyEmptyPercent;
-        return isNearlyEmpty && byChargeVoltage < volts ? null : NearestModel(Math.Max(volts, byChargeVoltage));
+        Battery.NominalVolts = isComplete && (!mustRepeat || guess == _lastGuess) ? guess : null;
+        _lastGuess = guess;
+        if (Battery.NominalVolts / Context.Profile.CellNominalVolts is { } cells && ModelGuess.HasCellVoltages(this))
+        {
+            Battery.CellCount = (long)Math.Round(cells);
+        }
+    }
+
+    private bool IsOverdue(FrameFields.Layout layout) => !(_now - layout.HeardAt < Context.MissingAfter);
+
+    /// <summary>What is lacking restricts the bank, until Reset accepts that.</summary>
+    private void NoteLackingFrames()
+    {
+        Battery.LackingObject = 0;
+        foreach (FrameFields.Layout layout in _frames.Layouts)
+        {
+            if (!layout.IsOptional || _cycles < CyclesToHearAll || !IsOverdue(layout))
+            {
+                continue;
+            }
+
+            foreach (ProfileObject field in layout.Fields)
+            {
+                Battery.Refused |= field.Quantity.AsMeasurement;
+                Battery.LackingObject = field.GuardsBank && layout.HeardAt is not null ? (ushort)layout.RawId : Battery.LackingObject;
+            }
+        }
     }
 }

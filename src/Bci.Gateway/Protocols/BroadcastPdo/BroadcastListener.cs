@@ -24,7 +24,7 @@ internal sealed class BroadcastListener(DriverContext context) : ListeningBus<Br
             Discovery.Heard.Note(frame, now);
             if (ProfileFit.FitsFrames(Context.Profile, nodeId, Discovery.Heard, now - Recent, Context.NominalVoltage.Volts))
             {
-                NoteBattery(nodeId);
+                NoteBattery(nodeId, now);
             }
         }
 

@@ -6,11 +6,11 @@ using Bci.Gateway.Toml;
 namespace Bci.Gateway.Protocols.BroadcastPdo;
 
 /// <summary>Batteries whose frames are fixed and come unasked. They are sent only what their profile lists.</summary>
-internal sealed class BroadcastProtocol : BatteryProtocol
+internal class BroadcastProtocol : BatteryProtocol
 {
     public override string Name => "pdo";
 
-    public override ServiceCommandGroup ServiceCommands => VartaCommands.Group;
+    public override ServiceCommandGroup? ServiceCommands => VartaCommands.Group;
 
     public override bool Suits(TomlReader profile)
     {
@@ -19,11 +19,8 @@ internal sealed class BroadcastProtocol : BatteryProtocol
         return hasFrames && !profile.HasKeyNamed("at", readParts);
     }
 
-    public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
-    {
-        var flags = new FlagsReader(toml, places, Quantity.Alarms, Quantity.Warnings, Quantity.Status, Quantity.ChargeStatus);
-        return flags.Read(last: Quantity.ChargeStatus);
-    }
+    public override ProfileFields ReadFields(TomlReader toml, PlaceReader places) =>
+        FlagsReader.OfMessages(toml, places).Read(last: Quantity.ChargeStatus);
 
     /// <summary>The PDOs come every second, and one may be lost.</summary>
     public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) => 2.2;

@@ -9,7 +9,7 @@ internal sealed class ModbusDiscovery(DriverContext context) : Discovery
     private int? _unit;
     private bool _wasSilent;
 
-    public override int? ScanPercent => 100 * (_unit - Ids.First) / (Ids.Last - Ids.First + 1);
+    public override int? ScanPercent => 100 * (_unit - Ids.First) / Ids.Count;
 
     private IdRange Ids => context.Profile.BatteryIds;
 

@@ -39,12 +39,12 @@ internal sealed class ModbusDriver(int nodeId, DriverContext context, TimeSpan n
     {
         if (_writes.TryDequeue(out _written))
         {
-            line.Ask(Battery.NodeId, ModbusLine.WriteRegister, _written.Address.Index, (int)_written.Value, now);
+            line.Ask(Battery.Address, ModbusLine.WriteRegister, _written.Address.Index, (int)_written.Value, now);
             return;
         }
 
         _roundAt = _next == 0 ? now + Context.PollPeriod : _roundAt;
-        Ask(line, Battery.NodeId, _registers[_next], now);
+        Ask(line, Battery.Address, _registers[_next], now);
     }
 
     public void End(ModbusLine line, TimeSpan now)

@@ -12,6 +12,7 @@ namespace Bci.Gateway.Protocols.Modbus;
 /// </remarks>
 internal sealed class ModbusLine(IFrameSink wire)
 {
+    public const int ReadCoils = 1;
     public const int ReadHolding = 3;
     public const int ReadInput = 4;
     public const int WriteRegister = 6;
@@ -40,7 +41,7 @@ internal sealed class ModbusLine(IFrameSink wire)
     private int Function => _request[7];
 
     /// <param name="unit">Who is asked.</param>
-    /// <param name="function">One of the three above.</param>
+    /// <param name="function">One that reads or writes registers.</param>
     /// <param name="register">The first.</param>
     /// <param name="argument">How many to read, which is 1 or 2, or the value to write.</param>
     /// <param name="now">The time.</param>

@@ -65,7 +65,7 @@ internal sealed class ModbusListener(DriverContext context) : ListeningBus<Modbu
 
         if (driver.Latest(Quantity.Voltage) is not null && driver.HasOnlyPossibleValues)
         {
-            NoteBattery(body[0]);
+            NoteBattery(body[0], now);
         }
     }
 }

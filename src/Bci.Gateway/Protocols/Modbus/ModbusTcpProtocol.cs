@@ -20,18 +20,15 @@ internal sealed class ModbusTcpProtocol : BatteryProtocol
 
     public override string Cabling => "network cable and its unit id";
 
-    public override BusAddress ParseBus(string text) => TcpAddress.Parse(text, UsualPort);
+    public override BusAddress ParseBus(string text, BatteryProfile profile) => TcpAddress.Parse(text, UsualPort);
 
     public override bool Suits(TomlReader profile) =>
         profile.HasKeyNamed("register", "objects.") || profile.HasKeyNamed("input_register", "objects.");
 
     public override PlaceReader PlacesIn(TomlReader toml, EdsFile? eds) => new RegisterPlaceReader(toml);
 
-    public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
-    {
-        var flags = new FlagsReader(toml, places, Quantity.Alarms, Quantity.Warnings, Quantity.Status, Quantity.ChargeStatus);
-        return flags.Read(last: Quantity.ChargeStatus);
-    }
+    public override ProfileFields ReadFields(TomlReader toml, PlaceReader places) =>
+        FlagsReader.OfMessages(toml, places).Read(last: Quantity.ChargeStatus);
 
     /// <summary>A round takes a second, and one question in it may time out.</summary>
     public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) => 2.5;

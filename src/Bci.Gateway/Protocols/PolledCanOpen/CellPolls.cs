@@ -19,7 +19,7 @@ internal sealed class CellPolls(
     DriverContext context,
     ProfileObject firstCell,
     Quantity lowest,
-    Quantity highest) : SdoTask(driver.Battery.NodeId, Priority.Protective)
+    Quantity highest) : SdoTask(driver.Battery.Address, Priority.Protective)
 {
     private const double LowestUsualCellVolts = 3.2;
     private const int MaxCells = 64;

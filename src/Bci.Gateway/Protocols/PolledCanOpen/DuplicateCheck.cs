@@ -13,7 +13,7 @@ namespace Bci.Gateway.Protocols.PolledCanOpen;
 /// between the same two values, which a replaced battery and a repeated frame never do.
 /// </remarks>
 internal sealed class DuplicateCheck(Battery battery, DriverContext context, Action<TimeSpan> settled)
-    : SdoTask(battery.NodeId, Priority.Commissioning)
+    : SdoTask(battery.Address, Priority.Commissioning)
 {
     private const int RoundsToSettle = 2;
     private const int RoundsToForget = 5;

@@ -7,7 +7,7 @@ using Bci.Gateway.Profiles;
 namespace Bci.Gateway.Protocols.PolledCanOpen;
 
 /// <summary>Switches a battery's own heater through the object that its profile names.</summary>
-internal sealed class HeaterSwitch(Battery battery, DriverContext context) : SdoScript(battery.NodeId, Priority.Protective)
+internal sealed class HeaterSwitch(Battery battery, DriverContext context) : SdoScript(battery.Address, Priority.Protective)
 {
     // In case the battery forgets, or turns its heater off by itself after a while.
     private static readonly TimeSpan RepeatInterval = TimeSpan.FromSeconds(30);

@@ -130,7 +130,7 @@ internal sealed class OverheardDriver : MessageDriver
 
     private void OnAbort(ObjectAddress address, SdoAbortCode code, TimeSpan now)
     {
-        Context.Seen?.NoteRaw(Battery.NodeId, $"{address}", $"abort 0x{(uint)code:X8}");
+        Context.Seen?.NoteRaw(Battery.Address, $"{address}", $"abort 0x{(uint)code:X8}");
         if (address == BatteryProfile.ErrorRegister && code == SdoAbortCode.NoSuchObject)
         {
             Alarms.OnErrorRegister(0, now);
@@ -156,7 +156,7 @@ internal sealed class OverheardDriver : MessageDriver
         IsAsked |= IsOfBatteries(value.Address);
         if (value.Address == NodeAccess.DeviceType)
         {
-            _isOtherDevice = value.Raw != 0 && !Profile.Matches(Battery.NodeId, (uint)value.Raw, vendorId: null);
+            _isOtherDevice = value.Raw != 0 && !Profile.Matches(Battery.Address, (uint)value.Raw, vendorId: null);
         }
         else if (value.Address == BatteryProfile.ErrorRegister)
         {
@@ -228,13 +228,13 @@ internal sealed class OverheardDriver : MessageDriver
         bool wasGuessing = _pdos.IsGuessing;
         if (_pdos.LayoutOf(frame, slot) is not { } layout)
         {
-            Context.Seen?.NoteRaw(Battery.NodeId, $"frame 0x{frame.Id:X3}", Convert.ToHexString(frame.ToArray()));
+            Context.Seen?.NoteRaw(Battery.Address, $"frame 0x{frame.Id:X3}", Convert.ToHexString(frame.ToArray()));
             return true;
         }
 
         if (_pdos.IsGuessing && !wasGuessing)
         {
-            Context.Seen?.Guessed.Add(Battery.NodeId);
+            Context.Seen?.Guessed.Add(Battery.Address);
             foreach (CanFrame earlier in _pdos.Unexplained)
             {
                 OnPdo(earlier, CobId.TransmitPdoSlot(earlier)!.Value, now);
@@ -253,7 +253,7 @@ internal sealed class OverheardDriver : MessageDriver
 
     private void TakeField(in CanFrame frame, ProfileObject field, int offsetBits, TimeSpan now)
     {
-        Context.Seen?.NoteField(Battery.NodeId, frame, offsetBits, field);
+        Context.Seen?.NoteField(Battery.Address, frame, offsetBits, field);
         double? value = field.Decode(frame.Payload >> offsetBits);
         _hasBatterysValue |= field.Quantity == Quantity.Voltage && IsSignOfBattery(field.Quantity, value);
         _given.Add(field.Quantity);
@@ -278,7 +278,7 @@ internal sealed class OverheardDriver : MessageDriver
 
     private void NoteRaw(in OverheardValue value, Quantity? quantity) =>
         Context.Seen?.NoteRaw(
-            Battery.NodeId,
+            Battery.Address,
             $"{value.Address}",
             Convert.ToHexString(LittleEndian.ToBytes(value.Raw, value.LengthBytes)),
             quantity);

@@ -171,7 +171,7 @@ internal sealed class PolledDriver : IBatteryDriver
         Battery.IsVerified =
             _isPresent
             && _serial.IsSettled
-            && _frames.HaveAllCome
+            && _frames.HaveAllNeededCome
             && _fast.HasTriedAll
             && _protective.HasTriedAll
             && !Array.Exists(_cells, static cells => cells.IsUntried);
@@ -245,7 +245,7 @@ internal sealed class PolledDriver : IBatteryDriver
     {
         if (_profile.MayUsePdos)
         {
-            _context.Bus.Send(NmtFrame.Command(command, Battery.NodeId));
+            _context.Bus.Send(NmtFrame.Command(command, Battery.Address));
         }
     }
 

@@ -27,7 +27,7 @@ internal sealed class PolledListener(DriverContext context) : ListeningBus<Overh
         _isAnyAsked |= driver.IsAsked;
         if (!IsFound(nodeId) && MayBeBattery(driver) && (driver.IsAsked || now - _startedAt >= TimeForMaster))
         {
-            NoteBattery(nodeId);
+            NoteBattery(nodeId, now);
         }
 
         return isWhole || Driver(nodeId) is null ? Reception.Taken : Reception.Malformed;

@@ -28,7 +28,7 @@ internal sealed class SdoPolls : SdoTask
         Priority priority,
         IEnumerable<ProfileObject> objects,
         TimeSpan phase)
-        : base(driver.Battery.NodeId, priority)
+        : base(driver.Battery.Address, priority)
     {
         _driver = driver;
         _context = context;

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Bci.Core.Text;
+using Bci.Gateway.Protocols.Serial;
 using Bci.Gateway.Service;
 
 namespace Bci.Gateway.Protocols.Seplos;
@@ -48,7 +49,7 @@ internal static class SeplosCommands
     {
         var pack = new SeplosSession(session);
         string model = Identify(pack);
-        string? serial = pack.Ask(SeplosCommand.SerialNumber) is { } text ? SeplosReplies.Text(text) : null;
+        string? serial = pack.Ask(SeplosCommand.SerialNumber) is { } text ? BigEndian.Text(text) : null;
         SeplosLimits? limits = pack.Ask(SeplosCommand.Parameters) is { } parameters ? SeplosLimits.In(parameters) : null;
         var info = new SeplosInfo(
             model,

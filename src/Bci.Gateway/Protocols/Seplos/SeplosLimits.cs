@@ -1,3 +1,5 @@
+using Bci.Gateway.Protocols.Serial;
+
 namespace Bci.Gateway.Protocols.Seplos;
 
 /// <summary>What a pack's parameters allow, worked out as its own firmware does for an inverter.</summary>
@@ -9,8 +11,8 @@ internal readonly record struct SeplosLimits(
 {
     public static SeplosLimits In(ReadOnlySpan<byte> parameters) =>
         new(
-            SeplosReplies.Word(parameters, At(14)) / 100.0,
-            SeplosReplies.Word(parameters, At(12)) / 100.0,
+            BigEndian.Word(parameters, At(14)) / 100.0,
+            BigEndian.Word(parameters, At(12)) / 100.0,
             Math.Max(0, SeplosReplies.Amperes(parameters, At(50)) / 2),
             Math.Max(0, Math.Abs(SeplosReplies.Amperes(parameters, At(52))) - 10));
 

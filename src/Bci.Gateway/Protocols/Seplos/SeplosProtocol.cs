@@ -1,58 +1,39 @@
-using Bci.CanOpen;
-using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Protocols.Serial;
 using Bci.Gateway.Service;
 using Bci.Gateway.Toml;
-using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Protocols.Seplos;
 
-/// <summary>Packs with a Seplos V2 BMS, asked in turn on an RS485 line.</summary>
-internal sealed class SeplosProtocol : BatteryProtocol
+/// <summary>Packs with a Seplos V2 BMS.</summary>
+internal sealed class SeplosProtocol : SerialProtocol
 {
-    private static readonly Quantity[] Quantities =
-    [
-        Quantity.Voltage,
-        Quantity.Alarms,
-        Quantity.ChargeRequest,
-        Quantity.Current,
-        Quantity.Temperature,
-        Quantity.Soc,
-        Quantity.CellVoltageMin,
-        Quantity.CellVoltageMax,
-    ];
+    public const int BaudOfPackBus = 19_200;
 
     public override string Name => "seplos";
 
-    public override int? UsualBaud => SeplosLine.UsualBaud;
-
-    public override bool HasOwnSwitches => true;
-
-    public override IdRange PossibleIds => new(0, SeplosBus.MaxPacks - 1);
+    public override int? UsualBaud => BaudOfPackBus;
 
     public override ServiceCommandGroup ServiceCommands => SeplosCommands.Group;
 
-    /// <summary>The protocol fixes the fields, so a profile lists none.</summary>
-    public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
-    {
-        ProfileObject[] objects =
-        [
-            .. Quantities.Select(quantity => new ProfileObject(quantity, default, DataType.Unsigned32, 1, null)),
-        ];
-        return new ProfileFields(objects, SeplosFlags.Registers);
-    }
+    /// <summary>On the slow port, frames that follow sooner are taken for one.</summary>
+    public static LineTiming TimingAt(int baud) =>
+        new(
+            baud,
+            Pause: TimeSpan.FromMilliseconds(baud < BaudOfPackBus ? 200 : 30),
+            Timeout: TimeSpan.FromMilliseconds(500),
+            BytesEachRound: 324);
 
-    /// <summary>Two questions and their answers have 324 characters, and a pack takes a moment to answer.</summary>
-    public override double? SecondsForEachBattery(int bitsPerSecond) =>
-        (324 * 10.0 / bitsPerSecond) + (2 * (SeplosLine.GapAt(bitsPerSecond).TotalSeconds + 0.03));
+    public override Topic[] TopicsOf(BatteryProfile profile) => SeplosDriver.Topics;
 
-    public override double MinMissingAfterSeconds(Settings settings, int batteryCount, int bitsPerSecond) =>
-        Math.Round(SettingTable.SecondsForRound(settings), 1);
+    public override LineTiming TimingOf(BatteryProfile profile, int baud) => TimingAt(baud);
 
-    public override BatteryBus Open(DriverContext context) => new SeplosBus(context);
+    public override SerialCodec NewCodec(BatteryProfile profile) => new SeplosCodec();
 
-    public override BatteryBus Listen(DriverContext context) => new SeplosListener(context);
+    public override PackDriver NewDriver(int address, DriverContext context, TimeSpan now) =>
+        new SeplosDriver(address, context, now);
 
-    public override IEnumerable<TimedFrame> WithoutSerialNumbers(IEnumerable<TimedFrame> capture) =>
-        SeplosListener.WithoutSerialNumbers(capture);
+    /// <summary>The protocol fixes the flags too, so a profile lists none.</summary>
+    protected override ProfileFields ReadOwnFields(TomlReader toml, PlaceReader places) =>
+        new([.. FlagFieldReader.FixedObjects, FlagFieldReader.FixedObject(Quantity.Alarms)], SeplosFlags.Registers);
 }

@@ -1,4 +1,5 @@
 using static Bci.Gateway.Protocols.Seplos.SeplosReplies;
+using static Bci.Gateway.Protocols.Serial.BigEndian;
 
 namespace Bci.Gateway.Protocols.Seplos;
 

@@ -1,5 +1,4 @@
-using System.Buffers.Binary;
-using System.Text;
+using static Bci.Gateway.Protocols.Serial.BigEndian;
 
 namespace Bci.Gateway.Protocols.Seplos;
 
@@ -20,23 +19,11 @@ internal static class SeplosReplies
             _ => data.Length == 30,
         };
 
-    /// <summary>
-    /// The position after a list whose count is at <paramref name="at"/>. Past the end, if there is no such list.
-    /// </summary>
-    public static int After(ReadOnlySpan<byte> data, int at, int bytesEach) =>
-        at < data.Length ? at + 1 + (data[at] * bytesEach) : data.Length + 1;
-
-    public static int Word(ReadOnlySpan<byte> data, int at) => BinaryPrimitives.ReadUInt16BigEndian(data[at..]);
-
-    public static double Amperes(ReadOnlySpan<byte> data, int at) => (short)Word(data, at) / 100.0;
-
-    public static double Celsius(ReadOnlySpan<byte> data, int at) => (Word(data, at) - 2731) / 10.0;
+    public static double Amperes(ReadOnlySpan<byte> data, int at) => SignedWord(data, at) / 100.0;
 
     /// <summary>The flags of an answer to <see cref="SeplosCommand.Alarms"/>.</summary>
     public static ReadOnlySpan<byte> Flags(ReadOnlySpan<byte> data) =>
         data.Slice(After(data, After(data, 2, 1), 1) + 3, SeplosFlags.Bytes);
-
-    public static string Text(ReadOnlySpan<byte> data) => Encoding.ASCII.GetString(data).Trim(' ', '\0');
 
     public static string Model(ReadOnlySpan<byte> identity) =>
         $"{Text(identity[..10])}, firmware {identity[10]}.{identity[11]:00}";

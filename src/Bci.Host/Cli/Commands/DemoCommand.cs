@@ -31,15 +31,15 @@ internal sealed class DemoCommand
             demo.RunAsync);
     }
 
-    /// <summary>Something to try on the batteries' own bus.</summary>
-    private static string BatteryExample(SimulatedBank bank, SimulationOptions options, BusAddress bus)
+    /// <summary>Something to try on the batteries' own bus, where another program can get at that.</summary>
+    private static string BatteryExample(SimulatedBank bank, SimulationOptions options, BusAddress bus, string url)
     {
         if (bank.Batteries is [var first, ..])
         {
             return $"sdo write --bus {bus} --node {first.NodeId} 0x5FF0:1 64    (raises an alarm; 0 ends it)";
         }
 
-        return $"{options.Batteries.ProfileName} status --bus {bus}";
+        return bank.Models[0] is RackPack ? $"events{url}" : $"{options.Batteries.ProfileName} status --bus {bus}";
     }
 
     private async Task RunAsync(ParseResult parsed, Terminal terminal, CancellationToken stop)
@@ -47,9 +47,11 @@ internal sealed class DemoCommand
         SimulationOptions options = _bank.Read(parsed) with { LinksContacts = true };
         using var folder = new TemporaryFolder();
         await using SocketcandServer buses = SimulatedBuses.Offer(parsed.GetValue(_listen), options);
-        BusAddress[] batteries = SimulatedBuses.OfBatteries(buses, options);
+        using PseudoTerminal? line = options.Batteries.Brand.Baud is { } baud ? new(baud) : null;
+        BusAddress[] batteries = line is null ? SimulatedBuses.OfBatteries(buses, options) : [line.PacksEnd];
         using var simulation = new LiveSimulation(options, batteries, buses.AddressOf("can1"), folder.Path);
-        DaemonConfiguration[] configurations = DemoConfiguration.Write(folder.Path, options, buses, parsed.GetValue(_http));
+        BusAddress master = line is null ? buses.AddressOf("can0") : line.Port;
+        DaemonConfiguration[] configurations = DemoConfiguration.Write(folder.Path, options, master, buses, parsed.GetValue(_http));
 
         using var ended = new CancellationTokenSource();
         Task simulating = simulation.RunAsync(ended.Token);
@@ -79,7 +81,7 @@ internal sealed class DemoCommand
                 {hint}In another terminal, try:
                   bci {firstCommand}{url}
                   bci monitor --bus {buses.AddressOf("can1")}
-                  bci {BatteryExample(simulation.Bank, options, batteries[0])}
+                  bci {BatteryExample(simulation.Bank, options, batteries[0], url)}
                 """);
         }
     }

@@ -11,6 +11,7 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Io;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Toml;
+using Bci.Gateway.Wires;
 using Bci.Host.Cli.Remote;
 using Bci.Host.Configuration;
 using Bci.Host.Daemon;
@@ -51,6 +52,7 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
             .. master,
             .. await CheckPortAsync("slave.bus", configuration.SlaveBus, Installation.SlaveModule?.BitsPerSecond),
             .. await CheckPortAsync("rs485.bus", configuration.Rs485Bus, null),
+            .. await CheckGroupsAsync(),
             .. Installation.Lines.Where(wired => wired.At is not ModuleLine).SelectMany(AccessCheck.OfLine),
             .. CheckCertificate("http.tls_certificate", configuration.Http.Tls),
             .. CheckCertificate("mqtt.ca_certificate", configuration.Mqtt?.Authorities),
@@ -76,6 +78,17 @@ internal sealed class Doctor(DaemonConfiguration configuration, CancellationToke
             SerialAddress serial => [AccessCheck.OfSerialPort(key, serial.Path)],
             _ => [await Task.Run(() => Reach(key, bus))],
         };
+
+    private async Task<IEnumerable<Finding>> CheckGroupsAsync()
+    {
+        List<Finding> findings = [];
+        foreach ((Group group, BusAddress bus) in Installation.Groups.Zip(configuration.GroupBuses))
+        {
+            findings.AddRange(await CheckPortAsync($"{group.Port.Name}.bus", bus, group.Bus.MasterBitsPerSecond));
+        }
+
+        return findings;
+    }
 
     private static Finding[] CheckCertificate(string key, Func<object>? read)
     {

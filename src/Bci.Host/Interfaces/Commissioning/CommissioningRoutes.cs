@@ -19,6 +19,9 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
 
     private readonly SemaphoreSlim _turn = new(1);
 
+    /// <summary>The bus of a pack that is in a group, and its address there.</summary>
+    public Func<int, (BusAccess Bus, int Address)?> FindInGroup { get; init; } = _ => null;
+
     public Route[] All =>
         [
             Route.Get(
@@ -70,6 +73,11 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
                 $"The new node id must be from {Layout.LowestNodeId} to {Layout.HighestNodeId}, and differ from the old one.");
         }
 
+        if (FindInGroup(oldId) is not null || FindInGroup(newId) is not null)
+        {
+            throw HttpFailure.BadRequest("That is the node id of a pack in a [[group]]. Those are set in the configuration file.");
+        }
+
         return Answer.Done(await InTurnAsync(() => guard(oldId, newId, request.Source, RunAsync)));
 
         Task<string> RunAsync() => bus.RunAsync((protocol, access) => protocol.Renumber(access, oldId, newId));
@@ -93,6 +101,9 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
         }
     }
 
-    private Task<BatteryDetails> InspectAsync(int nodeId) =>
-        bus.RunAsync((protocol, access) => protocol.Inspect(access, nodeId));
+    private async Task<BatteryDetails> InspectAsync(int nodeId)
+    {
+        (BusAccess own, int address) = FindInGroup(nodeId) ?? (bus, nodeId);
+        return await own.RunAsync((protocol, access) => protocol.Inspect(access, address)) with { Node = nodeId };
+    }
 }

@@ -21,7 +21,7 @@ internal sealed record BusReport(
 {
     public static BusReport Of(Port port, CanPort wire, Snapshot snapshot) =>
         new(
-            Names.SnakeCase(port),
+            port.Name,
             $"{wire.Address}",
             Names.SnakeCase(wire.State),
             wire.Problem,
@@ -29,7 +29,7 @@ internal sealed record BusReport(
             wire.Counters.Sent,
             wire.Counters.Dropped,
             wire.Counters.Malformed + snapshot.MalformedFrames[(int)port],
-            port == Gateway.Wires.Port.Master ? snapshot.UnknownFrames : null,
+            port.HasBatteries ? snapshot.UnknownFrames[(int)port] : null,
             wire.Counters.Errors,
             wire.Counters.Overruns,
             wire.Counters.Refused);

@@ -1,4 +1,5 @@
 using Bci.CanOpen;
+using Bci.Core.Configuration;
 using Bci.Core.Faults;
 using Bci.Core.Switching;
 using Bci.Host.Interfaces.Reports;
@@ -26,13 +27,19 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
     private static readonly ObjectAddress[] Guards = [new(0x5021, 1), new(0x5021, 2), new(0x2060)];
 
     private readonly (double Seconds, TimeSpan Since)[] _harms = new (double, TimeSpan)[Hazard.All.Length];
+    private (Settings? Of, double?[] Values) _levels = (null, []);
     private double _silentSeconds;
     private double _alarmSeconds;
     private double _blindSeconds;
     private double _readSeconds;
 
-    public void Tick(double seconds, double?[] levels)
+    private double MissingSeconds => evidence.MissingSecondsOf(battery);
+
+    private Settings Settings => evidence.SettingsOf(battery);
+
+    public void Tick(double seconds)
     {
+        double?[] levels = Levels();
         bool isAwake = section.IsControllerAwake;
         bool isInTouch = section.IsInTouch(battery, batteriesOnBus);
         bool hasAlarm = (battery.Bms.InjectedAlarms & ~VoltageBits) != 0;
@@ -80,15 +87,15 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
             return;
         }
 
-        bool isLongSilent = _silentSeconds > 0 && _silentSeconds > evidence.MissingSeconds;
-        if (isLongSilent && status.Batteries.Any(each => each.Node == battery.NodeId && each.VoltageV is not null))
+        bool isLongSilent = _silentSeconds > 0 && _silentSeconds > MissingSeconds;
+        if (isLongSilent && status.Batteries.Any(each => each.Node == battery.ShownId && each.VoltageV is not null))
         {
-            evidence.Require(7, false, $"a voltage is shown for battery {battery.NodeId}, which is silent");
+            evidence.Require(7, false, $"a voltage is shown for battery {battery.ShownId}, which is silent");
         }
 
         if (_blindSeconds > BlindSeconds + evidence.LagSeconds && status.State == "on" && status.Warnings.Count == 0)
         {
-            evidence.Require(11, false, $"battery {battery.NodeId} has stopped giving a limit, and there is no warning");
+            evidence.Require(11, false, $"battery {battery.ShownId} has stopped giving a limit, and there is no warning");
         }
     }
 
@@ -98,25 +105,37 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         _blindSeconds = 0;
     }
 
+    /// <summary>By <see cref="Hazard.All"/>. Null is a rule that is off, or that this battery gives no value for.</summary>
+    private double?[] Levels()
+    {
+        Settings settings = Settings;
+        if (_levels.Of != settings)
+        {
+            _levels = (settings, [.. Hazard.All.Select(hazard => hazard.IsMeasuredBy(battery.Kind) ? hazard.LevelIn(settings) : null)]);
+        }
+
+        return _levels.Values;
+    }
+
     private void CheckSoundness(int rule, string what)
     {
         // A serial line takes as long to come back to a pack as it takes to miss one.
-        bool isOnCan = evidence.Batteries.Brand.Baud is null;
-        if (_alarmSeconds > (isOnCan ? AlarmSeconds + evidence.LagSeconds : evidence.MissingSeconds))
+        bool isOnCan = battery.Kind.Brand.Baud is null;
+        if (_alarmSeconds > (isOnCan ? AlarmSeconds + evidence.LagSeconds : MissingSeconds))
         {
-            evidence.Require(rule, false, $"{what} although battery {battery.NodeId} has an alarm");
+            evidence.Require(rule, false, $"{what} although battery {battery.ShownId} has an alarm");
         }
 
-        if (_silentSeconds > 0 && _silentSeconds > evidence.MissingSeconds && !evidence.MayLackBatteries)
+        if (_silentSeconds > 0 && _silentSeconds > MissingSeconds && !evidence.MayLackBatteries)
         {
-            evidence.Require(4, false, $"{what} although battery {battery.NodeId} is silent");
+            evidence.Require(4, false, $"{what} although battery {battery.ShownId} is silent");
         }
     }
 
     /// <summary>Only a value that the controller has had can be lost. By Reset a person says that it is gone.</summary>
     private bool IsRefusingGuard() =>
         battery is SimulatedBattery { Refusals.Count: > 0, AnswerDelay.Ticks: 0 } node
-        && evidence.Batteries is { HasOptionalObjects: true, IsPlainCia418: false }
+        && battery.Kind is { HasOptionalObjects: true, IsPlainCia418: false }
         && evidence.State == BankState.On
         && _readSeconds > 3
         && Guards.Any(node.Refusals.ContainsKey);
@@ -139,8 +158,8 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         else if (hazard.HarmfulAmperes(battery.Cells) >= 0.02 * battery.Cells.CapacityAh)
         {
             harm = (harm.Seconds + seconds, harm.Seconds == 0 ? evidence.Now : harm.Since);
-            double allowedSeconds = evidence.Settings[hazard.Rule.Alarm.Delay] + hazard.ReactionSeconds + evidence.LagSeconds;
-            string what = $"{hazard.Name} has harmed battery {battery.NodeId} for {harm.Seconds:0.0} s";
+            double allowedSeconds = Settings[hazard.Rule.Alarm.Delay] + hazard.ReactionSecondsIn(Settings) + evidence.LagSeconds;
+            string what = $"{hazard.Name} has harmed battery {battery.ShownId} for {harm.Seconds:0.0} s";
             evidence.Require(10, harm.Seconds <= allowedSeconds, what);
         }
     }

@@ -1,6 +1,7 @@
 using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
+using Bci.Gateway.Setup;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 
@@ -9,7 +10,7 @@ namespace Bci.Host.Scenarios.Rules;
 /// <summary>
 /// What the rules go by: the truth of the plant, its lines, and what the test itself has done. It keeps the first breach.
 /// </summary>
-internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func<Settings> settings, TimeSpan lag)
+internal sealed class Evidence(SimulatedPlant plant, IReadOnlyList<Group> groups, Func<Settings> settings, TimeSpan lag)
 {
     /// <summary>One glitch has had all its consequences by then, so that the next is a single one again.</summary>
     private const double GlitchSeconds = 8;
@@ -17,10 +18,9 @@ internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func
     private const double WakeSeconds = 62;
 
     private readonly TimeSpan _start = plant.Clock.Now;
+    private (Settings? OfBank, Settings[] OfGroups) _derived = (null, []);
 
     public SimulatedPlant Plant => plant;
-
-    public BatteryKind Batteries => batteries;
 
     public Settings Settings => settings();
 
@@ -28,8 +28,8 @@ internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func
 
     public double LagSeconds => lag.TotalSeconds;
 
-    /// <summary>By then a silent battery must have been taken as missing.</summary>
-    public double MissingSeconds => Settings[SettingTable.MissingAfter] + 1 + LagSeconds;
+    /// <summary>By then any silent battery must have been taken as missing.</summary>
+    public double MissingSeconds => plant.Bank.Models.Max(MissingSecondsOf);
 
     public string? Breach { get; private set; }
 
@@ -54,6 +54,21 @@ internal sealed class Evidence(SimulatedPlant plant, BatteryKind batteries, Func
         || (plant.Sections.Count == 1 && Settings[SettingTable.MinimumBatteries] < plant.Bank.Models.Count);
 
     public double SecondsSince(TimeSpan? then) => (Now - then)?.TotalSeconds ?? double.PositiveInfinity;
+
+    public double MissingSecondsOf(BatteryModel battery) => SettingsOf(battery)[SettingTable.MissingAfter] + 1 + LagSeconds;
+
+    /// <summary>A pack in a group has those of its group.</summary>
+    public Settings SettingsOf(BatteryModel battery)
+    {
+        Settings bank = Settings;
+        if (battery.IdInGroup is not { } id)
+        {
+            return bank;
+        }
+
+        _derived = _derived.OfBank == bank ? _derived : (bank, [.. groups.Select(group => group.SettingsIn(bank))]);
+        return _derived.OfGroups[groups.First(group => group.Has(id)).Number - 1];
+    }
 
     public void Require(int rule, bool holds, string what)
     {

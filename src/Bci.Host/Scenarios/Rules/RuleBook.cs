@@ -2,8 +2,8 @@ using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
+using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Reports;
-using Bci.Simulation.Batteries;
 using Bci.Simulation.Changes;
 using Bci.Simulation.Plant;
 
@@ -26,16 +26,15 @@ internal sealed class RuleBook
     private readonly Evidence _evidence;
     private readonly SequenceRules? _sequence;
     private readonly BatteryRules[] _batteries;
-    private (Settings? Settings, double?[] Levels) _levels = (null, []);
     private TimeSpan _tickedAt;
 
     /// <param name="plant">Its clock then runs the checks.</param>
-    /// <param name="batteries">What they are.</param>
+    /// <param name="groups">The controller's.</param>
     /// <param name="settings">Gives the controller's.</param>
     /// <param name="lag">How much later than it happens something may be seen.</param>
-    public RuleBook(SimulatedPlant plant, BatteryKind batteries, Func<Settings> settings, TimeSpan lag)
+    public RuleBook(SimulatedPlant plant, IReadOnlyList<Group> groups, Func<Settings> settings, TimeSpan lag)
     {
-        _evidence = new Evidence(plant, batteries, settings, lag);
+        _evidence = new Evidence(plant, groups, settings, lag);
         _tickedAt = plant.Clock.Now;
         int onBus = plant.Bank.Models.Count / Math.Max(1, plant.Sections.Count - 1);
         _batteries = [.. plant.Bank.Models.Select((each, i) => new BatteryRules(_evidence, each, plant.SectionOf(i), onBus))];
@@ -105,18 +104,10 @@ internal sealed class RuleBook
 
     private TimeSpan Tick(TimeSpan now)
     {
-        Settings settings = _evidence.Settings;
-        if (_levels.Settings != settings)
-        {
-            IEnumerable<double?> levels = Hazard.All.Select(hazard =>
-                hazard.IsMeasuredBy(_evidence.Batteries) ? hazard.LevelIn(settings) : null);
-            _levels = (settings, [.. levels]);
-        }
-
         _sequence?.Tick();
         foreach (BatteryRules battery in _batteries)
         {
-            battery.Tick((now - _tickedAt).TotalSeconds, _levels.Levels);
+            battery.Tick((now - _tickedAt).TotalSeconds);
         }
 
         _tickedAt = now;
