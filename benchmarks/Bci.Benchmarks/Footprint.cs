@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using System.Text.RegularExpressions;
 using Bci.Testing;
 
 namespace Bci.Benchmarks;
@@ -64,29 +63,10 @@ internal static class Footprint
 
     private static async Task ReportAsync(string title, Plant plant, TimeSpan span)
     {
-        using var process = Process.GetProcessById(plant.Bci.Process.Id);
-        Func<string, double> before = await MetricsAsync(plant);
-        TimeSpan cpuBefore = process.TotalProcessorTime;
-        await Task.Delay(span);
-        process.Refresh();
-        double cpu = (process.TotalProcessorTime - cpuBefore) / span;
-        long peakBytes = process.PeakWorkingSet64;
-        Func<string, double> after = await MetricsAsync(plant);
-        double steps = Rise("control_steps_total");
+        Usage usage = await Usage.OfAsync(plant.Bci, span);
+        double sent = usage.Rise("bus_frames_total{port=\"slave\",kind=\"sent\"}");
         Console.WriteLine(
-            $"{title}, state {(await plant.StatusAsync()).State}, {span.TotalMinutes} min: "
-                + $"{cpu * 100:0.0} % of a core, at most {peakBytes / 1e6:0} MB resident. "
-                + $"{steps / span.TotalSeconds:0} steps a second of {Rise("control_busy_seconds_total") / steps * 1e6:0.0} "
-                + $"µs, which allocated {Rise("control_allocated_bytes_total")} bytes. "
-                + $"J2 sent {Rise("bus_frames_total{port=\"slave\",kind=\"sent\"}") / span.TotalSeconds:0.0} frames a second");
-
-        double Rise(string metric) => after(metric) - before(metric);
-    }
-
-    private static async Task<Func<string, double>> MetricsAsync(Plant plant)
-    {
-        string text = await plant.Http.GetStringAsync($"{plant.Bci.Url}metrics");
-        return metric =>
-            double.Parse(Regex.Match(text, $"^bci_{Regex.Escape(metric)} (.*)$", RegexOptions.Multiline).Groups[1].Value);
+            $"{title}, state {(await plant.StatusAsync()).State}, {span.TotalMinutes} min: {usage}. "
+                + $"J2 sent {sent / span.TotalSeconds:0.0} frames a second");
     }
 }

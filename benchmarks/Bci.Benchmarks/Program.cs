@@ -16,6 +16,7 @@ Dictionary<string, Func<Task>> measures = new()
     ["load"] = Footprint.LoadAsync,
     ["blocked"] = Footprint.BlockedAsync,
     ["steps"] = () => Task.Run(InProcess.Steps),
+    ["mixed"] = MixedBank.MeasureAsync,
     ["disk"] = () => Task.Run(DiskWear.Measure),
     ["simulator"] = () => Task.Run(InProcess.Simulator),
     ["scenarios"] = Tools.ScenariosAsync,

@@ -9,9 +9,11 @@ internal static class Captures
     /// <summary>Such as "pace/p16s100a.txt".</summary>
     public static string PathOf(string name) => Repository.Corpus($"captures/{name}");
 
-    public static JsonObject ExpectedIn(string folder) => JsonNode.Parse(File.ReadAllText(PathOf($"{folder}/expected.json"))).AsObject();
+    public static JsonObject ExpectedIn(string folder) =>
+        JsonNode.Parse(File.ReadAllText(PathOf($"{folder}/expected.json"))).AsObject();
 
-    public static JsonArray PacksOf(string name) => ExpectedIn(Path.GetDirectoryName(name))[Path.GetFileName(name)]["packs"].AsArray();
+    public static JsonArray PacksOf(string name) =>
+        ExpectedIn(Path.GetDirectoryName(name))[Path.GetFileName(name)]["packs"].AsArray();
 
     /// <summary>Each reply of a serial capture, with the request before it if there is one.</summary>
     public static IEnumerable<(byte[] Request, byte[] Reply)> Exchanges(string name)

@@ -39,7 +39,7 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
 
     public ref readonly BankValues Values => ref _totals;
 
-    /// <summary>Of each group. Their voltages bind the bank also while their packs are away, since those are still wired.</summary>
+    /// <summary>Of each group. Their voltages bind the bank also while their packs are away, but still wired.</summary>
     public ReadOnlySpan<Settings> GroupSettings => _groupSettings;
 
     public bool MeasuresCurrent => Array.TrueForAll(_batteries, static battery => battery.MeasuresCurrent);

@@ -168,7 +168,17 @@ internal static class SettingTable
     public static ProtectionSettings RuleFor(Fault fault) => Protection.Single(rule => rule.Rule.Fault == fault);
 
     private static Setting Unlisted(int ordinal) =>
-        new() { Ordinal = ordinal, Key = "", Kind = SettingKind.Decimal, Object = 0, Help = "", Min = 0, Max = 127, Default = _ => null };
+        new()
+        {
+            Ordinal = ordinal,
+            Key = "",
+            Kind = SettingKind.Decimal,
+            Object = 0,
+            Help = "",
+            Min = 0,
+            Max = Layout.HighestNodeId,
+            Default = _ => null,
+        };
 
     private static ProtectionSettings DeclareRule(ProtectionRule rule, int position)
     {

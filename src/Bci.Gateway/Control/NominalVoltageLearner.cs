@@ -52,7 +52,7 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
         }
     }
 
-    private static bool Differ(double? one, double? other) => (one / other) - 1 is > Group.VoltageTolerance or < -Group.VoltageTolerance;
+    private static bool Differ(double? one, double? other) => Math.Abs((one / other) - 1 ?? 0) > Group.VoltageTolerance;
 
     private bool IsUnlearned(Settings settings) =>
         _hasModels && settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.Profile;

@@ -33,8 +33,7 @@ internal sealed record Group(
             : null;
 
     /// <summary>Whether a [[group]] may have a value of its own for it.</summary>
-    public static bool MayGive(Setting setting) =>
-        setting.Key.StartsWith("battery.", StringComparison.Ordinal) || setting.Key.StartsWith("protection.", StringComparison.Ordinal);
+    public static bool MayGive(Setting setting) => setting.Key.Split('.')[0] is "battery" or "protection";
 
     public bool Has(int nodeId) => nodeId == StrangerId || Ids.Contains(nodeId);
 
@@ -45,7 +44,7 @@ internal sealed record Group(
     /// <summary>Its own profile's defaults, under what the user has set for the bank, under what is set for the group.</summary>
     public Settings SettingsIn(Settings bank)
     {
-        Dictionary<Setting, double> chosen = SettingTable.All.Where(bank.IsUsersChoice).ToDictionary(each => each, each => bank[each]);
+        var chosen = SettingTable.All.Where(bank.IsUsersChoice).ToDictionary(each => each, each => bank[each]);
         foreach ((Setting setting, double value) in File)
         {
             chosen[setting] = value;

@@ -82,7 +82,8 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
     public Group? GroupOf(int nodeId) => Groups.FirstOrDefault(group => group.Has(nodeId));
 
     /// <summary>Null for a port without batteries.</summary>
-    public Installation? BatteriesAt(Port port) => port == Port.Master ? this : Groups.FirstOrDefault(group => group.Port == port)?.Bus;
+    public Installation? BatteriesAt(Port port) =>
+        port == Port.Master ? this : Groups.FirstOrDefault(group => group.Port == port)?.Bus;
 
     public bool IsWired(Line line) => Lines.Any(wired => wired.Line == line);
 
@@ -98,13 +99,7 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
         ];
 
     /// <summary>Until the batteries have told their nominal voltage, a value need only suit one of the make's models.</summary>
-    public IEnumerable<SettingConflict> FindImplausible(Settings settings)
-    {
-        IEnumerable<Settings> candidates = IsModelKnown(settings)
-            ? [settings]
-            : Profile.ModelVolts.Select(volts => settings.With([new(SettingTable.NominalVoltage, volts)]));
-        return candidates.Select(candidate => Plausibility.Check(candidate).ToArray()).MinBy(conflicts => conflicts.Length)!;
-    }
+    public IEnumerable<SettingConflict> FindImplausible(Settings settings) => FindImplausible(settings, candidate => candidate);
 
     /// <summary>
     /// Lets the defaults count in place of voltages that cannot be meant, and of those that then no longer fit.
@@ -193,17 +188,25 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
             return [new(message, SettingTable.Parallel)];
         }
 
-        return Groups.SelectMany(group => group.Check(settings, FindOwn));
+        return Groups.SelectMany(group => group.Check(settings, own => FindOwn(group, own)));
 
-        IEnumerable<SettingConflict> FindOwn(Settings own) =>
+        IEnumerable<SettingConflict> FindOwn(Group group, Settings own) =>
             SettingRules
                 .Check(own, Mode, IsWired(Line.BusVoltage), listedBatteries: null)
-                .Concat(IsModelKnown(settings) ? Plausibility.Check(own) : [])
-                .Where(conflict => conflict.Settings.Any(setting => Group.MayGive(setting) && own.Find(setting) != settings.Find(setting)));
+                .Concat(FindImplausible(settings, group.SettingsIn))
+                .Where(conflict => conflict.Settings.Intersect(own.DifferencesFrom(settings)).Any(Group.MayGive));
     }
 
-    private bool IsModelKnown(Settings settings) =>
-        Profile.ModelVolts.Count == 0 || settings.IsUsersChoice(SettingTable.NominalVoltage);
+    /// <param name="settings">The bank's.</param>
+    /// <param name="derive">Makes those that are to be checked of them.</param>
+    private SettingConflict[] FindImplausible(Settings settings, Func<Settings, Settings> derive)
+    {
+        bool isModelKnown = Profile.ModelVolts.Count == 0 || settings.IsUsersChoice(SettingTable.NominalVoltage);
+        IEnumerable<Settings> candidates = isModelKnown
+            ? [settings]
+            : Profile.ModelVolts.Select(volts => settings.With([new(SettingTable.NominalVoltage, volts)]));
+        return candidates.Select(each => Plausibility.Check(derive(each)).ToArray()).MinBy(conflicts => conflicts.Length)!;
+    }
 
     private IEnumerable<SettingConflict> CheckPorts(Settings settings)
     {

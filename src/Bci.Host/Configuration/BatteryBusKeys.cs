@@ -16,7 +16,12 @@ internal static class BatteryBusKeys
     /// <param name="bus">As that table names it.</param>
     /// <param name="batteries">What is known of them so far.</param>
     /// <param name="usualBitsPerSecond">Of a CAN bus.</param>
-    public static Installation Apply(TomlReader toml, string table, BusAddress? bus, Installation batteries, int usualBitsPerSecond)
+    public static Installation Apply(
+        TomlReader toml,
+        string table,
+        BusAddress? bus,
+        Installation batteries,
+        int usualBitsPerSecond)
     {
         long? stated = toml.Whole($"{table}.bitrate", 10_000, 1_000_000);
         int ofCan = (int)(stated ?? (bus as SlcanAddress)?.BitsPerSecond ?? usualBitsPerSecond);

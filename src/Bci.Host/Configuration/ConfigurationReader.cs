@@ -141,7 +141,10 @@ internal sealed class ConfigurationReader
         var ports = new PortsReader(_toml, profile, mode, isNode: false);
         var networks = new NetworksReader(_toml, ReadPem, _isStrict);
         Installation installation = ports.Complete(ReadInstallation(ports, profile, mode, needsLines: false));
-        new GroupsReader(_toml, name => LoadProfile(name, _folder), needsLimits: false).Read(installation with { Profile = own }, ports);
+
+        // A watcher has one bus, so the groups are only checked.
+        var groups = new GroupsReader(_toml, name => LoadProfile(name, _folder), needsLimits: false);
+        groups.Read(installation with { Profile = own }, ports);
         HttpOptions http = networks.ReadHttp();
         networks.ReadModbus();
         networks.ReadMqtt();

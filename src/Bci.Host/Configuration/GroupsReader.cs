@@ -117,7 +117,7 @@ internal sealed class GroupsReader(TomlReader toml, Func<string, BatteryProfile>
         }
         else if (listed?.Length > 1 && profile.IsAloneOnBus)
         {
-            toml.Refuse(key, $"{key} can have only 1 pack, since the messages of profile {profile.Name} do not tell whose they are.");
+            toml.Refuse(key, $"{key} can have only 1 pack, since those of profile {profile.Name} have no address.");
         }
 
         return listed ?? only ?? [];
@@ -142,7 +142,8 @@ internal sealed class GroupsReader(TomlReader toml, Func<string, BatteryProfile>
 
     private Dictionary<Setting, double> ReadSettings(string table, BatteryProfile profile)
     {
-        foreach (Setting missing in profile.Demands.Where(each => needsLimits && !toml.Has($"{table}.{each.Key}") && !toml.Has(each.Key)))
+        IEnumerable<Setting> demanded = needsLimits ? profile.Demands : [];
+        foreach (Setting missing in demanded.Where(each => !toml.Has($"{table}.{each.Key}") && !toml.Has(each.Key)))
         {
             toml.Refuse(
                 $"{table}.profile",

@@ -72,7 +72,8 @@ internal sealed class PortsReader
     public void CheckModules(BatteryProfile profile)
     {
         bool givesAll = profile.HasSoc && profile.MeasuresCurrent && profile.Has(Quantity.Temperature);
-        foreach ((string table, ModuleKind? module) in ((string, ModuleKind?)[])[("slave", _slaveModule), ("rs485", _rs485Module)])
+        (string Table, ModuleKind? Module)[] modules = [("slave", _slaveModule), ("rs485", _rs485Module)];
+        foreach ((string table, ModuleKind? module) in modules)
         {
             if (module?.NeedsSocAndCurrent == true && !givesAll)
             {

@@ -94,8 +94,9 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
 
     private Router BuildRouter(RunningBank bank, History history, DisposalStack parts)
     {
+        RenumberingGuard guard = new ControllerRenumbering(bank).GuardAsync;
         CommissioningRoutes commissioning = parts.Add(
-            new CommissioningRoutes(BusAt(Port.Master), new ControllerRenumbering(bank).GuardAsync) { FindInGroup = FindInGroup });
+            new CommissioningRoutes(BusAt(Port.Master), guard) { FindInGroup = FindInGroup });
         return new Router([
             .. new OperatingRoutes(bank).All,
             .. new SettingsRoutes(bank).All,

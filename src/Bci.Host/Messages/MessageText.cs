@@ -230,10 +230,10 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.BatteryMissing when fault.Detail == Bank.SlowDetail =>
                 $"is too slow: it answers, but not in full within {Settings()[SettingTable.MissingAfter]} s. "
                     + "Raise bank.missing_after_s, or lower the load on the bus.",
-            Fault.BatteryMissing when profile.Objects.Any(each => each is { IsOptional: true, InFrame: null } && each.Address.Index == fault.Detail) =>
+            Fault.BatteryMissing when IsOptionalObject(fault.Detail) =>
                 $"no longer has object 0x{fault.Detail:X4}. If it has been replaced by one without that, give Reset.",
-            Fault.BatteryMissing when fault.Detail != 0 && profile.Frames.Any(frame => frame.RawIdOf(fault.Subject) == fault.Detail) =>
-                $"no longer sends frame 0x{fault.Detail:X3}, with its alarms. If it has been replaced by one without that, give Reset.",
+            Fault.BatteryMissing when fault.Detail != 0 && profile.Objects.All(source => source.InFrame is not null) =>
+                $"no longer sends frame 0x{fault.Detail:X3}. If it has been replaced by one without that, give Reset.",
             Fault.BatteryMissing when fault.Detail != 0 =>
                 $"has no {PlaceAt(fault.Detail)}, which profile {profile.Name} needs. Check bank.profile.",
             Fault.BatteryMissing => DescribeSilence(),
@@ -267,6 +267,9 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 ? $"{fault.Detail / 1000.0:0.##} {rule.Unit.Symbol}"
                 : null,
         };
+
+    private bool IsOptionalObject(long index) =>
+        profile.Objects.Any(source => source is { IsOptional: true, InFrame: null } && source.Address.Index == index);
 
     private string PlaceAt(long index) => ProtocolRegistry.Of(profile).IsOnCan ? $"object 0x{index:X4}" : $"register {index}";
 

@@ -56,7 +56,7 @@ internal sealed class RigFit(Dictionary<string, string> installation, Settings s
         {
             _ when installation["control.mode"] == Names.SnakeCase(Mode.String) => "a string BCI takes no commands from a test.",
             _ when plan.Rig.Groups.Count > 0 => "plant.group needs the virtual clock.",
-            _ when installation.ContainsKey("group1.bus") => "the controller has groups, and a rig has only one bus of batteries.",
+            _ when installation.ContainsKey("group1.bus") => "the controller has groups, which a rig cannot simulate.",
             _ when bank.Strings != strings => $"it is for {Describe(bank.Strings)}, and this is {Describe(strings)}.",
             _ when isOtherLayout => $"it is for another layout than the controller's {Series}S{Parallel}P.",
             _ when IsOther("profile", profile, Profile) => $"it is for profile {profile}, and not {Profile}.",

@@ -4,7 +4,7 @@ using Bci.CanOpen.Links.Serial;
 
 namespace Bci.Host.Simulator;
 
-/// <summary>A serial cable inside the kernel. The simulated packs take one end, and the daemon opens the other as any port.</summary>
+/// <summary>A serial cable inside the kernel. The simulated packs take one end, and the daemon the other.</summary>
 internal sealed unsafe class PseudoTerminal : IDisposable
 {
     private const int Access = Libc.ReadWrite | Libc.NoControllingTerminal | Libc.NonBlocking | Libc.CloseOnExec;

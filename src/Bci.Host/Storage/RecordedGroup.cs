@@ -48,6 +48,7 @@ internal sealed record RecordedGroup(
             Batteries = Addresses,
             IgnoredBatteries = Ignored,
         };
-        return new Group(port, bus, Ids, StrangerId, Settings.ToDictionary(each => SettingTable.Find(each.Key)!, each => each.Value));
+        var file = Settings.ToDictionary(each => SettingTable.Find(each.Key)!, each => each.Value);
+        return new Group(port, bus, Ids, StrangerId, file);
     }
 }

@@ -70,7 +70,8 @@ internal sealed record RecordingHeader(
 
             RecordingHeader header = JsonSerializer.Deserialize(text.ToArray(), HeaderJson.Default.RecordingHeader)!;
             bool isPossible = header is { Format: PresentFormat, Bitrate: > 0 } && Names.Parse<Mode>(header.Mode) is not null;
-            isPossible &= header.Groups is null || (header.Groups.Length <= PortList.MaxGroups && header.Groups.All(group => group.IsPossible()));
+            RecordedGroup[] groups = header.Groups ?? [];
+            isPossible &= groups.Length <= PortList.MaxGroups && groups.All(group => group.IsPossible());
             return isPossible ? header : throw new JsonException();
         }
         catch (Exception failure) when (failure is JsonException or InvalidDataException)

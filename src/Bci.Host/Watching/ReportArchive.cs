@@ -28,7 +28,8 @@ internal static class ReportArchive
     {
         frames = frames.Where(each => each.Port == Port.Master);
         BatteryProfile profile = setup.Installation.Profile;
-        TimedFrame[] capture = [.. keepsSerialNumbers ? frames : setup.Installation.Protocol.WithoutSerialNumbers(profile, frames)];
+        BatteryProtocol protocol = setup.Installation.Protocol;
+        TimedFrame[] capture = [.. keepsSerialNumbers ? frames : protocol.WithoutSerialNumbers(profile, frames)];
         WatchReport report = Analyse(setup, capture, keepsSerialNumbers);
         string unfinished = UnfinishedPath(path);
         try

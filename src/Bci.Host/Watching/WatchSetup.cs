@@ -56,7 +56,8 @@ internal sealed record WatchSetup(Installation Installation, Settings Settings, 
             Role = Role.Listen,
             AssumesContactors = full.HasContactors || !full.Profile.HasOwnSwitches,
             MasterNodeId = full.MasterNodeId,
-            MasterBitsPerSecond = (master as SerialAddress)?.Baud ?? full.Protocol.BaudOf(full.Profile) ?? full.MasterBitsPerSecond,
+            MasterBitsPerSecond =
+                (master as SerialAddress)?.Baud ?? full.Protocol.BaudOf(full.Profile) ?? full.MasterBitsPerSecond,
 
             // Those of a controller are its strings.
             Batteries = full.Mode == Mode.Controller ? null : full.Batteries,

@@ -16,6 +16,8 @@ internal abstract class AsciiPack(BatterySlot slot, string version) : SerialPack
 
     protected static string Hex(string text) => Convert.ToHexString(Encoding.ASCII.GetBytes(text));
 
+    protected string MillivoltWord() => Word(Math.Clamp(TellVolts() * 1000, 0, ushort.MaxValue));
+
     protected string SensorWords(int count, int zeroCelsius = 2731) =>
         string.Concat(Enumerable.Repeat(Word((TellCelsius() * 10) + zeroCelsius), count));
 

@@ -2,7 +2,7 @@ using Bci.Core.Quantities;
 
 namespace Bci.Simulation.Batteries;
 
-/// <summary>What simulated rack batteries have alike, whatever they speak: switches, sleep, and what their BMS makes of the cells.</summary>
+/// <summary>What simulated rack batteries have alike: switches, sleep, and what their BMS makes of the cells.</summary>
 internal abstract class RackPack : BatteryModel
 {
     private bool _warnsOfHighCell;

@@ -68,6 +68,8 @@ internal sealed partial class Brand
             ["battery.max_charge_a"] = 50,
             ["battery.max_discharge_a"] = 100,
             ["charge.float_gain_percent"] = 97.7,
+            ["protection.battery_overvoltage.warning_v"] = 57.6,
+            ["protection.battery_overvoltage.alarm_v"] = 59,
             ["protection.cell_overvoltage.warning_v"] = 3.65,
             ["protection.cell_overvoltage.alarm_v"] = 3.8,
             ["protection.cell_undervoltage.warning_v"] = 2.9,

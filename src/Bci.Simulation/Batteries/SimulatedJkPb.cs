@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 
 namespace Bci.Simulation.Batteries;
 
-/// <summary>A pack with a JK-PB BMS. At address 0 it is the master, which polls the others and sends its own records unasked.</summary>
+/// <summary>A pack with a JK-PB BMS. At address 0 it is the master, which polls the others.</summary>
 internal sealed class SimulatedJkPb : SerialPack
 {
     private const byte Status = 0x20;
@@ -42,9 +42,11 @@ internal sealed class SimulatedJkPb : SerialPack
         return Reply(command);
     }
 
-    private static byte[] Trigger(int address, byte command) => WithModbusCrc([(byte)address, 0x10, 0x16, command, 0, 1, 2, 0, 0]);
+    private static byte[] Trigger(int address, byte command) =>
+        WithModbusCrc([(byte)address, 0x10, 0x16, command, 0, 1, 2, 0, 0]);
 
-    private static void Put(byte[] record, int at, double value) => BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(at), Round(value));
+    private static void Put(byte[] record, int at, double value) =>
+        BinaryPrimitives.WriteInt32LittleEndian(record.AsSpan(at), Round(value));
 
     private static void PutShort(byte[] record, int at, double value) =>
         BinaryPrimitives.WriteInt16LittleEndian(record.AsSpan(at), (short)Round(value));

@@ -20,7 +20,7 @@ internal sealed class SimulatedPace(BatterySlot slot) : AsciiPack(slot, version:
     {
         string capacity = Word(Cells.CapacityAh * 100);
         string remaining = Word(Cells.CapacityAh * TellSocPercent());
-        return $"{Word(TellAmperes() * 100)}{Word(Math.Clamp(TellVolts() * 1000, 0, 65_535))}{remaining}03{capacity}{Word(7)}{capacity}";
+        return $"{Word(TellAmperes() * 100)}{MillivoltWord()}{remaining}03{capacity}{Word(7)}{capacity}";
     }
 
     private string Flags()

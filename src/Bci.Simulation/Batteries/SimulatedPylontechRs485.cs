@@ -19,7 +19,7 @@ internal sealed class SimulatedPylontechRs485(BatterySlot slot) : AsciiPack(slot
     private string Totals()
     {
         string capacities = $"{Round(Cells.CapacityAh * TellSocPercent() * 10):X6}{Round(Cells.CapacityAh * 1000):X6}";
-        return $"{Word(TellAmperes() * 10)}{Word(Math.Clamp(TellVolts() * 1000, 0, 65_535))}FFFF04FFFF{Word(7)}{capacities}";
+        return $"{Word(TellAmperes() * 10)}{MillivoltWord()}FFFF04FFFF{Word(7)}{capacities}";
     }
 
     private string States()

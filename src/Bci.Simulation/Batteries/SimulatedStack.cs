@@ -58,9 +58,10 @@ internal sealed class SimulatedStack : RackPack
     private void SendMeasurements()
     {
         double chargeAmperes = AllowsCharge ? Bms.RequestAmperes : 0;
+        double dischargeAmperes = IsDischargeSwitchOn ? 100 : 0;
         double celsius = TellCelsius();
         (double lowest, double highest) = (Cells.LowestCellVolts * 1000, Cells.HighestCellVolts * 1000);
-        Send(0x351, 35.2 * Cells.CellCount, Math.Ceiling(chargeAmperes * 10), IsDischargeSwitchOn ? 1000 : 0, 29 * Cells.CellCount);
+        Send(0x351, 35.2 * Cells.CellCount, Math.Ceiling(chargeAmperes * 10), dischargeAmperes * 10, 29 * Cells.CellCount);
         Send(0x355, TellSocPercent(), 100);
         Send(0x356, TellVolts() * (_dialect == Dialect.Discover ? 10 : 100), TellAmperes() * 10, celsius * 10);
         switch (_dialect)

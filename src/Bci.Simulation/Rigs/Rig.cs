@@ -48,8 +48,9 @@ internal sealed class Rig
         Rs485Bus = new SimulatedBus(Clock, 9600) { IsSerial = true };
         SlaveBus = slaveBus ?? new SimulatedBus(Clock);
         GroupBuses = [.. options.Groups.Select(group => group.NewBus(Clock))];
-        BatteryModel[] inGroups = [.. options.Groups.Zip(GroupBuses, (group, bus) => group.NewPacks(Clock, bus)).SelectMany(packs => packs)];
-        Bank = bank ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries, inGroups: inGroups);
+        BatteryModel[] inGroups = [.. options.Groups.SelectMany((group, i) => group.NewPacks(Clock, GroupBuses[i]))];
+        Bank = bank
+            ?? new SimulatedBank(Clock, [MasterBus], options.Series, options.Parallel, options.Batteries, inGroups: inGroups);
         IoModule = options.UsesIoModule
             ? new SimulatedIoModule(Clock, MasterBus, IoModuleNodeId, options.IoModuleHasPdo)
             : null;

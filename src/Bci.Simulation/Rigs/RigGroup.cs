@@ -31,7 +31,8 @@ internal sealed record RigGroup(BatteryKind Kind, params int[] Ids)
     public static bool MustListen(BatteryProfile profile, IEnumerable<int> addresses) =>
         ProtocolRegistry.Of(profile).MasterAddress is { } master && addresses.Contains(master);
 
-    public SimulatedBus NewBus(VirtualClock clock) => Kind.Brand.Baud is { } baud ? new(clock, baud) { IsSerial = true } : new(clock);
+    public SimulatedBus NewBus(VirtualClock clock) =>
+        Kind.Brand.Baud is { } baud ? new(clock, baud) { IsSerial = true } : new(clock);
 
     public BatteryModel[] NewPacks(VirtualClock clock, SimulatedBus bus)
     {

@@ -55,7 +55,8 @@ public partial class FolderTests
     {
         IEnumerable<string> mentions =
             from path in SourceFiles.In("src", ".cs", ".csproj").Concat(SourceFiles.In("web/src", ".ts", ".tsx"))
-            where !path.Contains($"/Protocols/{folder}/") && !Path.GetFileName(path).StartsWith($"Simulated{folder}", StringComparison.Ordinal)
+            where !path.Contains($"/Protocols/{folder}/")
+            where !Path.GetFileName(path).StartsWith($"Simulated{folder}", StringComparison.Ordinal)
             from line in File.ReadLines(path)
             where Regex.IsMatch(line, names, RegexOptions.IgnoreCase)
             select SourceFiles.NameOf(path);

@@ -91,7 +91,8 @@ public sealed class CaptureTests : IDisposable
 
     private static void CheckPack(string name, JsonNode expected, JsonNode battery, JsonNode details)
     {
-        foreach ((string key, string field, double scale, double tolerance) in Fields.Where(row => expected[row.Expected] is not null))
+        var given = Fields.Where(row => expected[row.Expected] is not null);
+        foreach ((string key, string field, double scale, double tolerance) in given)
         {
             double? read = (double?)(battery[field] ?? details["values"][field]);
             Assert.True(Math.Abs(((double)expected[key] * scale) - read ?? 1e9) <= tolerance, $"{name}: {key} is {read}.");

@@ -13,7 +13,8 @@ namespace Bci.Tests.Batteries;
 /// <summary>Several buses and makes as one bank.</summary>
 public class GroupTests
 {
-    private static readonly RigOptions JkAndPace = Packs.Of(Brand.JkPb, 2) with { Groups = [RigGroup.Numbered(0, Brand.Pace, 2)] };
+    private static readonly RigOptions JkAndPace =
+        Packs.Of(Brand.JkPb, 2) with { Groups = [RigGroup.Numbered(0, Brand.Pace, 2)] };
 
     [Theory]
     [InlineData(16)]
@@ -55,7 +56,9 @@ public class GroupTests
         bench.Connected().Run(70).Pack(3).Inject(Bms.TooHot);
         bench.Run(3);
 
-        Assert.StartsWith("Battery 22 (address 2 on group1) reports an alarm (bit 5: measurement fault)", bench.FirstAlarmMessage);
+        Assert.StartsWith(
+            "Battery 22 (address 2 on group1) reports an alarm (bit 5: measurement fault)",
+            bench.FirstAlarmMessage);
         Assert.Null(flight.WhyNotReached(flight.Trips[0]));
     }
 
@@ -68,7 +71,8 @@ public class GroupTests
             [SettingTable.Find("protection.discharge_overtemperature.warning_c")] = 35,
             [SettingTable.Find("protection.discharge_overtemperature.alarm_c")] = 40,
         };
-        var bench = new Bench(JkAndPace with { Groups = [JkAndPace.Groups[0] with { Settings = own }] }, ("bank.minimum_batteries", 2));
+        RigGroup pace = JkAndPace.Groups[0] with { Settings = own };
+        var bench = new Bench(JkAndPace with { Groups = [pace] }, ("bank.minimum_batteries", 2));
         bench.Connected().Rig.SetBusOff(Port.FirstGroup, isOff: true);
         Assert.Equal(54.4, bench.Run(10).Supervisor.Limits.ChargeVoltage.Volts);
 
@@ -125,7 +129,8 @@ public class GroupTests
         var slot = new BatterySlot(bench.Rig.Clock, bench.Rig.GroupBuses[0], 5, BatteryKind.Of(Brand.Varta), () => []);
         BatteryModel stranger = Brand.Varta.Create(slot);
         Assert.Contains("unexpected_battery 127", bench.Run(5).Warnings);
-        Assert.Contains(bench.Supervisor.Warnings.Active.ToArray(), each => bench.Messages.Describe(each).Contains("address 5 on group1"));
+        IEnumerable<string> messages = bench.Supervisor.Warnings.Active.ToArray().Select(bench.Messages.Describe);
+        Assert.Contains("address 5 on group1", string.Concat(messages));
 
         stranger.Inject(Bms.TooHot);
         Assert.Contains("battery_alarm 127", bench.Run(3).Alarms);

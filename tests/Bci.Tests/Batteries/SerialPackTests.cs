@@ -56,9 +56,8 @@ public class SerialPackTests
         Bench bench = New(profile, 1).Ready();
         var pack = bench.Supervisor.Bank.Batteries[0];
         var bank = bench.Connected().Supervisor.Limits;
-        Assert.Equal(
-            limits,
-            $"{pack.ChargeRequest?.Amperes} {pack.DischargeLimit?.Amperes} {bank.ChargeVoltage.Volts} {bank.DischargeVoltage.Volts}");
+        string currents = $"{pack.ChargeRequest?.Amperes} {pack.DischargeLimit?.Amperes}";
+        Assert.Equal(limits, $"{currents} {bank.ChargeVoltage.Volts} {bank.DischargeVoltage.Volts}");
 
         bench.Change("battery.max_charge_a", 20);
         bench.Change("battery.max_discharge_a", 30);
@@ -94,12 +93,14 @@ public class SerialPackTests
     {
         foreach ((byte[] request, byte[] reply) in Captures.Exchanges(capture))
         {
-            string[] sound = AnswersIn(profile, request, reply).Answers;
-            IEnumerable<byte[]> damaged = Enumerable.Range(0, reply.Length).SelectMany(at =>
-                (byte[][])[reply[..at], [.. reply[..at], .. reply[(at + 1)..]], [.. reply[..at], (byte)(reply[at] ^ 4), .. reply[(at + 1)..]]]);
+            HashSet<string> sound = [.. AnswersIn(profile, request, reply).Answers];
+            for (int at = 0; at < reply.Length; at++)
+            {
+                (byte[] before, byte[] after) = (reply[..at], reply[(at + 1)..]);
+                byte[][] damaged = [before, [.. before, .. after], [.. before, (byte)(reply[at] ^ 4), .. after]];
+                Assert.Subset(sound, damaged.SelectMany(bytes => AnswersIn(profile, request, bytes).Answers).ToHashSet());
+            }
 
-            // A JK record without its acknowledgement is whole, and goes to the pack that was asked.
-            Assert.All(damaged, bytes => Assert.Subset(sound.ToHashSet(), AnswersIn(profile, request, bytes).Answers.ToHashSet()));
             Assert.True(AnswersIn(profile, request, [.. reply[..9], .. reply[10..]]).IsDamaged);
         }
     }
@@ -127,7 +128,7 @@ public class SerialPackTests
     {
         Bench asking = New(profile, 2);
         var options = Packs.Of(BrandOf(profile), 2) with { Listens = true };
-        var listening = new Rig(options, asking.Rig.Clock, asking.Rig.MasterBus, bank: asking.Rig.Bank, switches: new([]));
+        Rig listening = Beside(asking.Rig, options);
         int sent = 0;
         listening.Sending = (port, _) => sent += port == Port.Master ? 1 : 0;
         asking.Pack(1).Cells.Soc = 0.6;
@@ -136,7 +137,7 @@ public class SerialPackTests
         Assert.Null(listening.Supervisor.Bank.UnreadyNode);
         Assert.Equal((0, 60), (sent, Math.Round(listening.Supervisor.Bank.Batteries[1].Soc.Value.Percent)));
 
-        var third = new Rig(options with { Listens = false, Parallel = 1 }, asking.Rig.Clock, asking.Rig.MasterBus, bank: asking.Rig.Bank, switches: new([]));
+        Rig third = Beside(asking.Rig, options with { Listens = false, Parallel = 1 });
         for (int look = 0; look < 300; look++)
         {
             asking.Run(0.1);
@@ -184,7 +185,8 @@ public class SerialPackTests
             bench.Run(21);
         }
 
-        Assert.Equal((0, 0, 16 * 90), (sent, bench.Count(EventKind.WarningRaised), Math.Round(bench.Supervisor.Limits.Discharge.Amperes)));
+        Assert.Equal((0, 0), (sent, bench.Count(EventKind.WarningRaised)));
+        Assert.Equal(16 * 90, bench.Supervisor.Limits.Discharge.Amperes, 0.5);
         bench.Pack(5).Cable.IsPluggedIn = false;
         Assert.Equal(["battery_missing 5"], bench.Run(21).Warnings);
 
@@ -212,7 +214,8 @@ public class SerialPackTests
 
         bench.Pack(0).Inject(Bms.TooHot);
         bench.Run(3);
-        string logged = string.Concat(flight.RecordingOf(flight.Trips[0]).Where(line => line.Contains(" master ")).Select(line => line.Split('#')[1]));
+        IEnumerable<string> lines = flight.RecordingOf(flight.Trips[0]).Where(line => line.Contains(" master "));
+        string logged = string.Concat(lines.Select(line => line.Split('#')[1]));
         string password = Convert.ToHexString("password"u8);
         Assert.Contains(password, string.Concat(onWire.Heard.Select(each => Convert.ToHexString(each.Frame.ToArray()))));
         Assert.DoesNotContain(password[..6], logged);
@@ -248,6 +251,9 @@ public class SerialPackTests
 
     private static Brand BrandOf(string profile) => Brand.All.Single(brand => brand.ProfileName == profile);
 
+    private static Rig Beside(Rig first, RigOptions options) =>
+        new(options, first.Clock, first.MasterBus, bank: first.Bank, switches: new([]));
+
     private static Bench New(string profile, int packs, params (string, double)[] settings) =>
         new(Packs.Of(BrandOf(profile), packs), settings);
 
@@ -267,7 +273,8 @@ public class SerialPackTests
 
         public bool IsDamaged { get; private set; }
 
-        public void OnAnswer(Question question, ReadOnlySpan<byte> data) => Answers.Add($"{question} {Convert.ToHexString(data)}");
+        public void OnAnswer(Question question, ReadOnlySpan<byte> data) =>
+            Answers.Add($"{question} {Convert.ToHexString(data)}");
 
         public void OnRefusal(int address) { }
 

@@ -197,7 +197,8 @@ public class FuzzTests
             input =>
             {
                 long malformed = rig.Controller.Master.MalformedFrames;
-                rig.Controller.Receive(Port.Master, new CanFrame(0x300u | input.FirstOrDefault(), [.. input.Skip(1).Take(8)]), rig.Now);
+                var frame = new CanFrame(0x300u | input.FirstOrDefault(), [.. input.Skip(1).Take(8)]);
+                rig.Controller.Receive(Port.Master, frame, rig.Now);
                 rig.Run(TimeSpan.FromMilliseconds(50));
                 return rig.Controller.Master.MalformedFrames == malformed;
             });

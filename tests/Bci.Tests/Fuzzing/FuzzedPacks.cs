@@ -77,7 +77,8 @@ internal sealed class FuzzedPacks
     }
 
     private void Hear(byte[] bytes) =>
-        Recorded.Of(line => SerialLink.Send(line, bytes)).Frames.ForEach(frame => _rig.Controller.Receive(Port.Master, frame, _rig.Now));
+        Recorded.Of(line => SerialLink.Send(line, bytes))
+            .Frames.ForEach(frame => _rig.Controller.Receive(Port.Master, frame, _rig.Now));
 
     private byte[] ContentOf(byte[] reply) =>
         _brand.ProfileName switch

@@ -34,8 +34,8 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("[bank]|series = 4|parallel = 25|missing_after_s = 1", "6: bank.missing_after_s must be at least 1.7")]
     [InlineData(
         "[bank]|profile = 'superb'",
-        "4: bank.profile: there is no profile 'superb'. Write acuity, cegasa, cia418, green-cubes, inventus, nilar, seplos, "
-    )]
+        "4: bank.profile: there is no profile 'superb'. Write acuity, cegasa, cia418, deye-can, discover-can, green-cubes, "
+            + "inventus, jbd, jk-pb, nilar, pace, pylontech-can, pylontech-rs485, seplos, seplos-v3, super-b, varta, or")]
     [InlineData("bank.profile = 'nilar'", "3: battery.max_charge_a is missing. Profile nilar does not know it")]
     [InlineData("bank.greet = true", "3: bank.greet needs a profile with [greeting]")]
     [InlineData("io.main_low = 'gpio:/dev/gpiochip0:17'", "3: io.main_low is on gpio:gpiochip0:17, and so is io.main_high.")]

@@ -43,7 +43,8 @@ public sealed class GroupConfigurationTests : IDisposable
         IEnumerable<string> groups =
             from each in configuration.Installation.Groups
             let settings = each.SettingsIn(configuration.Settings)
-            select $"{each.Bus.MasterBitsPerSecond} {settings[SettingTable.MissingAfter]} {settings[SettingTable.EndOfChargeVoltage]}";
+            let pace = $"{each.Bus.MasterBitsPerSecond} {settings[SettingTable.MissingAfter]}"
+            select $"{pace} {settings[SettingTable.EndOfChargeVoltage]}";
 
         Assert.Equal(["9600 4 55.2", "500000 3 56", "9600 3 55"], groups);
         Assert.Equal((true, 11), (configuration.Installation.Listens, configuration.Settings[SettingTable.MissingAfter]));
@@ -57,7 +58,7 @@ public sealed class GroupConfigurationTests : IDisposable
     [InlineData("ids = [21, 22]", "ids = [21]", ":9: group[1].ids must have one node id for each")]
     [InlineData("ids = [21, 22]", "ids = [21, 22]\ncontrol.auto_on = true", ":10: group[1].control.auto_on is not a known key")]
     [InlineData("batteries = [1, 2]", "batteries = [1, 1]", ":8: group[1].batteries must list the address of each pack")]
-    [InlineData("batteries = [1, 2]", "batteries = [1, 16]", ":8: group[1].batteries must be a list of whole numbers from 0 to 15")]
+    [InlineData("batteries = [1, 2]", "batteries = [1, 16]", ":8: group[1].batteries must be a list of whole numbers")]
     [InlineData("batteries = [1, 2]", "", "group[1].batteries is missing")]
     [InlineData("ttyUSB2", "ttyUSB1?baud=19200", ":18: group[3].bus is a bus that something else has")]
     [InlineData("\"can0\"", "\"can1\"", ":12: group[2].bus is a bus that something else has")]
@@ -66,7 +67,7 @@ public sealed class GroupConfigurationTests : IDisposable
     [InlineData("\"pylontech-can\"", "\"super-b\"", ":13: [[group]] needs packs with switches of their own")]
     [InlineData("parallel = 6", "parallel = 2", "bank.parallel counts all packs: the 4 in groups")]
     [InlineData("parallel = 6", "parallel = 7", "but 6 batteries are listed")]
-    [InlineData("nominal_v = 51.2", "nominal_v = 48", ":21: The packs of group3 have a nominal voltage of 48 V, and the bank has 51.2")]
+    [InlineData("nominal_v = 51.2", "nominal_v = 48", ":21: The packs of group3 have a nominal voltage of 48 V")]
     [InlineData(", max_charge_a = 30", "", ":19: battery.max_charge_a is missing in this [[group]]")]
     [InlineData("ids = [31]", "ids = [31]\nbattery.end_of_discharge_v = 57", ":15: In group2: ")]
     [InlineData("ids = [31]", "ids = [31]\nbattery.end_of_charge_v = 552", ":15: In group2: ")]

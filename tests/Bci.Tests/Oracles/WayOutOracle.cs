@@ -183,7 +183,10 @@ internal sealed class WayOutOracle(Site site) : Oracle(site)
         bool mayGive = Site.Published.DischargeAmperes > 0;
         bool wouldTake = Cells.All(cells => cells.Celsius > 8 && (cells.HighestCellVolts < 3.45 || cells.Blocked != Flow.None))
             && Cells.Any(cells => cells.Blocked == Flow.None);
-        bool isChargeOffered = Site.Published.ChargeAmperes > 0 || !wouldTake;
+
+        // A stack does not tell of its switches, so its 0 A binds the others.
+        bool isHeldByStack = Site.Batteries.OfType<SimulatedStack>().Any(stack => (stack.Cells.Blocked & Flow.Charge) != 0);
+        bool isChargeOffered = Site.Published.ChargeAmperes > 0 || !wouldTake || isHeldByStack;
         return Site.Circuit.IsConnected && mayGive && isChargeOffered && Site.Bench.State == BankState.On;
     }
 

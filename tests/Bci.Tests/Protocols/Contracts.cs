@@ -24,15 +24,16 @@ public class BroadcastContract : ProtocolContract
 
 public class PylontechCanContract : ProtocolContract
 {
+    private static readonly uint[] OtherIds =
+        [0x110, 0x30F, 0x37A, 0x385, 0x70D, 0x081, 0x356 | CanFrame.ExtendedFlag, 0x359 | CanFrame.RemoteFlag];
+
     internal override BatteryKind Kind => BatteryKind.Of(Brand.PylontechCan);
 
     internal override (double Volts, double Amperes) Tolerance => (0.06, 0.06);
 
     /// <summary>What makes send among their own modules, with a frame that looks like a heartbeat.</summary>
     internal override IEnumerable<CanFrame> Noise(Random random) =>
-        random
-            .GetItems<uint>([0x110, 0x30F, 0x37A, 0x385, 0x70D, 0x081, 0x356 | CanFrame.ExtendedFlag, 0x359 | CanFrame.RemoteFlag], 50)
-            .Select(rawId => new CanFrame(rawId, random.Next(9), (ulong)random.NextInt64()));
+        random.GetItems(OtherIds, 50).Select(rawId => new CanFrame(rawId, random.Next(9), (ulong)random.NextInt64()));
 }
 
 public class DiscoverCanContract : PylontechCanContract

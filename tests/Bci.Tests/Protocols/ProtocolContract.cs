@@ -177,7 +177,8 @@ public abstract class ProtocolContract
     {
         Connect();
         BatteryProtocol protocol = _bench.Rig.Installation.Protocol;
-        Assert.Equal(Victim.Cells.Volts, protocol.Inspect(new RigAccess(_bench), Victim.NodeId).Values["voltage"], Tolerance.Volts);
+        BatteryDetails details = protocol.Inspect(new RigAccess(_bench), Victim.NodeId);
+        Assert.Equal(Victim.Cells.Volts, details.Values["voltage"], Tolerance.Volts);
 
         Victim.Cable.IsPluggedIn = false;
         _bench.Run(MissingAfterSeconds);

@@ -92,7 +92,8 @@ internal sealed class Site
             return Settings;
         }
 
-        return _ofGroups.GetValueOrDefault((Settings, id)) ?? (_ofGroups[(Settings, id)] = Rig.Installation.GroupOf(id).SettingsIn(Settings));
+        return _ofGroups.GetValueOrDefault((Settings, id))
+            ?? (_ofGroups[(Settings, id)] = Rig.Installation.GroupOf(id).SettingsIn(Settings));
     }
 
     public bool IsWired(Line line) => Rig.Installation.IsWired(line);

@@ -38,7 +38,9 @@ internal sealed class ReplyWatch(Brand brand)
             return _recent is [< 16 and var acknowledged, 0x10, 0x16, _, 0, 1, _, _] ? acknowledged : null;
         }
 
-        if (_recent is [.., (byte)'~', (byte)'2', _, var high, var low] && char.IsAsciiHexDigit((char)high) && char.IsAsciiHexDigit((char)low))
+        if (_recent is [.., (byte)'~', (byte)'2', _, var high, var low]
+            && char.IsAsciiHexDigit((char)high)
+            && char.IsAsciiHexDigit((char)low))
         {
             _replying = Convert.ToInt32(Encoding.ASCII.GetString([high, low]), 16) & 0x7F;
         }

@@ -101,9 +101,9 @@ internal sealed class RuleMonitor
 
     private void Hear(Port port, CanFrame frame)
     {
-        if (port.HasBatteries && BrandAt(port) is var brand && (brand.Baud is not null || port != Port.Master || brand.MaxBatteries == 1))
+        if (port.HasBatteries)
         {
-            HearPacks(port, brand, frame);
+            HearPacks(port, frame);
         }
 
         if (port != Port.Master || _rig.MasterBus.IsSerial || _rig.Bank.Models[0] is SimulatedStack)
@@ -140,17 +140,24 @@ internal sealed class RuleMonitor
 
     private Brand BrandAt(Port port)
     {
-        int? id = _rig.Installation.Groups.FirstOrDefault(group => group.Port == port)?.Ids[0];
+        int? id = port == Port.Master ? null : _rig.Installation.Groups[port - Port.FirstGroup].Ids[0];
         return (id is null ? _rig.Bank.Models[0] : _rig.Bank.Models.First(pack => pack.IdInGroup == id)).Kind.Brand;
     }
 
-    private ReplyWatch RepliesAt(Port port) => _replies.GetValueOrDefault(port) ?? (_replies[port] = new ReplyWatch(BrandAt(port)));
+    private ReplyWatch RepliesAt(Port port) =>
+        _replies.GetValueOrDefault(port) ?? (_replies[port] = new ReplyWatch(BrandAt(port)));
 
     /// <summary>A pack is heard when its reply ends, and a stack by any of its frames.</summary>
-    private void HearPacks(Port port, Brand brand, CanFrame frame)
+    private void HearPacks(Port port, CanFrame frame)
     {
-        int[] onCan = frame.Id is > 0x350 and < 0x380 && brand.MaxBatteries == 1 ? [1] : port == Port.Master ? [] : [(int)frame.Id & 0x7F];
-        foreach (int address in brand.Baud is null ? onCan : RepliesAt(port).Hear(frame))
+        IEnumerable<int> addresses = BrandAt(port) switch
+        {
+            { Baud: not null } => RepliesAt(port).Hear(frame),
+            { MaxBatteries: 1 } when frame.Id is > 0x350 and < 0x380 => [1],
+            { MaxBatteries: > 1 } when port != Port.Master => [(int)frame.Id & 0x7F],
+            _ => [],
+        };
+        foreach (int address in addresses)
         {
             _heardAt[_rig.Installation.Groups.FirstOrDefault(group => group.Port == port)?.IdOf(address) ?? address] = Now;
         }

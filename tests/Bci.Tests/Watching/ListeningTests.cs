@@ -151,7 +151,8 @@ public class ListeningTests
         var listener = new Listener(bench.Rig);
         bench.Run(15);
         string serialNumber = Convert.ToHexString("SIM01"u8);
-        TimedFrame[] kept = [.. bench.Rig.Installation.Protocol.WithoutSerialNumbers(BuiltInProfiles.Find("seplos"), listener.Heard)];
+        Installation installation = bench.Rig.Installation;
+        TimedFrame[] kept = [.. installation.Protocol.WithoutSerialNumbers(installation.Profile, listener.Heard)];
 
         Assert.Contains(serialNumber, TextOf(listener.Heard));
         Assert.DoesNotContain(serialNumber, TextOf(kept));

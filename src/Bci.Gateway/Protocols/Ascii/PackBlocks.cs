@@ -112,5 +112,6 @@ internal static class PackBlocks
         return word;
     }
 
-    private static bool AreStates(ReadOnlySpan<byte> states) => !states.ContainsAnyInRange((byte)(High + 1), (byte)(FirstOtherState - 1));
+    private static bool AreStates(ReadOnlySpan<byte> states) =>
+        !states.ContainsAnyInRange((byte)(High + 1), (byte)(FirstOtherState - 1));
 }

@@ -53,8 +53,8 @@ internal sealed class BroadcastBus(DriverContext context) : BatteryBus(context)
         base.Report(warnings, now);
         foreach (BroadcastDriver driver in _drivers)
         {
-            bool isHeard = driver.Battery.IsVerified && driver.Battery.IsPresent(now);
-            warnings.RaiseIf(isHeard && driver.HasToldNoFlags, Fault.AlarmsUnheard, driver.Battery.NodeId, BatteryFaults.NeverSentDetail);
+            bool isUnguarded = driver.HasToldNoFlags && driver.Battery.IsVerified && driver.Battery.IsPresent(now);
+            warnings.RaiseIf(isUnguarded, Fault.AlarmsUnheard, driver.Battery.NodeId, BatteryFaults.NeverSentDetail);
         }
 
         if (_charger?.GreetsFrom is { } start && now > Deadline.Latest(start, _acceptedAt) + GreetingTakes && !AreAllMissing(now))

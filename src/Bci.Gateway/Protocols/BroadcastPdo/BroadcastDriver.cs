@@ -24,7 +24,10 @@ internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpa
             if (layout is { IsOptional: true, HeardAt: not null } && IsOverdue(layout))
             {
                 layout.HeardAt = null;
-                layout.Fields.Where(field => field.Quantity.IsFlags).ToList().ForEach(field => Reader.Release(field.Quantity, _now));
+                foreach (ProfileObject field in layout.Fields.Where(field => field.Quantity.IsFlags))
+                {
+                    Reader.Release(field.Quantity, _now);
+                }
             }
         }
     }
@@ -103,7 +106,10 @@ internal sealed class BroadcastDriver(int nodeId, DriverContext context, TimeSpa
             foreach (ProfileObject field in layout.Fields)
             {
                 Battery.Refused |= field.Quantity.AsMeasurement;
-                Battery.LackingObject = field.GuardsBank && layout.HeardAt is not null ? (ushort)layout.RawId : Battery.LackingObject;
+                if (field.GuardsBank && layout.HeardAt is not null)
+                {
+                    Battery.LackingObject = (ushort)layout.RawId;
+                }
             }
         }
     }

@@ -35,7 +35,8 @@ internal static class ModelGuess
     /// </summary>
     private static double? Nearest(MessageDriver battery, BatteryProfile profile, double volts)
     {
-        double chargeToNominal = profile.Defaults[SettingTable.NominalVoltage] / profile.Defaults[SettingTable.EndOfChargeVoltage];
+        IReadOnlyDictionary<Setting, double> defaults = profile.Defaults;
+        double chargeToNominal = defaults[SettingTable.NominalVoltage] / defaults[SettingTable.EndOfChargeVoltage];
         double byChargeVoltage = battery.Latest(Quantity.ChargeVoltage) * chargeToNominal ?? 0;
         bool isNearlyEmpty = battery.Latest(Quantity.Soc) < NearlyEmptyPercent;
         return isNearlyEmpty && byChargeVoltage < volts ? null : profile.NearestModel(Math.Max(volts, byChargeVoltage));

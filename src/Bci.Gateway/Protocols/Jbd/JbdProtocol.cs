@@ -26,5 +26,6 @@ internal sealed class JbdProtocol : SerialProtocol
 
     public override SerialCodec NewCodec(BatteryProfile profile) => new JbdCodec();
 
-    public override PackDriver NewDriver(int address, DriverContext context, TimeSpan now) => new JbdDriver(address, context, now);
+    public override PackDriver NewDriver(int address, DriverContext context, TimeSpan now) =>
+        new JbdDriver(address, context, now);
 }

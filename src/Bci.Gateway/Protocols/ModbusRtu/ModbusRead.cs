@@ -32,7 +32,8 @@ internal readonly record struct ModbusRead(int Function, int First, int Count)
         return one with { Count = count * (one.IsOfCoils ? source.Bits : source.Bits / 16) };
     }
 
-    public bool Holds(ModbusRead part) => part.Function == Function && part.First >= First && part.First + part.Count <= First + Count;
+    public bool Holds(ModbusRead part) =>
+        part.Function == Function && part.First >= First && part.First + part.Count <= First + Count;
 
     /// <summary>A value that this read holds.</summary>
     /// <param name="source">Where it is.</param>

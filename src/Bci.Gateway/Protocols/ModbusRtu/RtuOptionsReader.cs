@@ -73,7 +73,7 @@ internal sealed class RtuOptionsReader(TomlReader toml, PlaceReader places)
 
             if (topics.Select(topic => ModbusRead.Of(topic.Command)).Any(other => HaveLikeReplies(read, other)))
             {
-                toml.Refuse(key, $"{key} has the length of another [[read]], so a late reply could pass for it. Change its count.");
+                toml.Refuse(key, $"{key} is as long as another [[read]], so their replies look alike. Change its count.");
             }
 
             topics.Add(new Topic(read.Command, isSeldom ? Cadence.EveryMinute : Cadence.EveryRound, IsAwaited: true));

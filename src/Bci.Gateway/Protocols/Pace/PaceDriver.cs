@@ -67,7 +67,10 @@ internal sealed class PaceDriver(int address, DriverContext context, TimeSpan no
         }
 
         TakeSensors(now);
-        Take(Quantity.SwitchTemperature, sensors.Length > 2 * CellSensors ? Celsius(sensors, 2 * CellSensors, ZeroCelsius) : null, now);
+        if (sensors.Length > 2 * CellSensors)
+        {
+            Take(Quantity.SwitchTemperature, Celsius(sensors, 2 * CellSensors, ZeroCelsius), now);
+        }
 
         ReadOnlySpan<byte> totals = block[PackBlocks.TotalsIn(block, PaceCodec.TotalsBytes)!.Value..];
         Take(Quantity.Current, SignedWord(totals, 0) / 100.0, now);

@@ -30,5 +30,6 @@ internal sealed class PaceProtocol : SerialProtocol
 
     public override SerialCodec NewCodec(BatteryProfile profile) => new PaceCodec();
 
-    public override PackDriver NewDriver(int address, DriverContext context, TimeSpan now) => new PaceDriver(address, context, now);
+    public override PackDriver NewDriver(int address, DriverContext context, TimeSpan now) =>
+        new PaceDriver(address, context, now);
 }

@@ -48,8 +48,9 @@ internal sealed class SerialBus : BatteryBus
     /// <summary>What bank.missing_after_s leaves for the packs' own turns.</summary>
     private TimeSpan TimeForTurns => Context.MissingAfter - TimeSpan.FromSeconds(SettingTable.UsualSecondsToSpare);
 
-    private TimeSpan SpareTime =>
-        Deadline.Earliest(MaxSpareTime, MinSpareTime + Deadline.Latest(default, TimeForTurns - (NodeIds.Count * _timeForEachPack)));
+    private TimeSpan UnusedTime => Deadline.Latest(TimeSpan.Zero, TimeForTurns - (NodeIds.Count * _timeForEachPack));
+
+    private TimeSpan SpareTime => Deadline.Earliest(MaxSpareTime, MinSpareTime + UnusedTime);
 
     public override Reception Receive(in CanFrame frame, TimeSpan now)
     {

@@ -45,8 +45,10 @@ internal abstract class SerialProtocol : BatteryProtocol
     public override ProfileFields ReadFields(TomlReader toml, PlaceReader places)
     {
         ProfileFields fields = ReadOwnFields(toml, places);
-        Quantity free = FlagRegister.Quantities.First(word => word >= Quantity.FurtherFlags && !fields.Registers.ContainsKey(word));
-        return fields with { Registers = new Dictionary<Quantity, FlagRegister>(fields.Registers) { [free] = SanityCheck.Flags } };
+        var registers = new Dictionary<Quantity, FlagRegister>(fields.Registers);
+        Quantity free = FlagRegister.Quantities.First(word => word >= Quantity.FurtherFlags && !registers.ContainsKey(word));
+        registers[free] = SanityCheck.Flags;
+        return fields with { Registers = registers };
     }
 
     public override PollingRound RoundOf(BatteryProfile profile, int bitsPerSecond, bool listens = false)

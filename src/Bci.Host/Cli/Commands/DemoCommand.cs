@@ -51,7 +51,8 @@ internal sealed class DemoCommand
         BusAddress[] batteries = line is null ? SimulatedBuses.OfBatteries(buses, options) : [line.PacksEnd];
         using var simulation = new LiveSimulation(options, batteries, buses.AddressOf("can1"), folder.Path);
         BusAddress master = line is null ? buses.AddressOf("can0") : line.Port;
-        DaemonConfiguration[] configurations = DemoConfiguration.Write(folder.Path, options, master, buses, parsed.GetValue(_http));
+        DaemonConfiguration[] configurations =
+            DemoConfiguration.Write(folder.Path, options, master, buses, parsed.GetValue(_http));
 
         using var ended = new CancellationTokenSource();
         Task simulating = simulation.RunAsync(ended.Token);

@@ -75,7 +75,7 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
 
         if (FindInGroup(oldId) is not null || FindInGroup(newId) is not null)
         {
-            throw HttpFailure.BadRequest("That is the node id of a pack in a [[group]]. Those are set in the configuration file.");
+            throw HttpFailure.BadRequest("A pack in a [[group]] has that node id, which only the configuration can change.");
         }
 
         return Answer.Done(await InTurnAsync(() => guard(oldId, newId, request.Source, RunAsync)));

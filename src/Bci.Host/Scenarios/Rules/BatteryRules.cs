@@ -111,7 +111,9 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
         Settings settings = Settings;
         if (_levels.Of != settings)
         {
-            _levels = (settings, [.. Hazard.All.Select(hazard => hazard.IsMeasuredBy(battery.Kind) ? hazard.LevelIn(settings) : null)]);
+            IEnumerable<double?> levels = Hazard.All.Select(hazard =>
+                hazard.IsMeasuredBy(battery.Kind) ? hazard.LevelIn(settings) : null);
+            _levels = (settings, [.. levels]);
         }
 
         return _levels.Values;
