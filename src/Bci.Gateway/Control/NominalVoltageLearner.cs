@@ -13,8 +13,10 @@ namespace Bci.Gateway.Control;
 /// </summary>
 internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler requests)
 {
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(10);
+
     private readonly bool _hasModels = buses.Master.Profile.ModelVolts.Count > 0;
-    private bool _hasAsked;
+    private TimeSpan? _askedAt;
     private bool _wasAnswered;
 
     /// <summary>The file has the last word, for batteries of one make that are taken for the wrong model.</summary>
@@ -33,7 +35,7 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
 
         if (IsUnlearned(settings) && !_wasAnswered)
         {
-            bool cannotTell = survey.AreAllMissing || (!_hasAsked && survey.AreAllVerified);
+            bool cannotTell = survey.AreAllMissing || (_askedAt is null && survey.AreAllVerified);
             return cannotTell ? Refusal.VoltageUnknown : Refusal.NotReady;
         }
 
@@ -44,15 +46,24 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
 
     public void Learn(Settings settings, TimeSpan now)
     {
-        if (!_hasAsked && IsUnlearned(settings) && Ask(now).AgreedVolts is { } volts)
+        if (!IsUnlearned(settings))
         {
-            _hasAsked = true;
+            // A person may take the stored value away, and it is then learned again.
+            _askedAt = null;
+            _wasAnswered = false;
+        }
+        else if (IsTimeToAsk(now) && Ask(now).AgreedVolts is { } volts)
+        {
+            _askedAt = now;
             var change = new Dictionary<Setting, double?> { [SettingTable.NominalVoltage] = volts };
             requests.ChangeSettings(change, Source.Controller, _ => _wasAnswered = true);
         }
     }
 
     private static bool Differ(double? one, double? other) => Math.Abs((one / other) - 1 ?? 0) > Group.VoltageTolerance;
+
+    /// <summary>The disk may not have taken it.</summary>
+    private bool IsTimeToAsk(TimeSpan now) => _askedAt is null || (_wasAnswered && now >= _askedAt + RetryAfter);
 
     private bool IsUnlearned(Settings settings) =>
         _hasModels && settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.Profile;

@@ -46,8 +46,8 @@ internal sealed record BatteryProfile(
     /// <summary>With it, a pack's nominal voltage follows from the number of its cells.</summary>
     public double? CellNominalVolts { get; init; }
 
-    /// <summary>A battery.max_charge_a or battery.max_discharge_a that the user sets also bounds the pack's own limit.</summary>
-    public bool HasBoundedLimits { get; init; }
+    /// <summary>Its request and its discharge limit may exceed this profile's defaults, but not what the user has set.</summary>
+    public bool HasOwnLimits { get; init; }
 
     /// <summary>The nominal voltages of the make's models.</summary>
     public IReadOnlyList<double> ModelVolts { get; init; } = [];

@@ -18,6 +18,7 @@ internal sealed class BatteryReader
     /// <summary>Those in frames that a battery may never send. Once one has come, it is needed like any other.</summary>
     private readonly Quantity[] _optionalGuards;
     private readonly bool _hasAlarms;
+    private readonly bool _requestRaisesMaximum;
     private readonly OtherMastersPace? _pace;
     private double _alarmBits;
 
@@ -33,6 +34,7 @@ internal sealed class BatteryReader
                 .Where(source => source is { GuardsBank: true, IsOptional: true, InFrame: not null })
                 .Select(source => source.Quantity),
         ];
+        _requestRaisesMaximum = profile.HasOwnLimits && !profile.Has(Quantity.MaxChargeCurrent);
         _hasAlarms = profile.Has(Quantity.Alarms);
         _guardsTakenAt = new TimeSpan?[_guards.Length];
         Battery = new Battery(context.IdOf(nodeId), profile.Needs(Quantity.Current), expectedBy: now + context.MissingAfter)
@@ -93,6 +95,12 @@ internal sealed class BatteryReader
         if (quantity != Quantity.Alarms)
         {
             Readings.Store(Battery, quantity, value, takenAt, lifetime);
+        }
+
+        // A request of 0 A must leave room for what a charger feeds to the heaters.
+        if (quantity == Quantity.ChargeRequest && value is { } asked && _requestRaisesMaximum)
+        {
+            Battery.MaxChargeCurrent = Current.FromAmperes(Math.Max(asked, _context.MaxChargeAmperes));
         }
 
         if (value is { } known && quantity.IsFlags)

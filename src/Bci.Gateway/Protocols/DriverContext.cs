@@ -165,7 +165,7 @@ internal sealed class DriverContext(
     }
 
     private double? UsersBound(Setting setting, Settings settings) =>
-        profile.HasBoundedLimits && settings.IsUsersChoice(setting) ? settings[setting] : null;
+        profile.HasOwnLimits && settings.IsUsersChoice(setting) ? settings[setting] : null;
 
     /// <summary>For the protective values of all batteries, in what the fast ones leave of the bus.</summary>
     private TimeSpan RoundOfBus()

@@ -92,7 +92,7 @@ internal sealed class ProfileReader
                 Registers = fields.Registers,
                 Options = fields.Options,
                 CellNominalVolts = _toml.Number("identity.cell_nominal_v", 1, 5),
-                HasBoundedLimits = _toml.Switch("settings_bound_limits") == true,
+                HasOwnLimits = _toml.Switch("own_limits") == true,
                 HasOwnSwitches = _toml.Switch("own_switches") ?? _protocol.HasOwnSwitches,
                 MayUsePdos = _toml.Switch("read_only") != true,
                 Heater = ReadHeater(),

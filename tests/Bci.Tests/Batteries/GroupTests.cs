@@ -104,6 +104,11 @@ public class GroupTests
 
         Assert.Equal(51.75, bench.Supervisor.Limits.ChargeVoltage.Volts);
         Assert.Empty(bench.Run(20).Warnings);
+
+        bench.Give(Command.Off);
+        Dictionary<Setting, double?> unset = new() { [SettingTable.NominalVoltage] = null };
+        bench.Run(3).Rig.Storage.ChangeSettings(unset, Source.Http, _ => { });
+        Assert.Equal(48, bench.Connected().Supervisor.Settings[SettingTable.NominalVoltage]);
     }
 
     [Fact]

@@ -97,6 +97,15 @@ public class StackTests
         Assert.Equal(BankState.On, bench.State);
     }
 
+    [Fact]
+    public void A_limit_above_the_profiles_default_is_passed_on()
+    {
+        Bench bench = New();
+        bench.Pack(0).Bms.MaxChargeAmperes = 222;
+
+        Assert.Equal("222 A BatteryRequest 1, 100 A BatteryLimit 1", Packs.LimitsOf(bench.Connected().Run(600)));
+    }
+
     private static SimulatedStack StackOf(Bench bench) => (SimulatedStack)bench.Pack(0);
 
     private static Bench New(int cells = 16, params uint[] omitted)

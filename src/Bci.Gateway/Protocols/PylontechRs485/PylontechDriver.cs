@@ -99,7 +99,6 @@ internal sealed class PylontechDriver(int address, DriverContext context, TimeSp
         Take(Quantity.ChargeVoltage, Word(data, 1) / 1000.0, now);
         Take(Quantity.DischargeVoltage, Word(data, 3) / 1000.0, now);
         TakeRequest(chargeAmperes, now);
-        Take(Quantity.MaxChargeCurrent, chargeAmperes, now);
         Take(Quantity.AllowsCharging, (data[9] & AllowsCharge) != 0 ? 1 : 0, now);
         Take(Quantity.DischargeLimit, (data[9] & AllowsDischarge) != 0 ? dischargeAmperes : 0, now);
     }
