@@ -1,6 +1,5 @@
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Pdos;
-using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
 using Bci.Core.Protection;

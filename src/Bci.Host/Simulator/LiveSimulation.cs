@@ -94,7 +94,8 @@ internal sealed class LiveSimulation : IDisposable
 
     private Bridge BridgeTo(BusAddress address)
     {
-        SimulatedBus bus = address is SerialAddress serial ? new(_clock, serial.Baud) { IsSerial = true } : new(_clock);
+        SerialAddress? serial = address as SerialAddress ?? (address as PseudoTerminal.OpenEnd)?.Other;
+        SimulatedBus bus = serial is null ? new(_clock) : new(_clock, serial.Baud) { IsSerial = true };
         var port = new CanPort(address, _mailbox.Poller, connectNow: true);
         _bridges.Add(new Bridge(port, bus, bus.Attach((in frame, _) => port.Send(frame))));
         return _bridges[^1];

@@ -28,7 +28,7 @@ internal sealed unsafe class PseudoTerminal : IDisposable
         }
 
         Port = new SerialAddress($"/dev/pts/{number}", baud);
-        PacksEnd = new OpenEnd(Port.Path, baud, descriptor);
+        PacksEnd = new OpenEnd(Port, descriptor);
         _heldOpen = Libc.Open(Port.Path, Access);
 
         // That makes it raw, so that it does not echo what a master pack sends before the daemon has started.
@@ -38,12 +38,14 @@ internal sealed unsafe class PseudoTerminal : IDisposable
     public SerialAddress Port { get; }
 
     /// <summary>It can be opened once.</summary>
-    public SerialAddress PacksEnd { get; }
+    public OpenEnd PacksEnd { get; }
 
     public void Dispose() => Libc.Close(_heldOpen);
 
-    private sealed record OpenEnd(string Path, int Baud, int Descriptor) : SerialAddress(Path, Baud)
+    internal sealed record OpenEnd(SerialAddress Other, int Descriptor) : BusAddress
     {
-        public override ICanLink Open(BusCounters counters) => new SerialLink(Descriptor, Path);
+        public override ICanLink Open(BusCounters counters) => new SerialLink(Descriptor, Other.Path);
+
+        public override string ToString() => $"the far end of {Other}";
     }
 }

@@ -1,7 +1,5 @@
 using System.Text;
-using Bci.CanOpen;
 using Bci.CanOpen.Links.Serial;
-using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Profiles;

@@ -12,7 +12,6 @@ using Bci.CanOpen.Text;
 using Bci.Core.Configuration;
 using Bci.Core.Switching;
 using Bci.Gateway.Control;
-using Bci.Gateway.Modules.Rs485;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols.Seplos;
 using Bci.Gateway.Serving;

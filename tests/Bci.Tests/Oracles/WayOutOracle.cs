@@ -1,5 +1,6 @@
 using Bci.Core.Configuration;
 using Bci.Core.Events;
+using Bci.Core.Faults;
 using Bci.Core.Heating;
 using Bci.Core.Quantities;
 using Bci.Core.Switching;
@@ -11,7 +12,7 @@ using Bci.Tests.Support;
 namespace Bci.Tests.Oracles;
 
 /// <summary>Rule 13: a person with a charger gets the bank back to on, from wherever the faults have left it.</summary>
-internal sealed class WayOutOracle(Site site) : Oracle(site)
+internal sealed class WayOutOracle : Oracle
 {
     public static readonly string[] AllStarts =
     [
@@ -28,6 +29,15 @@ internal sealed class WayOutOracle(Site site) : Oracle(site)
 
     /// <summary>Charging and warming take hours, which are sped up by this much.</summary>
     private const double Haste = 30;
+
+    private static readonly LevelSettings Overvoltage = SettingTable.RuleFor(Fault.BatteryOvervoltage).Alarm;
+
+    private readonly HashSet<BatteryModel> _wereOvercharged = [];
+
+    public WayOutOracle(Site site)
+        : base(site) =>
+        site.Ticked += _ => _wereOvercharged.UnionWith(site.Batteries.OfType<RackPack>().Where(pack =>
+            pack.Cells.Soc > 1 && pack.Cells.Volts > site.SettingsOf(pack).Find(Overvoltage.Value)));
 
     /// <summary>What the batteries were like when the person began.</summary>
     public HashSet<string> Starts { get; } = [];
@@ -113,6 +123,9 @@ internal sealed class WayOutOracle(Site site) : Oracle(site)
 
         // A battery that cannot cut its own charge keeps its alarm until it has balanced.
         bool isOvercharged = battery.Switches is null && (battery.Bms.Alarms & Bms.CellOvervoltage) != 0;
+
+        // So does one that was driven past the alarm level in spite of its switch. Simulated cells do not relax.
+        isOvercharged |= _wereOvercharged.Contains(battery) && cells.Volts > Site.SettingsOf(battery).Find(Overvoltage.Recovery);
 
         // A battery that is overfull or ruined shows a fair voltage while a large current levels it with its neighbours.
         bool isLevelling = Math.Abs(cells.Amperes) > 0.5 * cells.CapacityAh;

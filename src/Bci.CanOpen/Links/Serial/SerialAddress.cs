@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Bci.CanOpen.Links.Serial;
 
 /// <summary>A serial line that carries another protocol than CAN.</summary>
-internal partial record SerialAddress(string Path, int Baud) : BusAddress
+internal sealed partial record SerialAddress(string Path, int Baud) : BusAddress
 {
     /// <exception cref="FormatException">The text names no serial port.</exception>
     public static SerialAddress Parse(string text, int usualBaud)

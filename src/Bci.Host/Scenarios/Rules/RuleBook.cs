@@ -5,7 +5,6 @@ using Bci.Core.Wiring;
 using Bci.Gateway.Setup;
 using Bci.Host.Interfaces.Reports;
 using Bci.Simulation.Changes;
-using Bci.Simulation.Plant;
 
 namespace Bci.Host.Scenarios.Rules;
 
