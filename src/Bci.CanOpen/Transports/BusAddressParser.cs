@@ -23,6 +23,12 @@ internal static partial class BusAddressParser
             throw new FormatException($"'{text}' is not a bus, but a serial port. For a CAN adapter, write slcan:/dev/ttyACM0.");
         }
 
+        if (text.StartsWith("serial:", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new FormatException(
+                $"'{text}' is a serial line, and a CAN bus is needed here. Check the profile, or write one of these: {Forms}.");
+        }
+
         BusAddress? address = text.Split(':', 2) switch
         {
             [var name] => SocketCan(name),

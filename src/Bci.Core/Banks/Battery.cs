@@ -97,8 +97,17 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
     /// <summary>Of a pack with its own switches: it had an alarm when it was last heard, also by an earlier process.</summary>
     public bool HadAlarm { get; set; }
 
+    /// <summary>Of a pack with its own switches: the directions that it stopped for the bank when it was last heard.</summary>
+    public Flow HadStopped { get; set; }
+
+    /// <summary>Its protocol can tell its current limits, it has told none, and the user has set none.</summary>
+    public bool LacksLimits { get; set; }
+
     /// <summary>Where its make has models of several voltages: which of them this is, by all that it has told.</summary>
     public double? NominalVolts { get; set; }
+
+    /// <summary>Null unless it has counted its cells, which is more than a guess.</summary>
+    public double? CountedNominalVolts => CellCount is null ? null : NominalVolts;
 
     /// <summary>Its id is not ours to change.</summary>
     public bool HasFixedId { get; init; }

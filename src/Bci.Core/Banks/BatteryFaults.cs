@@ -34,6 +34,7 @@ internal static class BatteryFaults
 
         bool isOverheard = battery is { OverheardUntil: not null, IsVerified: true };
         warnings.RaiseIf(isOverheard && values.AlarmBits is null, Fault.AlarmsUnheard, nodeId);
+        warnings.RaiseIf(battery.LacksLimits, Fault.LimitsUnheard, nodeId);
         bool hasFactoryId = battery is { NodeId: Layout.FactoryNodeId, HasFixedId: false };
         warnings.RaiseIf(hasFactoryId && !isAlone, Fault.DefaultNodeId, nodeId);
 

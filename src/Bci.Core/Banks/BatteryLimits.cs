@@ -32,19 +32,18 @@ internal static class BatteryLimits
         return floor?.Volts < settings[SettingTable.NominalVoltage] ? floor : null;
     }
 
+    /// <summary>For one battery. Null unless it names a plausible one: a battery that wants no charge may ask for 0 V.</summary>
+    public static double? AskedChargeVolts(Battery battery, Settings settings)
+    {
+        double? volts = battery.ChargeVoltage.Last?.Volts / battery.BatteriesInSeries;
+        return volts > settings[SettingTable.NominalVoltage] ? volts : null;
+    }
+
     public static Voltage ChargeVoltage(Battery battery, in TableConditions conditions, Settings settings)
     {
         double nominal = settings[SettingTable.NominalVoltage];
         double volts = settings[SettingTable.EndOfChargeVoltage];
-
-        // A battery that wants no charge may ask for 0 V, which is no limit to pass on.
-        double? asked = battery.ChargeVoltage.Last?.Volts / battery.BatteriesInSeries;
-        if (asked > nominal && asked < volts)
-        {
-            volts = asked.Value;
-        }
-
-        var limit = Voltage.FromVolts(volts);
+        var limit = Voltage.FromVolts(Math.Min(volts, AskedChargeVolts(battery, settings) ?? volts));
         double? byTable = battery.Tables?.VoltsFor(conditions) * nominal / settings.Profile[SettingTable.NominalVoltage];
         return byTable < limit.Volts ? Voltage.FromVolts(byTable.Value) : limit;
     }

@@ -37,6 +37,8 @@ internal enum LimitCode
     DischargeOvertemperature = 31,
     DischargeUndertemperature = 32,
     AwaitsCharger = 33,
+    MixedVoltages = 34,
+    SilentPack = 35,
 }
 
 /// <param name="Code">What binds the limit.</param>

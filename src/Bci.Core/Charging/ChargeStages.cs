@@ -55,9 +55,13 @@ internal sealed class ChargeStages
             volts = Math.Min(volts, group[SettingTable.EndOfChargeVoltage]);
         }
 
-        foreach (ref readonly BatteryValues battery in bank.Batteries)
+        for (int i = 0; i < bank.Batteries.Length; i++)
         {
-            volts = Math.Min(volts, battery.ChargeVoltage?.Volts ?? volts);
+            // A pack that is away may still be on the DC bus.
+            double? asked = bank.Batteries[i].IsAway
+                ? BatteryLimits.AskedChargeVolts(bank.Members[i], settings)
+                : bank.Batteries[i].ChargeVoltage?.Volts;
+            volts = Math.Min(volts, asked ?? volts);
         }
 
         return volts * bank.BatteriesInSeries;

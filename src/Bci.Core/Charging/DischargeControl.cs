@@ -23,9 +23,13 @@ internal sealed class DischargeControl
             microvolts = Math.Max(microvolts, group.Volts(SettingTable.EndOfDischargeVoltage).Microvolts);
         }
 
-        foreach (ref readonly BatteryValues battery in bank.Batteries)
+        for (int i = 0; i < bank.Batteries.Length; i++)
         {
-            microvolts = Math.Max(microvolts, battery.DischargeVoltage?.Microvolts ?? 0);
+            // A pack that is away may still be on the DC bus.
+            Voltage? asked = bank.Batteries[i].IsAway
+                ? BatteryLimits.DischargeVoltage(bank.Members[i], settings)
+                : bank.Batteries[i].DischargeVoltage;
+            microvolts = Math.Max(microvolts, asked?.Microvolts ?? 0);
         }
 
         return new Voltage(microvolts * bank.BatteriesInSeries);

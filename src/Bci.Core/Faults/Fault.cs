@@ -73,6 +73,8 @@ internal enum Fault
     BatteryHasOwnId,
     GreetingFailed,
     AlarmsUnheard,
+    MixedVoltages,
+    LimitsUnheard,
 }
 
 internal static class FaultKinds

@@ -115,6 +115,10 @@ internal static class FaultTable
         new(GreetingFailed, null, 0, 0, Subject.Bank, "The batteries do not take the controller for their charger, so they may refuse charge. {1}") { SecondBit = 15 },
         new(AlarmsUnheard, null, 5, 0, Subject.Node,
             "Battery {0} has not been heard to tell its alarm bits, so the watcher may miss an alarm. 'bci watch --ask' asks for them.") { SecondBit = 16 },
+        new(MixedVoltages, null, 0, 0, Subject.Node,
+            "Battery {0} has another number of cells than the other packs, so the bank is not charged. Take it out of the bank, then give Reset.") { SecondBit = 17 },
+        new(LimitsUnheard, null, 0, 0, Subject.Node,
+            "Battery {0} does not tell its current limits, so defaults count. Set battery.max_charge_a and battery.max_discharge_a from its data sheet.") { SecondBit = 18 },
         // end table
     ];
 

@@ -11,6 +11,7 @@ internal sealed class Guards(Mode mode, AlarmLatches latches)
     private readonly BlindnessWatch _blindness = new();
     private readonly ForcedChargeWatch _forcedCharge = new();
     private readonly UnstoppedCurrentWatch _unstopped = new();
+    private Stops _stopsOfPacks;
 
     /// <summary>A controller's strings apply these themselves.</summary>
     public ProtectionMonitor Rules { get; } = new(latches);
@@ -20,7 +21,7 @@ internal sealed class Guards(Mode mode, AlarmLatches latches)
     public bool IsBlind => _blindness.IsBlind;
 
     /// <summary>What is stopped, other than for cold, which heating may deal with.</summary>
-    public Stops Stops => Rules.Stops.And(_blindness.Stops);
+    public Stops Stops => Rules.Stops.And(_blindness.Stops).And(_stopsOfPacks);
 
     public void Evaluate(
         Bank bank,
@@ -39,6 +40,7 @@ internal sealed class Guards(Mode mode, AlarmLatches latches)
         if (bank.HasOwnSwitches)
         {
             SilentPacks.Evaluate(bank, alarms, now);
+            _stopsOfPacks = SilentPacks.HoldStops(bank, Rules).And(MixedPacks.Evaluate(bank, settings, warnings));
         }
 
         // A string's controller compares the voltages.

@@ -14,6 +14,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
     private readonly RuleWatch[]?[] _watchesByNode = new RuleWatch[Layout.HighestNodeId + 1][];
     private readonly GaugeInputs?[] _calmAtByNode = new GaugeInputs?[Layout.HighestNodeId + 1];
+    private readonly Flow[] _lastingStopsByNode = new Flow[Layout.HighestNodeId + 1];
     private readonly Dictionary<Settings, ActiveRule[]> _rulesOfGroups = [];
     private ActiveRule[] _rules = [];
     private Battery? _coldestBattery;
@@ -39,6 +40,9 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
         _rulesOfGroups.Clear();
         Array.Clear(_calmAtByNode);
     }
+
+    /// <summary>What a battery's warnings stop, apart from undervoltage, which is why packs fall asleep.</summary>
+    public Flow LastingStopsOf(int nodeId) => _lastingStopsByNode[nodeId];
 
     /// <summary>The bank has opened for an alarm.</summary>
     public void NoteTrip(TimeSpan now) => _trippedAt = now;
@@ -125,6 +129,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
         RuleWatch[] watches = WatchesOf(battery.NodeId);
         Reading<double> chargeRate = Gauges.Read(Gauge.ChargeRate, battery, inputs, _coldest, now);
         RuleWatch? lowCell = null;
+        _lastingStopsByNode[battery.NodeId] = Flow.None;
         ActiveRule[] rules = RulesOf(battery);
         for (int i = 0; i < rules.Length; i++)
         {
@@ -198,6 +203,7 @@ internal sealed class ProtectionMonitor(AlarmLatches latches)
 
         // A pack that has cut itself off is out of harm's way.
         Flow stopped = watch.Stopped & ~battery.CutOff;
+        _lastingStopsByNode[battery.NodeId] |= rule.Fault.IsUndervoltage ? Flow.None : stopped;
         if (rule.Fault == Fault.ChargeUndertemperature)
         {
             StopsForCold = StopsForCold.And(stopped, rule.LimitCode, battery.NodeId);

@@ -1,9 +1,13 @@
 using Bci.Core.Banks;
 using Bci.Core.Faults;
+using Bci.Core.Quantities;
 
 namespace Bci.Core.Protection;
 
-/// <summary>Keeps the alarm of a pack that has fallen silent, also across a restart, so that the bank stays open.</summary>
+/// <summary>
+/// A pack that has fallen silent is still on the DC bus. So its alarm and what it has forbidden stand, also across a restart,
+/// until it is heard again or a person gives Reset.
+/// </summary>
 internal static class SilentPacks
 {
     public static void Evaluate(Bank bank, FaultList alarms, TimeSpan now)
@@ -23,6 +27,28 @@ internal static class SilentPacks
         }
     }
 
+    /// <summary>What the silent packs stop.</summary>
+    public static Stops HoldStops(Bank bank, ProtectionMonitor rules)
+    {
+        Stops stops = default;
+        for (int i = 0; i < bank.Batteries.Length; i++)
+        {
+            ref readonly BatteryValues values = ref bank.Batteries[i];
+            Battery pack = bank.Members[i];
+            if (values.IsPresent)
+            {
+                Flow forbidden = pack.Forbids & (values.HasUndervoltage ? Flow.Charge : Flow.Both);
+                pack.HadStopped = (forbidden | rules.LastingStopsOf(pack.NodeId)) & ~values.CutOff;
+            }
+            else
+            {
+                stops = stops.And(pack.HadStopped, LimitCode.SilentPack, pack.NodeId);
+            }
+        }
+
+        return stops;
+    }
+
     public static void Reset(Bank bank, TimeSpan now)
     {
         foreach (Battery pack in bank.Members)
@@ -30,6 +56,9 @@ internal static class SilentPacks
             if (!pack.IsPresent(now))
             {
                 pack.HadAlarm = false;
+                pack.HadStopped = Flow.None;
+                pack.NominalVolts = null;
+                pack.Forget(Measurements.ChargeVoltage | Measurements.DischargeVoltage);
                 pack.Condition = BatteryCondition.Healthy;
                 pack.ReportsShortCircuit = false;
             }

@@ -1,5 +1,6 @@
 using Bci.Core.Banks;
 using Bci.Core.Faults;
+using Bci.Core.Quantities;
 using Bci.Core.Switching;
 
 namespace Bci.Core.Supervision;
@@ -41,7 +42,14 @@ internal sealed record RetainedState(IReadOnlyList<ActiveFault> Latched, Holds H
 /// <param name="Owed">The values that the battery has stopped giving.</param>
 /// <param name="MayBeClosed">The string has not been heard open since it was closed.</param>
 /// <param name="HadAlarm">The pack had an alarm when it was last heard.</param>
-internal readonly record struct NodeDoubt(int NodeId, Measurements Owed, bool MayBeClosed, bool HadAlarm = false);
+internal readonly record struct NodeDoubt(int NodeId, Measurements Owed, bool MayBeClosed, bool HadAlarm = false)
+{
+    /// <summary>What the pack stopped before it fell silent.</summary>
+    public Flow HadStopped { get; init; }
+
+    /// <summary>The discharge limit that it last gave, where it owes one.</summary>
+    public double? DischargeLimitAmperes { get; init; }
+}
 
 /// <summary>What is known of a PLC whose loss is an alarm. Zero is none.</summary>
 /// <param name="HeardNodeId">It has sent a heartbeat, so its silence counts.</param>

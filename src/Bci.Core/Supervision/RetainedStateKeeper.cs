@@ -1,6 +1,7 @@
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
+using Bci.Core.Quantities;
 using Bci.Core.Substrings;
 using Bci.Core.Switching;
 
@@ -42,8 +43,7 @@ internal sealed class RetainedStateKeeper(RetainedState stored)
             {
                 if (battery.NodeId == doubt.NodeId)
                 {
-                    battery.Owed |= doubt.Owed;
-                    battery.HadAlarm = doubt.HadAlarm && battery.HasOwnSwitches;
+                    Recall(doubt, battery);
                 }
             }
 
@@ -69,6 +69,34 @@ internal sealed class RetainedStateKeeper(RetainedState stored)
         }
     }
 
+    private static void Recall(NodeDoubt doubt, Battery battery)
+    {
+        battery.Owed |= doubt.Owed;
+        battery.HadAlarm = doubt.HadAlarm && battery.HasOwnSwitches;
+        battery.HadStopped = battery.HasOwnSwitches ? doubt.HadStopped : Flow.None;
+        if (doubt.DischargeLimitAmperes is { } amperes && battery.DischargeLimit.Last is null)
+        {
+            battery.DischargeLimit = new(Current.FromAmperes(amperes), TakenAt: TimeSpan.Zero, FreshUntil: TimeSpan.Zero);
+        }
+    }
+
+    private static NodeDoubt? DoubtAbout(Battery battery, bool isPresent)
+    {
+        // A pack that is there tells a new process itself, and that spares the disk.
+        Flow hadStopped = isPresent ? Flow.None : battery.HadStopped;
+        if (battery.Owed == Measurements.None && !battery.HadAlarm && hadStopped == Flow.None)
+        {
+            return null;
+        }
+
+        bool owesLimit = (battery.Owed & Measurements.DischargeLimit) != 0;
+        return new NodeDoubt(battery.NodeId, battery.Owed, MayBeClosed: false, battery.HadAlarm)
+        {
+            HadStopped = hadStopped,
+            DischargeLimitAmperes = owesLimit ? battery.DischargeLimit.Last?.Amperes : null,
+        };
+    }
+
     private void CollectDoubts(Bank bank, Cascade? cascade)
     {
         _doubts.Clear();
@@ -80,11 +108,11 @@ internal sealed class RetainedStateKeeper(RetainedState stored)
             }
         }
 
-        foreach (Battery battery in bank.Members)
+        for (int i = 0; cascade is null && i < bank.Members.Length; i++)
         {
-            if (cascade is null && (battery.Owed != Measurements.None || battery.HadAlarm))
+            if (DoubtAbout(bank.Members[i], bank.Batteries[i].IsPresent) is { } doubt)
             {
-                _doubts.Add(new NodeDoubt(battery.NodeId, battery.Owed, MayBeClosed: false, battery.HadAlarm));
+                _doubts.Add(doubt);
             }
         }
     }

@@ -3,7 +3,6 @@ using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Persistence;
-using Bci.Gateway.Setup;
 
 namespace Bci.Gateway.Control;
 
@@ -41,7 +40,7 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
 
         bool isInFile = settings.OriginOf(SettingTable.NominalVoltage) == SettingOrigin.File;
         double? told = (buses.HasGroups ? survey.CountedVolts : null) ?? (isInFile ? null : survey.AgreedVolts);
-        return Differ(told, settings[SettingTable.NominalVoltage]) ? Refusal.OtherModel : Refusal.None;
+        return NominalVoltages.Differ(told, settings[SettingTable.NominalVoltage]) ? Refusal.OtherModel : Refusal.None;
     }
 
     public void Learn(Settings settings, TimeSpan now)
@@ -59,8 +58,6 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
             requests.ChangeSettings(change, Source.Controller, _ => _wasAnswered = true);
         }
     }
-
-    private static bool Differ(double? one, double? other) => Math.Abs((one / other) - 1 ?? 0) > Group.VoltageTolerance;
 
     /// <summary>The disk may not have taken it.</summary>
     private bool IsTimeToAsk(TimeSpan now) => _askedAt is null || (_wasAnswered && now >= _askedAt + RetryAfter);
@@ -109,11 +106,11 @@ internal sealed class NominalVoltageLearner(BatteryBuses buses, IRequestHandler 
             AreAllMissing = false;
             AreAllVerified &= battery.IsVerified;
             _firstVolts ??= volts;
-            _isAgreed &= volts is not null && !Differ(volts, _firstVolts);
-            if (battery is { CellCount: not null, NominalVolts: { } counted })
+            _isAgreed &= volts is not null && !NominalVoltages.Differ(volts, _firstVolts);
+            if (battery.CountedNominalVolts is { } counted)
             {
                 CountedVolts ??= counted;
-                AreMixed |= Differ(counted, CountedVolts);
+                AreMixed |= NominalVoltages.Differ(counted, CountedVolts);
             }
         }
     }

@@ -89,6 +89,9 @@ internal abstract class BatteryProtocol
     /// <summary>Stands before every log of the bus, and keeps passwords out of it.</summary>
     public virtual IFrameSink WithoutSecrets(IFrameSink log) => log;
 
+    /// <summary>What to keep out of the logs of the other serial protocols too.</summary>
+    public virtual SecretRecord? SecretRecord => null;
+
     /// <summary>All that one battery tells. Unless a protocol can ask for more, that is what its driver has heard.</summary>
     /// <exception cref="ServiceRefusal">It does not answer.</exception>
     public virtual BatteryDetails Inspect(IBusAccess access, int nodeId)

@@ -1,5 +1,7 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
+using Bci.Gateway.Protocols;
+using Bci.Gateway.Protocols.Serial;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 
@@ -20,7 +22,7 @@ internal sealed class LogWithoutSecrets : IFlightLog
         IFrameSink Open(Port port)
         {
             var entry = new Entry(this, port);
-            return installation.BatteriesAt(port)?.Protocol.WithoutSecrets(entry) ?? entry;
+            return installation.BatteriesAt(port)?.Protocol is { } protocol ? Filtered(protocol, entry) : entry;
         }
     }
 
@@ -31,6 +33,20 @@ internal sealed class LogWithoutSecrets : IFlightLog
     }
 
     public void Note(in CanFrame note, TimeSpan now) => _log.Note(note, now);
+
+    private static IFrameSink Filtered(BatteryProtocol protocol, IFrameSink log)
+    {
+        log = protocol.WithoutSecrets(log);
+        foreach (BatteryProtocol other in ProtocolRegistry.All)
+        {
+            if (protocol.IsSerial && other != protocol && other.SecretRecord is { } record)
+            {
+                log = new SecretRecordFilter(record, log);
+            }
+        }
+
+        return log;
+    }
 
     private sealed class Entry(LogWithoutSecrets owner, Port port) : IFrameSink
     {

@@ -1,3 +1,4 @@
+using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Wires;
@@ -17,9 +18,6 @@ internal sealed record Group(
     int StrangerId,
     IReadOnlyDictionary<Setting, double> File)
 {
-    /// <summary>Less than one cell in 16.</summary>
-    public const double VoltageTolerance = 0.05;
-
     /// <summary>From 1.</summary>
     public int Number => Port - Port.FirstGroup + 1;
 
@@ -68,7 +66,7 @@ internal sealed record Group(
     public IEnumerable<SettingConflict> Check(Settings bank, Func<Settings, IEnumerable<SettingConflict>> find)
     {
         double banksVolts = bank[SettingTable.NominalVoltage];
-        if (StatedNominalVolts is { } volts && Math.Abs((volts / banksVolts) - 1) > VoltageTolerance)
+        if (StatedNominalVolts is { } volts && NominalVoltages.Differ(volts, banksVolts))
         {
             string message = $"The packs of {Port.Name} have a nominal voltage of {volts} V, and the bank has {banksVolts} V. "
                 + "Packs of different voltages cannot be in parallel. If they are alike, set battery.nominal_v for the bank.";

@@ -126,7 +126,14 @@ internal sealed class GroupsReader(TomlReader toml, Func<string, BatteryProfile>
     private int[] ReadIds(string table, int[] addresses)
     {
         string key = $"{table}.ids";
-        int[] ids = toml.WholeList(key, 0, CobId.MaxNodeId) ?? addresses;
+        int[]? given = toml.WholeList(key, 0, CobId.MaxNodeId);
+        if (given is null && toml.Has(key))
+        {
+            // That has been refused, and the addresses would only add false errors.
+            return addresses;
+        }
+
+        int[] ids = given ?? addresses;
         if (ids.Length != addresses.Length && addresses.Length > 0)
         {
             toml.Refuse(key, $"{key} must have one node id for each of {table}.batteries, which are {addresses.Length}.");

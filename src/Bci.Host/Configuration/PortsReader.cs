@@ -10,6 +10,7 @@ using Bci.Gateway.Modules.Chargers;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Toml;
+using Bci.Host.Platform;
 
 namespace Bci.Host.Configuration;
 
@@ -66,7 +67,7 @@ internal sealed class PortsReader
 
     /// <summary>The same for two addresses of one wire.</summary>
     public static string? PlaceOf(BusAddress? bus) =>
-        (bus as SerialAddress)?.Path ?? (bus as SlcanAddress)?.Path ?? bus?.ToString();
+        ((bus as SerialAddress)?.Path ?? (bus as SlcanAddress)?.Path) is { } path ? UserFiles.FinalTarget(path) : bus?.ToString();
 
     /// <summary>Checks that batteries of this profile give what the modules need.</summary>
     public void CheckModules(BatteryProfile profile)

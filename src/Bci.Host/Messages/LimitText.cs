@@ -45,6 +45,8 @@ internal static class LimitText
         [LimitCode.DischargeOvertemperature] = "{0} is too hot to discharge.",
         [LimitCode.DischargeUndertemperature] = "{0} is too cold to discharge.",
         [LimitCode.AwaitsCharger] = "{0} takes no charge until its maker's charger has greeted it. Connect that, or set bank.greet.",
+        [LimitCode.MixedVoltages] = "{0} has another number of cells than the other packs.",
+        [LimitCode.SilentPack] = "{0} allowed no {1} when it was last heard. Bring it back, or take it out of the bank and give Reset.",
         // end table
     };
 

@@ -29,6 +29,19 @@ internal static class UserFiles
             _ => Path.GetFullPath(path, folder),
         };
 
+    /// <summary>Where a link such as /dev/serial/by-id/… leads. The path itself, if it is no link or leads nowhere.</summary>
+    public static string FinalTarget(string path)
+    {
+        try
+        {
+            return File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+        }
+        catch (Exception failure) when (Explain(failure, path) is not null)
+        {
+            return path;
+        }
+    }
+
     /// <summary>Keeps an output from destroying an input, by whatever name, or a file that the user has written.</summary>
     /// <param name="option">The one that names the output.</param>
     /// <param name="path">The output.</param>

@@ -6,11 +6,14 @@ internal sealed class SimulatedPylontechRs485(BatterySlot slot) : AsciiPack(slot
     /// <summary>Some imitations do not.</summary>
     public bool TellsLimits { get; set; } = true;
 
+    /// <summary>What another firmware might add to its status.</summary>
+    public string StatusTail { get; set; } = "";
+
     protected override string? Answer(int command, string data) =>
         command switch
         {
             0x42 => $"11{NodeId:X2}{CellList}05{SensorWords(5)}{Totals()}",
-            0x44 => $"11{NodeId:X2}{States()}{Status()}",
+            0x44 => $"11{NodeId:X2}{States()}{Status()}{StatusTail}",
             0x51 => $"{Hex("simulated ")}0100{Hex(new string('-', 20))}",
             0x92 when TellsLimits => Limits(),
             _ => null,

@@ -1,3 +1,4 @@
+using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
@@ -91,6 +92,65 @@ public class GroupTests
 
         Assert.Equal(Refusal.MixedVoltages, bench.Give(Command.On));
         Assert.Empty(bench.Rig.Storage.Settings.Stored);
+    }
+
+    [Fact]
+    public void A_pack_with_fewer_cells_that_joins_later_stops_the_charge_until_it_is_gone_and_Reset()
+    {
+        RigOptions options = JkAndPace with { Groups = [RigGroup.Numbered(0, Brand.PylontechRs485, 1)] };
+        var bench = new Bench(options, ("bank.minimum_batteries", 2));
+        bench.Pack(2).Cable.IsPluggedIn = false;
+        Assert.True(bench.Run(10).Connected().Run(5).Supervisor.Limits.Charge.Amperes > 0);
+
+        bench.Pack(2).Cable.IsPluggedIn = true;
+        Assert.Contains("mixed_voltages 21", bench.Run(20).Warnings);
+        Assert.Equal(0, bench.Supervisor.Limits.Charge.Amperes);
+
+        bench.Pack(2).Cable.IsPluggedIn = false;
+        Assert.Equal(0, bench.Run(20).Supervisor.Limits.Charge.Amperes);
+        bench.Give(Command.Reset);
+        Assert.True(bench.Run(20).Connected().Run(5).Supervisor.Limits.Charge.Amperes > 0);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_pack_that_was_too_cold_to_charge_and_falls_silent_stops_the_charge_until_Reset(bool restarts)
+    {
+        Bench bench = new Bench(JkAndPace, ("bank.minimum_batteries", 3)).Connected();
+        bench.Pack(3).Cells.Celsius = bench.Pack(3).Cells.AmbientCelsius = 1;
+        Assert.Equal(0, bench.Run(15).Supervisor.Limits.Charge.Amperes);
+
+        bench.Pack(3).Cable.IsPluggedIn = false;
+        bench.Run(20);
+        if (restarts)
+        {
+            bench.Restart();
+            bench.Run(20).Connected().Run(5);
+        }
+
+        Assert.Equal((BankState.On, 0), (bench.State, bench.Supervisor.Limits.Charge.Amperes));
+        Assert.Equal(new LimitCause(LimitCode.SilentPack, 22), bench.Supervisor.Limits.ChargeCause);
+        Assert.True(bench.Supervisor.Limits.Discharge.Amperes > 0);
+
+        bench.Give(Command.Reset);
+        Assert.True(bench.Run(20).Connected().Run(5).Supervisor.Limits.Charge.Amperes > 0);
+    }
+
+    [Fact]
+    public void The_charge_voltage_that_a_pack_asked_for_binds_while_it_is_away()
+    {
+        RigOptions options = Packs.Of(Brand.PylontechRs485, 1) with
+        {
+            Groups = [new RigGroup(BatteryKind.Of(Brand.JkPb) with { Cells = 15 }, 21)],
+        };
+        (string, double)[] settings =
+            [("battery.nominal_v", 48), ("battery.end_of_charge_v", 53.6), ("bank.minimum_batteries", 1)];
+        var bench = new Bench(options, settings);
+        Assert.Equal(53.25, bench.Connected().Supervisor.Limits.ChargeVoltage.Volts);
+
+        bench.WithPacks(pack => pack.Cable.IsPluggedIn = pack.ShownId == 21);
+        Assert.Equal(53.25, bench.Run(20).Supervisor.Limits.ChargeVoltage.Volts);
     }
 
     [Fact]

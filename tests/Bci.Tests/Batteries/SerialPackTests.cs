@@ -70,14 +70,48 @@ public class SerialPackTests
         var pack = (SimulatedPylontechRs485)bench.Pack(0);
         pack.TellsLimits = false;
         Assert.Equal(50, bench.Connected().Supervisor.Bank.Batteries[0].DischargeLimit?.Amperes);
-        Assert.Empty(bench.Warnings);
+        Assert.Equal(["limits_unheard 2"], bench.Warnings);
 
         pack.TellsLimits = true;
         Assert.Equal(100, bench.Run(12).Supervisor.Bank.Batteries[0].DischargeLimit?.Amperes);
+        Assert.Empty(bench.Warnings);
 
         pack.TellsLimits = false;
         Assert.Equal(["guard_blind 2"], bench.Run(5).Warnings);
         Assert.Equal((BankState.On, 0), (bench.State, bench.Supervisor.Limits.Charge.Amperes));
+    }
+
+    [Fact]
+    public void A_pack_that_tells_no_limits_is_no_warning_once_the_user_has_set_them()
+    {
+        Bench bench = New("pylontech-rs485", 1, ("battery.max_charge_a", 25), ("battery.max_discharge_a", 37));
+        ((SimulatedPylontechRs485)bench.Pack(0)).TellsLimits = false;
+
+        Assert.Empty(bench.Connected().Warnings);
+    }
+
+    [Fact]
+    public void A_discharge_limit_that_a_pack_has_stopped_telling_holds_across_a_restart()
+    {
+        Bench bench = New("pylontech-rs485", 1, ("battery.max_discharge_a", 150)).Connected();
+        ((SimulatedPylontechRs485)bench.Pack(0)).TellsLimits = false;
+        bench.Run(15).Restart();
+
+        Assert.Equal(100, bench.Run(15).Supervisor.Bank.Batteries[0].DischargeLimit?.Amperes);
+    }
+
+    [Theory]
+    [InlineData("00")]
+    [InlineData("0000")]
+    [InlineData("FFFFFFFFFF")]
+    public void A_tail_on_a_Pylontech_status_neither_raises_nor_hides_an_alarm(string tail)
+    {
+        Bench bench = New("pylontech-rs485", 1);
+        ((SimulatedPylontechRs485)bench.Pack(0)).StatusTail = tail;
+        Assert.Empty(bench.Connected().Run(10).Warnings);
+
+        bench.Pack(0).Inject(Bms.TooHot);
+        Assert.Equal(["battery_alarm 2"], bench.Run(5).Alarms);
     }
 
     [Theory]
@@ -219,6 +253,23 @@ public class SerialPackTests
         Assert.DoesNotContain(password[..6], logged);
         Assert.DoesNotContain(password[^6..], logged);
         Assert.Null(flight.WhyNotReached(flight.Trips[0]));
+    }
+
+    [Theory]
+    [MemberData(nameof(Profiles))]
+    public void A_JK_identity_record_reaches_no_log_of_any_other_profile(string profile)
+    {
+        var flight = new Flight();
+        var bench = new Bench(Packs.Of(BrandOf(profile), 1) with { FlightLog = flight });
+        SimulatedBus.Tap jk = bench.Rig.MasterBus.Attach((in _, _) => { });
+        flight.Follow(bench.Rig);
+        bench.Connected();
+        SerialLink.Send(jk, [0x55, 0xAA, 0xEB, 0x90, 3, .. new byte[113], .. "password"u8, .. new byte[174]]);
+        bench.Run(2).Pack(0).Inject(Bms.TooHot);
+        bench.Run(8);
+
+        IEnumerable<string> lines = flight.RecordingOf(flight.Trips[0]).Where(line => line.Contains(" master "));
+        Assert.DoesNotContain(Convert.ToHexString("pass"u8), string.Concat(lines.Select(line => line.Split('#')[1])));
     }
 
     [Theory]

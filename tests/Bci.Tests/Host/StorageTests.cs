@@ -4,6 +4,7 @@ using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Faults;
+using Bci.Core.Quantities;
 using Bci.Core.Supervision;
 using Bci.Core.Switching;
 using Bci.Gateway.Persistence;
@@ -116,7 +117,12 @@ public sealed class StorageTests : IDisposable
     [Fact]
     public void Doubts_about_batteries_and_strings_outlive_a_boot_in_the_database_and_in_its_copy()
     {
-        RetainedState first = Welded with { Doubts = [new(12, Measurements.CellVoltageMax, MayBeClosed: false)] };
+        var doubt = new NodeDoubt(12, Measurements.DischargeLimit, MayBeClosed: false)
+        {
+            HadStopped = Flow.Charge,
+            DischargeLimitAmperes = 37.5,
+        };
+        RetainedState first = Welded with { Doubts = [doubt] };
         Use(buffer => buffer.Store(new VersionedState(first, Version: 1)));
         Assert.Equal(first.Doubts, Load().Stored.Retained.Doubts);
 

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Links.Serial;
 using Bci.Gateway.Protocols.Serial;
@@ -14,6 +15,8 @@ internal sealed class JkCodec : BinaryCodec
 {
     public const int Status = 0x1620;
     public const int Settings = 0x161E;
+
+    public static readonly SecretRecord AnyRecord = new(BinaryPrimitives.ReadUInt32BigEndian(Header), RecordBytes);
 
     private const int RecordBytes = 300;
     private const int TriggerBytes = 11;

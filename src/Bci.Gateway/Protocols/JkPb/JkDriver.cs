@@ -30,6 +30,8 @@ internal sealed class JkDriver(int address, DriverContext context, TimeSpan now)
     /// <summary>Sensor 3 only repeats that of the switches.</summary>
     private static ReadOnlySpan<int> SensorOffsets => [162, 164, 256, 258];
 
+    protected override bool CanTellLimits => true;
+
     protected override void Read(int command, ReadOnlySpan<byte> data, TimeSpan now)
     {
         if (command == JkCodec.Status)

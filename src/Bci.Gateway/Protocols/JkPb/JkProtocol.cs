@@ -15,6 +15,8 @@ internal sealed class JkProtocol : SerialProtocol
 
     public override int? MasterAddress => 0;
 
+    public override SecretRecord SecretRecord => JkCodec.AnyRecord;
+
     /// <summary>The master pack takes 4.4 s to try all addresses.</summary>
     protected override double OverheardSecondsToSpare => 9;
 

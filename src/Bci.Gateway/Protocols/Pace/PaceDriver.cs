@@ -34,6 +34,8 @@ internal sealed class PaceDriver(int address, DriverContext context, TimeSpan no
 
     private const double ShareOfVoltageWarning = 0.98;
 
+    protected override bool CanTellLimits => true;
+
     protected override void Read(int command, ReadOnlySpan<byte> data, TimeSpan now)
     {
         switch (command)

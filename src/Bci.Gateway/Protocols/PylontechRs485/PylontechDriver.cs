@@ -30,6 +30,8 @@ internal sealed class PylontechDriver(int address, DriverContext context, TimeSp
 
     private readonly double _countsPerAh = ((PylontechOptions)context.Profile.Options!).CapacityPerAh;
 
+    protected override bool CanTellLimits => true;
+
     protected override void Read(int command, ReadOnlySpan<byte> data, TimeSpan now)
     {
         switch (command)
@@ -79,12 +81,29 @@ internal sealed class PylontechDriver(int address, DriverContext context, TimeSp
         Take(Quantity.Cycles, Word(totals, 9), now);
     }
 
+    /// <summary>Whether the three states and the status bytes are where Pylontech has them, before whatever follows.</summary>
+    private static bool IsAsDocumented(ReadOnlySpan<byte> afterLists)
+    {
+        const int SwitchesOn = 0b110;
+        ReadOnlySpan<byte> knownStates = [0x00, 0x01, 0x02, 0xF0];
+        int documentedBytes = PackBlocks.TotalStates + PylontechCodec.StatusBytes;
+        if (afterLists.Length <= documentedBytes)
+        {
+            return afterLists.Length == documentedBytes;
+        }
+
+        bool areStates = !afterLists[..PackBlocks.TotalStates].ContainsAnyExcept(knownStates);
+        return areStates && (afterLists[PackBlocks.TotalStates + 1] & SwitchesOn) != 0;
+    }
+
     /// <summary>Some imitations put more before the status bytes, and their three states then mean something else.</summary>
     private void ReadStatus(ReadOnlySpan<byte> block, TimeSpan now)
     {
-        ReadOnlySpan<byte> states = block[PackBlocks.EndOfStatesIn(block, 0)!.Value..^PylontechCodec.StatusBytes];
-        ReadOnlySpan<byte> status = block[^PylontechCodec.StatusBytes..];
-        TakeFlags(PackBlocks.States, PackBlocks.FoldStates(block, states.Length == PackBlocks.TotalStates ? states : []), now);
+        ReadOnlySpan<byte> afterLists = block[PackBlocks.EndOfStatesIn(block, 0)!.Value..];
+        bool isAsDocumented = IsAsDocumented(afterLists);
+        ReadOnlySpan<byte> states = isAsDocumented ? afterLists[..PackBlocks.TotalStates] : [];
+        ReadOnlySpan<byte> status = isAsDocumented ? afterLists[PackBlocks.TotalStates..] : block[^PylontechCodec.StatusBytes..];
+        TakeFlags(PackBlocks.States, PackBlocks.FoldStates(block, states), now);
         TakeFlags(Protections, status[0], now);
         TakeFlags(Switches, status[1], now);
         TakeFlags(Status, status[2], now);

@@ -45,6 +45,8 @@ internal abstract class PackDriver : MessageDriver
 
     protected virtual double? CellNominalVolts => Context.Profile.CellNominalVolts;
 
+    protected virtual bool CanTellLimits => false;
+
     private bool AreLimitsSettled => Agenda.AreLimitsSettled || (!Context.Asks && _rounds > RoundsToOverhearLimits);
 
     public void TakeAnswer(int command, ReadOnlySpan<byte> data, TimeSpan now)
@@ -66,6 +68,7 @@ internal abstract class PackDriver : MessageDriver
         bool isComplete = Latest(Quantity.Voltage) is not null && Latest(Quantity.Alarms) is not null;
         EndMessage(isComplete && !awaitsLimits && (Battery.IsVerified || !_sanity.IsInDoubt), now);
         NoteNominalVoltage();
+        Battery.LacksLimits = Context.Role == Role.Control && Battery.IsVerified && LacksLimits();
     }
 
     public void NoteFailure(int command, bool wasRefused, TimeSpan now)
@@ -168,6 +171,13 @@ internal abstract class PackDriver : MessageDriver
         }
 
         return summary;
+    }
+
+    private bool LacksLimits()
+    {
+        bool hasUserSetThem = Context.BoundOf(Quantity.DischargeLimit) is not null
+            && Context.BoundOf(Quantity.ChargeRequest) is not null;
+        return CanTellLimits && Latest(Quantity.DischargeLimit) is null && !hasUserSetThem;
     }
 
     /// <summary>What is learned is stored, so a pack that may have lost count of its cells has no say.</summary>
