@@ -61,7 +61,7 @@ public class MessageDriverTests
 
     private sealed class Pack(DriverContext context) : MessageDriver(1, context, default)
     {
-        public double? ModelOf(double volts) => NearestModel(volts);
+        public double? ModelOf(double volts) => Context.Profile.NearestModel(volts);
 
         /// <summary>True if it had been away.</summary>
         public bool Hear(double seconds, bool isComplete, params (Quantity, double)[] more)

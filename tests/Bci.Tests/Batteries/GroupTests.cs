@@ -147,10 +147,10 @@ public class GroupTests
         (string, double)[] settings =
             [("battery.nominal_v", 48), ("battery.end_of_charge_v", 53.6), ("bank.minimum_batteries", 1)];
         var bench = new Bench(options, settings);
-        Assert.Equal(53.25, bench.Connected().Supervisor.Limits.ChargeVoltage.Volts);
+        Assert.Equal(52.5, bench.Connected().Supervisor.Limits.ChargeVoltage.Volts);
 
-        bench.WithPacks(pack => pack.Cable.IsPluggedIn = pack.ShownId == 21);
-        Assert.Equal(53.25, bench.Run(20).Supervisor.Limits.ChargeVoltage.Volts);
+        bench.WithPacks(pack => pack.Cable.IsPluggedIn = pack.ShownId != 21);
+        Assert.Equal(52.5, bench.Run(20).Supervisor.Limits.ChargeVoltage.Volts);
     }
 
     [Fact]
