@@ -52,11 +52,17 @@ internal sealed class ControllerBuilder(
         var lines = new IoLines(LinesInUse(), localLines, master.Modules, master.Stalls);
         var io = new PlantIo(lines, new DeadMan(lines), persistence);
         var plc = new PlcWatch(stored.Retained.Plc);
+        var watchdog = new ModbusWatchdog(installation.ModbusWatchdog, stored.Retained.Plc.Modbus, now);
         var ports = new PortServices(installation.Groups.Count);
         var learner = new NominalVoltageLearner(buses, requests);
-        var interlocks = new Interlocks(master, lines, learner, plc, persistence, stored.IsLost);
+        var interlocks = new Interlocks(master, lines, learner, plc, watchdog, persistence, stored.IsLost);
         ControllerWatch? above = installation.Mode == Mode.String && Controls ? new ControllerWatch(now) : null;
-        var faults = new GatewayFaults(io, buses, ports, plc, above, interlocks, persistence) { Recorded = Recorded };
+        var faults = new GatewayFaults(io, buses, ports, plc, above, interlocks, persistence)
+        {
+            Recorded = Recorded,
+            Watchdog = watchdog,
+            Settings = () => controller?.Supervisor.Settings ?? settings,
+        };
 
         Watcher? watcher = installation.Role is Role.Listen or Role.Ask ? new Watcher(installation, master, persistence) : null;
         IReadOnlyList<int> batteries = installation.Batteries ?? (Controls ? UsableBatteries(stored) : stored.ScannedBatteries);
@@ -85,6 +91,7 @@ internal sealed class ControllerBuilder(
             Ports = ports,
             Io = io,
             Plc = plc,
+            Watchdog = watchdog,
             Interlocks = interlocks,
             Learner = learner,
             Persistence = persistence,
@@ -100,6 +107,7 @@ internal sealed class ControllerBuilder(
         {
             master.Discovery.ScanFinished = controller.AdoptScan;
             StartPortServices(controller, sinks);
+            NoteTimeouts(buses, log);
         }
 
         return controller;
@@ -110,6 +118,15 @@ internal sealed class ControllerBuilder(
         BatteryProfile profile =
             installation.Mode == Mode.Controller ? StringProfile.Over(installation.Profile) : installation.Profile;
         return installation.Role == Role.Control ? profile : profile.ReadOnly();
+    }
+
+    private static void NoteTimeouts(BatteryBuses buses, IFlightLog? log)
+    {
+        foreach (MasterBus bus in buses.All)
+        {
+            CanFrame note = Note.Of(NoteKind.Timeout, 0, (int)(bus.Group?.Port ?? Port.Master)).Frame;
+            bus.Batteries.TimedOut = now => log?.Note(note, now);
+        }
     }
 
     private BatteryBuses BuildBuses(IFrameSink?[] sinks, Action somethingUrgent, TimeSpan now)

@@ -12,6 +12,7 @@ internal abstract unsafe class TextLink(int descriptor, string name, BusCounters
     private readonly byte[] _output = new byte[MessageSplitter.MaxMessageBytes];
     private Range _unwritten = 0..0;
     private long _writesSinceBusOff;
+    private bool _wasDrained;
 
     public int Descriptor => descriptor;
 
@@ -106,6 +107,13 @@ internal abstract unsafe class TextLink(int descriptor, string name, BusCounters
 
     private bool Fill()
     {
+        // A read that left room has taken all that there was. The descriptor signals what has come since.
+        if (_wasDrained)
+        {
+            _wasDrained = false;
+            return false;
+        }
+
         Span<byte> space = _input.FreeSpace().Span;
         fixed (byte* start = space)
         {
@@ -116,6 +124,7 @@ internal abstract unsafe class TextLink(int descriptor, string name, BusCounters
             }
 
             _input.Advance((int)Math.Max(count, 0));
+            _wasDrained = count > 0 && count < space.Length;
             return count > 0;
         }
     }

@@ -36,6 +36,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
     private ICanLink? _link;
     private TimeSpan _blockedSince;
     private TimeSpan _doubtedUntil;
+    private TimeSpan _restsUntil = Deadline.Never;
     private bool _hasPartialWrite;
     private volatile string _whyDown = "Connecting.";
 
@@ -59,6 +60,9 @@ internal sealed class CanPort : IFrameSink, IDisposable
     /// <summary>Paces what is sent.</summary>
     public BurstLimit? BurstLimit { get; init; }
 
+    /// <summary>After it has received, it wakes nobody for this long, so that a serial line's bytes are read in lumps.</summary>
+    public TimeSpan Rest { get; init; }
+
     public BusState State { get; private set; }
 
     public BusCounters Counters { get; } = new();
@@ -75,7 +79,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
         _ => _whyDown,
     };
 
-    public int Descriptor => _link?.Descriptor ?? -1;
+    public int Descriptor => _link is null || _restsUntil != Deadline.Never ? -1 : _link.Descriptor;
 
     /// <summary>The last wait has shown that there is nothing to read, so a busy thread can spare the call.</summary>
     public bool WasQuiet { get; set; }
@@ -86,7 +90,8 @@ internal sealed class CanPort : IFrameSink, IDisposable
     {
         get
         {
-            if (_link?.HasBufferedInput == true || _connecting?.IsCompleted == true)
+            bool hasRested = _restsUntil != Deadline.Never && MonotonicClock.Now >= _restsUntil;
+            if (hasRested || _link?.HasBufferedInput == true || _connecting?.IsCompleted == true)
             {
                 return TimeSpan.Zero;
             }
@@ -96,7 +101,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
                 return MonotonicClock.Now + WriteRetry;
             }
 
-            return Deadline.Never;
+            return _restsUntil;
         }
     }
 
@@ -114,6 +119,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
         }
 
         TimeSpan now = MonotonicClock.Now;
+        _restsUntil = now >= _restsUntil && !WasQuiet ? Deadline.Never : _restsUntil;
         Tend(now);
         if (HasUnsentFrames)
         {
@@ -138,6 +144,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
         }
 
         Count(frame);
+        _restsUntil = Rest > TimeSpan.Zero ? MonotonicClock.Now + Rest : Deadline.Never;
         BurstLimit?.NoteReceived(frame);
         return true;
     }

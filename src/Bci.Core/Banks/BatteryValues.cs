@@ -41,6 +41,8 @@ internal readonly record struct BatteryValues
         Chemistry = battery.Chemistry;
         HasUndervoltage = battery.Condition == BatteryCondition.Undervoltage;
         AsksToTaper = battery.AsksToTaper;
+        Forbids = battery.Forbids | (battery.AllowsCharging.Last == false ? Flow.Charge : Flow.None);
+        SwitchedOff = battery.SwitchedOff;
 
         // A default must not pass for a value that has only not been read yet. Those of a battery never suit a string.
         bool takesDefaults = battery is { WasVerified: true, StringStatus.Last: null };
@@ -69,6 +71,12 @@ internal readonly record struct BatteryValues
 
     /// <summary>The directions in which its own switch keeps it from carrying current.</summary>
     public Flow CutOff { get; init; }
+
+    /// <summary>By its own flags.</summary>
+    public Flow Forbids { get; init; }
+
+    /// <summary>By its own word.</summary>
+    public Flow SwitchedOff { get; init; }
 
     public bool HasUndervoltage { get; init; }
 

@@ -21,6 +21,9 @@ internal sealed class Setting
 
     public required string Key { get; init; }
 
+    /// <summary>Its name on the page.</summary>
+    public required string Label { get; init; }
+
     public required SettingKind Kind { get; init; }
 
     /// <summary>Its place in the object dictionary: the index, and in the lowest byte the sub-index.</summary>

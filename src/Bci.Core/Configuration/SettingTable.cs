@@ -8,10 +8,10 @@ namespace Bci.Core.Configuration;
 /// </summary>
 internal static class SettingTable
 {
-    /// <summary>Above this the bank cannot power the controller, and does not close by itself.</summary>
     /// <summary>In a round of a serial line: for one answer that is lost, and one extra question.</summary>
     public const double UsualSecondsToSpare = 2.2;
 
+    /// <summary>Above this the bank cannot power the controller, and does not close by itself.</summary>
     public const int MaxInSeriesAtLowVoltage = 4;
 
     private static readonly List<Setting> Rows = [];
@@ -34,14 +34,14 @@ internal static class SettingTable
     ];
 
     // begin table
-    public static readonly Setting Series = Whole(0x3200_01, "bank.series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
-    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "", 1, 126, 1, "Strings in parallel. On a controller, string BCIs.").OnlyWhileOpen();
-    public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", ["external", "bank"],
+    public static readonly Setting Series = Whole(0x3200_01, "bank.series", "Batteries in series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
+    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "Strings in parallel", "", 1, 126, 1, "Strings in parallel. On a controller, string BCIs.").OnlyWhileOpen();
+    public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", "The controller is powered by", ["external", "bank"],
         "What powers the controller. One that the bank powers shuts down when the bank is empty.").OnlyWhileOpen();
-    public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", ["lowest", "average"], "Which state of charge stands for the bank.");
-    public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "s", 1, 20, settings => Math.Clamp(Math.Ceiling(SecondsForRound(settings)), 3, 20),
+    public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", "State of charge to show", ["lowest", "average"], "Which state of charge stands for the bank.");
+    public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "A battery is missing after", "s", 1, 20, settings => Math.Clamp(Math.Ceiling(SecondsForRound(settings)), 3, 20),
         "A battery is missing once its alarms, voltage or current are this old. Below 2.4 s, polling gets faster and loads the bus more.").Derived("3, or what a serial line needs");
-    public static readonly Setting MinimumBatteries = Add(0x3200_06, "bank.minimum_batteries", SettingKind.Whole, "", 1, 126 * 126, settings => settings[Series] * settings[Parallel],
+    public static readonly Setting MinimumBatteries = Add(0x3200_06, "bank.minimum_batteries", "Fewest packs to go on with", SettingKind.Whole, "", 1, 126 * 126, settings => settings[Series] * settings[Parallel],
         "For packs with their own switches: the bank goes on while this many answer. Each missing one is then a warning.").Derived("all");
 
     // These are no rows of the table. They come with the profile's defaults where batteries are polled one after the other.
@@ -49,97 +49,97 @@ internal static class SettingTable
     public static readonly Setting SecondsToSpare = Unlisted(-2);
     public static readonly Setting BatteriesOnOtherBuses = Unlisted(-3);
 
-    public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", _ => false,
+    public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", "Switch on automatically (Auto-On)", _ => false,
         "Close at start, and after an alarm has cleared. At most four batteries in series.");
-    public static readonly Setting Reconnect = Switch(0x3201_02, "control.reconnect", settings => settings[Series] <= MaxInSeriesAtLowVoltage,
+    public static readonly Setting Reconnect = Switch(0x3201_02, "control.reconnect", "Reconnect after a short silence", settings => settings[Series] <= MaxInSeriesAtLowVoltage,
         "Close again when a missing battery returns within 20 s.").Derived("true up to four in series");
-    public static readonly Setting WindDown = Decimal(0x3201_03, "control.wind_down_s", "s", 0, 10, _ => 2,
+    public static readonly Setting WindDown = Decimal(0x3201_03, "control.wind_down_s", "Wind-down time", "s", 0, 10, _ => 2,
         "How long the limits are 0 A before stop, SIGTERM or the SoC switch-off opens the contactors.");
 
-    public static readonly Setting PrechargeDuration = Decimal(0x3202_01, "precharge.duration_s", "s", 3, 55, _ => 3,
+    public static readonly Setting PrechargeDuration = Decimal(0x3202_01, "precharge.duration_s", "Pre-charge time", "s", 3, 55, _ => 3,
         "How long to pre-charge when io.bus_voltage is not wired.");
-    public static readonly Setting PrechargeMaxDelta = Decimal(0x3202_02, "precharge.max_delta_v", "V", 0.1, 200, settings => 1.25 * settings[Series],
+    public static readonly Setting PrechargeMaxDelta = Decimal(0x3202_02, "precharge.max_delta_v", "Largest difference to close on", "V", 0.1, 200, settings => 1.25 * settings[Series],
         "Main high closes when the voltage across it is below this.").Derived("1.25 × series");
-    public static readonly Setting PrechargeTimeout = Decimal(0x3202_03, "precharge.timeout_s", "s", 1, 55, _ => 10,
+    public static readonly Setting PrechargeTimeout = Decimal(0x3202_03, "precharge.timeout_s", "Pre-charge time limit", "s", 1, 55, _ => 10,
         "How long the DC bus may take to get there.");
 
-    public static readonly Setting SocSwitchOff = Switch(0x3203_01, "soc_switch_off.enabled", _ => false, "Disconnect when the state of charge falls to the level.");
-    public static readonly Setting SocLevel = Decimal(0x3203_02, "soc_switch_off.level_percent", "%", 0, 99, _ => 20, "The switch-off level.");
+    public static readonly Setting SocSwitchOff = Switch(0x3203_01, "soc_switch_off.enabled", "Switch off when nearly empty", _ => false, "Disconnect when the state of charge falls to the level.");
+    public static readonly Setting SocLevel = Decimal(0x3203_02, "soc_switch_off.level_percent", "Switch off at", "%", 0, 99, _ => 20, "The switch-off level.");
 
-    public static readonly Setting NominalVoltage = Decimal(0x3204_01, "battery.nominal_v", "V", 1, 1000, _ => null,
+    public static readonly Setting NominalVoltage = Decimal(0x3204_01, "battery.nominal_v", "Nominal voltage", "V", 1, 1000, _ => null,
         "The nominal voltage of one battery. The profile's other battery voltages scale with it.").OnlyWhileOpen();
-    public static readonly Setting EndOfChargeVoltage = Decimal(0x3204_02, "battery.end_of_charge_v", "V", 1, 1200, _ => null,
+    public static readonly Setting EndOfChargeVoltage = Decimal(0x3204_02, "battery.end_of_charge_v", "Charge voltage", "V", 1, 1200, _ => null,
         "The highest charge voltage of one battery.").PerBattery();
-    public static readonly Setting EndOfDischargeVoltage = Decimal(0x3204_03, "battery.end_of_discharge_v", "V", 1, 1000, _ => null,
+    public static readonly Setting EndOfDischargeVoltage = Decimal(0x3204_03, "battery.end_of_discharge_v", "Lowest discharge voltage", "V", 1, 1000, _ => null,
         "The lowest voltage of one battery that inverters are told to discharge to.").PerBattery();
-    public static readonly Setting Capacity = Decimal(0x3204_04, "battery.capacity_ah", "Ah", 0.1, 65_535, _ => null,
+    public static readonly Setting Capacity = Decimal(0x3204_04, "battery.capacity_ah", "Capacity", "Ah", 0.1, 65_535, _ => null,
         "The capacity of a battery that does not report one.");
-    public static readonly Setting MaxChargeCurrent = Decimal(0x3204_05, "battery.max_charge_a", "A", 0, 10_000, _ => null,
+    public static readonly Setting MaxChargeCurrent = Decimal(0x3204_05, "battery.max_charge_a", "Largest charge current", "A", 0, 10_000, _ => null,
         "The largest charge current of a battery that does not report one.");
-    public static readonly Setting MaxDischargeCurrent = Decimal(0x3204_06, "battery.max_discharge_a", "A", 0, 10_000, _ => null,
+    public static readonly Setting MaxDischargeCurrent = Decimal(0x3204_06, "battery.max_discharge_a", "Largest discharge current", "A", 0, 10_000, _ => null,
         "The discharge limit of a battery that does not report one.");
-    public static readonly Setting LockoutVoltage = Decimal(0x3204_07, "battery.lockout_v", "V", 0.5, 1000, settings => Math.Round(0.6 * settings[NominalVoltage], 3), "One battery below this is too deeply discharged to be connected.").PerBattery().Derived("60 % of nominal");
+    public static readonly Setting LockoutVoltage = Decimal(0x3204_07, "battery.lockout_v", "Never connect below", "V", 0.5, 1000, settings => Math.Round(0.6 * settings[NominalVoltage], 3), "One battery below this is too deeply discharged to be connected.").PerBattery().Derived("60 % of nominal");
 
-    public static readonly Setting PlcNodeId = Whole(0x3205_01, "plc.node_id", "", 0, 127, 0,
+    public static readonly Setting PlcNodeId = Whole(0x3205_01, "plc.node_id", "Node id of the PLC", "", 0, 127, 0,
         "A node whose heartbeat is watched on both ports, from its first heartbeat on. 0 is none. It presets 0x1016:1.");
-    public static readonly Setting PlcTimeout = Whole(0x3205_02, "plc.timeout_ms", "ms", 10, 65_535, 3000, "How long that heartbeat may be silent.");
-    public static readonly Setting PlcLoss = Choice(0x3205_03, "plc.on_loss", ["warning", "alarm"],
-        "What the loss of a heartbeat watched in 0x1016 is. An alarm opens the contactors.");
+    public static readonly Setting PlcTimeout = Whole(0x3205_02, "plc.timeout_ms", "The PLC is lost after", "ms", 10, 65_535, 3000, "How long that heartbeat may be silent.");
+    public static readonly Setting PlcLoss = Choice(0x3205_03, "plc.on_loss", "A lost PLC is", ["warning", "alarm"],
+        "What a lost PLC is, by its heartbeat or by the Modbus watchdog. An alarm opens the contactors.");
 
-    public static readonly Setting VendorId = Whole(0x3206_01, "identity.vendor_id", "", 0, uint.MaxValue, 0, "Object 0x1018:1.");
-    public static readonly Setting SerialNumber = Whole(0x3206_02, "identity.serial_number", "", 0, uint.MaxValue, 0, "Objects 0x1018:4 and 0x6030.");
+    public static readonly Setting VendorId = Whole(0x3206_01, "identity.vendor_id", "Vendor id", "", 0, uint.MaxValue, 0, "Object 0x1018:1.");
+    public static readonly Setting SerialNumber = Whole(0x3206_02, "identity.serial_number", "Serial number", "", 0, uint.MaxValue, 0, "Objects 0x1018:4 and 0x6030.");
 
-    public static readonly Setting MinimumRequest = Whole(0x3210_01, "charge.minimum_request_ma", "mA", 0, 20_000, 850,
+    public static readonly Setting MinimumRequest = Whole(0x3210_01, "charge.minimum_request_ma", "Smallest charge request", "mA", 0, 20_000, 850,
         "A smaller request counts as this, unless it is zero. Set it to what a full battery can balance, and no higher.");
 
-    public static readonly Setting Ramp = Whole(0x3210_02, "charge.ramp_ma_per_s", "mA/s", 10, 1_000_000, 500, "How fast the request may rise.");
+    public static readonly Setting Ramp = Whole(0x3210_02, "charge.ramp_ma_per_s", "The charge current rises by", "mA/s", 10, 1_000_000, 500, "How fast the request may rise.");
 
-    public static readonly Setting ChargeLoop = Switch(0x3210_03, "charge.loop", _ => true, "Regulate on measured current, and make up for loads. Without it, the request is the target.");
+    public static readonly Setting ChargeLoop = Switch(0x3210_03, "charge.loop", "Regulate the charge current", _ => true, "Regulate on measured current, and make up for loads. Without it, the request is the target.");
 
-    public static readonly Setting ProportionalGain = Whole(0x3210_04, "charge.proportional_gain", "", 0, 2000, 500, "In thousandths.");
+    public static readonly Setting ProportionalGain = Whole(0x3210_04, "charge.proportional_gain", "Proportional gain", "", 0, 2000, 500, "In thousandths.");
 
-    public static readonly Setting IntegralGain = Whole(0x3210_05, "charge.integral_gain", "", 1, 1000, 30, "In thousandths, for each 100 ms.");
+    public static readonly Setting IntegralGain = Whole(0x3210_05, "charge.integral_gain", "Integral gain", "", 1, 1000, 30, "In thousandths, for each 100 ms.");
 
-    public static readonly Setting DerivativeGain = Whole(0x3210_06, "charge.derivative_gain", "", 0, 20_000, 150, "In thousandths, for a change in 100 ms.");
+    public static readonly Setting DerivativeGain = Whole(0x3210_06, "charge.derivative_gain", "Derivative gain", "", 0, 20_000, 150, "In thousandths, for a change in 100 ms.");
 
-    public static readonly Setting MaxIntegralStep = Whole(0x3210_07, "charge.max_integral_step_ma", "mA", 100, 1_000_000, 5000, "The most that the integral rises in a second.");
+    public static readonly Setting MaxIntegralStep = Whole(0x3210_07, "charge.max_integral_step_ma", "Largest integral step", "mA", 100, 1_000_000, 5000, "The most that the integral rises in a second.");
 
-    public static readonly Setting OvershootThreshold = Whole(0x3210_08, "charge.overshoot_threshold_ma", "mA", 100, 100_000, 1000,
+    public static readonly Setting OvershootThreshold = Whole(0x3210_08, "charge.overshoot_threshold_ma", "Overshoot threshold", "mA", 100, 100_000, 1000,
         "By how much a battery may be over its request before that counts as overshoot.");
 
-    public static readonly Setting OvershootOffset = Whole(0x3210_09, "charge.overshoot_offset_ma", "mA", 0, 10_000, 200,
+    public static readonly Setting OvershootOffset = Whole(0x3210_09, "charge.overshoot_offset_ma", "Overshoot offset", "mA", 0, 10_000, 200,
         "A battery that asks for nothing is held at this much discharge.");
 
-    public static readonly Setting MaxLoadCompensation = Whole(0x3210_0A, "charge.max_load_compensation_ma", "mA", 0, 4_000_000, 0,
+    public static readonly Setting MaxLoadCompensation = Whole(0x3210_0A, "charge.max_load_compensation_ma", "Extra current for loads", "mA", 0, 4_000_000, 0,
         "How far the request may go above the bank's largest charge current, for loads.");
 
-    public static readonly Setting FloatGain = Decimal(0x3210_0B, "charge.float_gain_percent", "%", 50, 100, _ => 94.4,
+    public static readonly Setting FloatGain = Decimal(0x3210_0B, "charge.float_gain_percent", "Float voltage", "%", 50, 100, _ => 94.4,
         "The share of the end-of-charge voltage that is asked for in float.");
 
-    public static readonly Setting SoftStart = Switch(0x3210_0C, "charge.soft_start", _ => true, "Whether the ramp applies.");
-    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", ["warning", "alarm"], "What it is when a battery is charged for 30 s although it may take nothing. An alarm opens the contactors.");
-    public static readonly Setting TailCRate = Decimal(0x3210_0E, "charge.tail_c_rate", "C", 0, 1, _ => 0.03, "Absorption ends when the current has been below this for a minute.");
-    public static readonly Setting AbsorptionMax = Decimal(0x3210_0F, "charge.absorption_max_min", "min", 1, 1440, _ => 120, "Absorption ends after this long, whatever the current.");
+    public static readonly Setting SoftStart = Switch(0x3210_0C, "charge.soft_start", "Raise the charge current slowly", _ => true, "Whether the ramp applies.");
+    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", "A charger that does not stop is", ["warning", "alarm"], "What it is when a battery is charged for 30 s although it may take nothing. An alarm opens the contactors.");
+    public static readonly Setting TailCRate = Decimal(0x3210_0E, "charge.tail_c_rate", "Absorption ends below", "C", 0, 1, _ => 0.03, "Absorption ends when the current has been below this for a minute.");
+    public static readonly Setting AbsorptionMax = Decimal(0x3210_0F, "charge.absorption_max_min", "Longest absorption", "min", 1, 1440, _ => 120, "Absorption ends after this long, whatever the current.");
 
-    public static readonly Setting ChargerNodeId = Whole(0x3211_01, "charger.node_id", "", 0, 127, 0,
+    public static readonly Setting ChargerNodeId = Whole(0x3211_01, "charger.node_id", "Node id of the charger", "", 0, 127, 0,
         "A CiA 419 charger on the slave bus, which is then started and watched, and gets the PDOs on its own identifiers. 0 is none.");
 
-    public static readonly Setting HeaterStrategy = Choice(0x3220_01, "heater.strategy", ["manual", "on_charger", "min_soc"], "When the heaters run by themselves.");
+    public static readonly Setting HeaterStrategy = Choice(0x3220_01, "heater.strategy", "Run the heaters", ["manual", "on_charger", "min_soc"], "When the heaters run by themselves.");
 
-    public static readonly Setting HeaterEndpoint = Decimal(0x3220_02, "heater.endpoint_c", "°C", 0, 30, _ => 10, "Where a manual run, and heating from the charger, end.");
+    public static readonly Setting HeaterEndpoint = Decimal(0x3220_02, "heater.endpoint_c", "Heat up to", "°C", 0, 30, _ => 10, "A manual run ends when the coldest cell is this warm. So does heating from the charger.");
 
-    public static readonly Setting HeaterSetpoint = Decimal(0x3220_03, "heater.setpoint_c", "°C", -20, 30, _ => 5, "What min_soc heats up to.");
+    public static readonly Setting HeaterSetpoint = Decimal(0x3220_03, "heater.setpoint_c", "Keep the cells at", "°C", -20, 30, _ => 5, "The temperature that strategy min_soc keeps the coldest cell at.");
 
-    public static readonly Setting HeaterMinimumSoc = Decimal(0x3220_04, "heater.min_soc_percent", "%", 0, 98, _ => 30, "min_soc stops while any battery is below this.");
+    public static readonly Setting HeaterMinimumSoc = Decimal(0x3220_04, "heater.min_soc_percent", "Stop heating below", "%", 0, 98, _ => 30, "Strategy min_soc does not heat while any battery has less charge than this.");
 
-    public static readonly Setting HeaterHysteresis = Decimal(0x3220_05, "heater.hysteresis_k", "K", 1, 10, _ => 2, "How far the coldest cell cools before heating starts again.");
+    public static readonly Setting HeaterHysteresis = Decimal(0x3220_05, "heater.hysteresis_k", "Heat again after cooling by", "K", 1, 10, _ => 2, "How far the coldest cell cools before heating starts again.");
 
-    public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "°C", 10, 60, _ => 40, "No heating while the hottest cell is at this.");
+    public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "Never heat above", "°C", 10, 60, _ => 40, "No heating while the hottest cell is at this.");
 
-    public static readonly Setting SafeDelta = Decimal(0x3230_01, "substrings.safe_delta_v", "V", 0.001, 20, _ => 0.25,
+    public static readonly Setting SafeDelta = Decimal(0x3230_01, "substrings.safe_delta_v", "Largest difference to join at", "V", 0.001, 20, _ => 0.25,
         "For each battery in series, how far a string may be from the local bus and still join it. At most the allowed peak current × one battery's resistance.");
 
-    public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "", 1, Layout.MaxStrings, 1,
+    public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "Fewest strings to go on with", "", 1, Layout.MaxStrings, 1,
         "Once this many strings have been connected, fewer open the main contactors.").OnlyWhileOpen();
 
     // end table
@@ -172,6 +172,7 @@ internal static class SettingTable
         {
             Ordinal = ordinal,
             Key = "",
+            Label = "",
             Kind = SettingKind.Decimal,
             Object = 0,
             Help = "",
@@ -184,35 +185,44 @@ internal static class SettingTable
     {
         string prefix = $"protection.{FaultTable.Of(rule.Fault).Code}";
         int first = 0x3240_00 + (position << 8);
-        Setting enabled = Switch(first + 1, $"{prefix}.enabled", _ => true, "Whether this rule is checked.");
+        Setting enabled = Switch(first + 1, $"{prefix}.enabled", "Check this rule", _ => true, "Whether this rule is checked.");
         LevelSettings warning = DeclareLevel(rule, first + 2, first + 9, prefix, "warning", rule.WarningDelaySeconds);
         LevelSettings alarm = DeclareLevel(rule, first + 5, first + 10, prefix, "alarm", rule.AlarmDelaySeconds);
-        Setting latch = Switch(first + 8, $"{prefix}.latch", _ => rule.IsPeak, "Whether its alarm stays until Reset.");
+        Setting latch = Switch(first + 8, $"{prefix}.latch", "Latch", _ => rule.IsPeak, "Whether its alarm stays until Reset.");
         return new ProtectionSettings(rule, enabled, warning, alarm, latch);
     }
 
-    private static Setting Switch(int place, string key, Func<Settings, bool> byDefault, string help) =>
-        Add(place, key, SettingKind.Switch, "", 0, 1, settings => byDefault(settings) ? 1 : 0, help);
+    private static Setting Switch(int place, string key, string label, Func<Settings, bool> byDefault, string help) =>
+        Add(place, key, label, SettingKind.Switch, "", 0, 1, settings => byDefault(settings) ? 1 : 0, help);
 
     /// <summary>The first choice is the default.</summary>
-    private static Setting Choice(int place, string key, string[] choices, string help) =>
-        Add(place, key, SettingKind.Choice, "", 0, choices.Length - 1, _ => 0, help, choices);
+    private static Setting Choice(int place, string key, string label, string[] choices, string help) =>
+        Add(place, key, label, SettingKind.Choice, "", 0, choices.Length - 1, _ => 0, help, choices);
 
-    private static Setting Whole(int place, string key, string unit, double min, double max, double byDefault, string help) =>
-        Add(place, key, SettingKind.Whole, unit, min, max, _ => byDefault, help);
+    private static Setting Whole(
+        int place,
+        string key,
+        string label,
+        string unit,
+        double min,
+        double max,
+        double byDefault,
+        string help) => Add(place, key, label, SettingKind.Whole, unit, min, max, _ => byDefault, help);
 
     private static Setting Decimal(
         int place,
         string key,
+        string label,
         string unit,
         double min,
         double max,
         Func<Settings, double?> byDefault,
-        string help) => Add(place, key, SettingKind.Decimal, unit, min, max, byDefault, help);
+        string help) => Add(place, key, label, SettingKind.Decimal, unit, min, max, byDefault, help);
 
     private static Setting Add(
         int place,
         string key,
+        string label,
         SettingKind kind,
         string unit,
         double min,
@@ -227,6 +237,7 @@ internal static class SettingTable
                 Ordinal = Rows.Count,
                 Object = place,
                 Key = key,
+                Label = label,
                 Kind = kind,
                 Unit = unit,
                 Min = min,
@@ -269,19 +280,23 @@ internal static class SettingTable
         (string suffix, string symbol, double min, double max) = rule.Unit;
         string key = $"{prefix}.{level}";
         string scope = rule.FollowsNominalVoltage ? ", for one battery" : "";
-        Setting value = Decimal(place, $"{key}_{suffix}", symbol, min, max, _ => null, $"The {level} level{scope}.");
+        string name = char.ToUpperInvariant(level[0]) + level[1..];
+        Setting value =
+            Decimal(place, $"{key}_{suffix}", $"{name} at", symbol, min, max, _ => null, $"The {level} level{scope}.");
         value.FollowsNominalVoltage = rule.FollowsNominalVoltage;
         value.IsBatteryVoltage = rule.FollowsNominalVoltage;
 
         string delayHelp = $"How long the {level} level must be passed.";
-        Setting delay = Decimal(place + 1, $"{key}_delay_s", "s", 0, 3600, _ => delaySeconds, delayHelp);
+        Setting delay = Decimal(place + 1, $"{key}_delay_s", $"{name} after", "s", 0, 3600, _ => delaySeconds, delayHelp);
 
         string recoveryHelp = $"Where the {level} ends{scope}.";
-        Setting recovery = Decimal(place + 2, $"{key}_recovery_{suffix}", symbol, min, max, DefaultRecovery, recoveryHelp);
+        Setting recovery =
+            Decimal(place + 2, $"{key}_recovery_{suffix}", $"{name} ends at", symbol, min, max, DefaultRecovery, recoveryHelp);
         recovery.IsBatteryVoltage = rule.FollowsNominalVoltage;
 
         string backHelp = $"How long the value must be back before the {level} ends.";
-        Setting recoveryDelay = Decimal(placeOfRecoveryDelay, $"{key}_recovery_delay_s", "s", 0, 3600, _ => 0, backHelp);
+        Setting recoveryDelay =
+            Decimal(placeOfRecoveryDelay, $"{key}_recovery_delay_s", $"{name} ends after", "s", 0, 3600, _ => 0, backHelp);
         return new LevelSettings(value, delay, recovery.Derived(rule.RecoveryText), recoveryDelay);
 
         double? DefaultRecovery(Settings settings) => settings.Find(value) is { } limit ? rule.RecoveryFor(limit) : null;

@@ -54,4 +54,12 @@ internal readonly record struct NodeDoubt(int NodeId, Measurements Owed, bool Ma
 /// <summary>What is known of a PLC whose loss is an alarm. Zero is none.</summary>
 /// <param name="HeardNodeId">It has sent a heartbeat, so its silence counts.</param>
 /// <param name="LostNodeId">Its heartbeat has stopped.</param>
-internal readonly record struct PlcMemory(int HeardNodeId, int LostNodeId);
+/// <param name="Modbus">The same of a PLC on Modbus.</param>
+internal readonly record struct PlcMemory(int HeardNodeId, int LostNodeId, ModbusPlc Modbus = ModbusPlc.Unheard);
+
+internal enum ModbusPlc
+{
+    Unheard,
+    Heard,
+    Lost,
+}

@@ -80,6 +80,8 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
 
     public required PlcWatch Plc { get; init; }
 
+    public required ModbusWatchdog Watchdog { get; init; }
+
     private bool IsOpen => Supervisor.Contactors == Contactors.None && Io.Lines.IsSettled(Now);
 
     private bool AreHeatersOff => !Supervisor.Heating.IsOn && Buses.HaveHeatersAnswered;
@@ -255,10 +257,11 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
 
     private void StoreWhatHasChanged()
     {
-        if (!ReferenceEquals(Supervisor.Retained, _retainedBySupervisor) || Plc.Memory != _storedPlc)
+        PlcMemory plc = Plc.Memory with { Modbus = Watchdog.State };
+        if (!ReferenceEquals(Supervisor.Retained, _retainedBySupervisor) || plc != _storedPlc)
         {
             _retainedBySupervisor = Supervisor.Retained;
-            _storedPlc = Plc.Memory;
+            _storedPlc = plc;
             Persistence.Store(_retainedBySupervisor with { Plc = _storedPlc });
         }
     }

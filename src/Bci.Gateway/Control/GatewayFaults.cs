@@ -1,3 +1,4 @@
+using Bci.Core.Configuration;
 using Bci.Core.Faults;
 using Bci.Core.Supervision;
 using Bci.Core.Switching;
@@ -20,6 +21,10 @@ internal sealed class GatewayFaults(
 {
     public RecordedPlant? Recorded { get; init; }
 
+    public required ModbusWatchdog Watchdog { get; init; }
+
+    public required Func<Settings> Settings { get; init; }
+
     public void Report(BankState state, FaultList alarms, FaultList warnings, TimeSpan now)
     {
         io.DeadMan.NoticePause(now);
@@ -35,6 +40,7 @@ internal sealed class GatewayFaults(
         warnings.RaiseIf(persistence.HasStorageFault || interlocks.IsStorageLost, Fault.StorageFault);
         ports.Report(alarms, warnings, now);
         plc.Report(alarms, now);
+        Watchdog.Report(Settings(), alarms, warnings, now);
         Recorded?.Report(state, alarms, warnings, now);
     }
 }

@@ -12,6 +12,7 @@ internal sealed class Interlocks(
     IoLines lines,
     NominalVoltageLearner learner,
     PlcWatch plc,
+    ModbusWatchdog watchdog,
     IPersistence persistence,
     bool isStorageLost)
 {
@@ -61,7 +62,8 @@ internal sealed class Interlocks(
         }
 
         bool awaitsBatteries = master.Batteries is { Context.Role: not Role.Control, NodeIds: [] };
-        bool isReady = lines.IsReady(now) && !plc.IsAwaiting && !awaitsBatteries;
+        bool awaitsPlc = plc.IsAwaiting || watchdog.IsAwaiting(settings);
+        bool isReady = lines.IsReady(now) && !awaitsPlc && !awaitsBatteries;
         return isReady ? learner.Interlock(settings, now) : Refusal.NotReady;
     }
 }

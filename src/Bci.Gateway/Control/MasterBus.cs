@@ -54,6 +54,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
         {
             Role = installation.Role,
             Asks = installation.Role is Role.Control or Role.Ask && !installation.Listens,
+            ReplaysOwnQuestions = installation is { Role: Role.Review, Listens: false },
             IdOf = address => Group?.IdOf(address) ?? address,
             Stalls = group?.Stalls ?? new StallWatch(),
         };

@@ -14,9 +14,10 @@ internal static class Reconfiguration
         /// <summary>
         /// Asks whether settings could be applied. If they need open contactors, those stay open while the settings are stored.
         /// </summary>
-        public bool TryReserve(Settings settings, TimeSpan now)
+        public bool TryReserve(Settings settings, TimeSpan now, IReadOnlyList<int>? batteries = null)
         {
-            if (!settings.DifferencesFrom(controller.Supervisor.Settings).Any(setting => setting.NeedsOpenContactors))
+            bool needsOpen = settings.DifferencesFrom(controller.Supervisor.Settings).Any(setting => setting.NeedsOpenContactors);
+            if (!needsOpen && !controller.HasOtherBatteriesThan(batteries))
             {
                 return true;
             }
@@ -31,13 +32,19 @@ internal static class Reconfiguration
         }
 
         /// <summary>Ends the reservation. False if it ran out and the contactors have closed since.</summary>
-        public bool TryApply(Settings settings, TimeSpan now)
+        /// <remarks>Batteries, where they are given, take the place of the last scan.</remarks>
+        public bool TryApply(Settings settings, TimeSpan now, IReadOnlyList<int>? batteries = null)
         {
-            bool isAllowed = controller.TryReserve(settings, now);
+            bool isAllowed = controller.TryReserve(settings, now, batteries);
             if (isAllowed)
             {
+                if (controller.HasOtherBatteriesThan(batteries))
+                {
+                    controller.Persistence.StoreScan(batteries!);
+                }
+
                 Settings before = controller.Supervisor.Settings;
-                controller.Supervise(controller.Master.Batteries.NodeIds, settings, now);
+                controller.Supervise(batteries ?? controller.Master.Batteries.NodeIds, settings, now);
                 controller.Ports.NoteSettings(before);
             }
 
@@ -110,6 +117,7 @@ internal static class Reconfiguration
                 controller.Interlocks.AcknowledgeStorageLoss();
                 controller.Ports.ForgetLostPlc();
                 controller.Plc.Reset();
+                controller.Watchdog.Reset();
             }
         }
 
@@ -121,5 +129,8 @@ internal static class Reconfiguration
             controller.Supervisor.Reconfigure(settings, controller.Buses.Supervise(batteries, settings, now));
             controller.Journal?.NoteCheckpoint(CheckpointCause.Change, now);
         }
+
+        private bool HasOtherBatteriesThan(IReadOnlyList<int>? batteries) =>
+            batteries is not null && !batteries.SequenceEqual(controller.Master.Batteries.NodeIds);
     }
 }

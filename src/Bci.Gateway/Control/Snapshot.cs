@@ -8,6 +8,7 @@ using Bci.Core.Quantities;
 using Bci.Core.Substrings;
 using Bci.Core.Supervision;
 using Bci.Core.Switching;
+using Bci.Core.Wiring;
 using Bci.Gateway.Modules.Chargers;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Wires;
@@ -29,6 +30,10 @@ internal sealed class Snapshot
 
     /// <summary>Why an ON would be refused.</summary>
     public CommandResult WhyNotOn { get; private set; }
+
+    public CommandResult LastRefusal { get; private set; }
+
+    public bool HasHeaterLine { get; private set; }
 
     public bool HasContactors { get; private set; }
 
@@ -77,6 +82,11 @@ internal sealed class Snapshot
     /// <summary>Elcon chargers. One that is silent is null.</summary>
     public List<ElconStatus?> Chargers { get; } = new(ElconModule.MaxChargers);
 
+    /// <summary>The batteries, or a controller's strings.</summary>
+    public IEnumerable<BatteryValues> Members => Strings.Count > 0 ? Strings.Select(each => each.Values) : Batteries;
+
+    public bool HasHeaters => HasHeaterLine || Members.Any(member => member.HasHeater == true);
+
     /// <summary>It allocates nothing.</summary>
     public void CopyFrom(Controller controller)
     {
@@ -84,6 +94,7 @@ internal sealed class Snapshot
         CopyPorts(controller);
         IsWatching = controller.Watcher is not null;
         BusVoltage = controller.Io.BusVoltage;
+        HasHeaterLine = controller.Io.Lines.IsWired(Line.Heater);
         ScanPercent = controller.Master.Discovery.ScanPercent;
         Replace(Devices, controller.Master.Discovery.Devices);
     }
@@ -101,6 +112,7 @@ internal sealed class Snapshot
         Contactors = supervisor.ShownContactors;
         HasContactors = supervisor.HasContactors;
         WhyNotOn = supervisor.Explain(supervisor.WhyNotOn);
+        LastRefusal = supervisor.LastRefusal;
         Limits = supervisor.Limits;
         Counters = supervisor.Counters;
         Settings = supervisor.Settings;

@@ -49,6 +49,9 @@ internal sealed class IoLines
 
     public bool IsWired(Line line) => _byLine[(int)line] is not null;
 
+    /// <summary>Null where that is not known.</summary>
+    public bool? Written(Line output) => _byLine[(int)output]?.Output.Written;
+
     /// <summary>Whether every module has been set up, or has had its time for that.</summary>
     public bool IsReady(TimeSpan now)
     {

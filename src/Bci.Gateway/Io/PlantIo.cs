@@ -8,6 +8,8 @@ namespace Bci.Gateway.Io;
 /// <summary>The wired lines as the controller uses them: inputs, contactors and signals.</summary>
 internal sealed class PlantIo(IoLines lines, DeadMan deadMan, IPersistence persistence)
 {
+    private PlantInputs _last;
+
     public IoLines Lines => lines;
 
     public ContactorOutputs Contactors { get; } = new(lines);
@@ -38,8 +40,22 @@ internal sealed class PlantIo(IoLines lines, DeadMan deadMan, IPersistence persi
             HasHeaterLine = lines.IsWired(Line.Heater),
         };
         BusVoltage = inputs.BusVoltage.At(now);
+        _last = inputs;
         return inputs;
     }
+
+    /// <summary>As it was last read or written. Null where that is not known, or the line is not a switch.</summary>
+    public bool? IsActive(Line line) =>
+        line switch
+        {
+            Line.OnInput => _last.OnInput,
+            Line.OffInput => _last.OffInput,
+            Line.PrechargeInput => _last.PrechargeInput,
+            Line.ResetInput => _last.ResetInput,
+            Line.MainHighFeedback => _last.IsHighClosed,
+            Line.MainLowFeedback => _last.IsLowClosed,
+            _ => line.IsOutput ? lines.Written(line) : null,
+        };
 
     /// <summary>
     /// For when the controller cannot be trusted any more. Call it twice, 100 ms apart, so that main low opens last.

@@ -9,6 +9,8 @@ internal interface IRequestHandler
 {
     long NewestEvent { get; }
 
+    BankNames Names => BankNames.None;
+
     /// <summary>Validates, stores and applies. Null takes a stored value away.</summary>
     void ChangeSettings(IReadOnlyDictionary<Setting, double?> changes, Source source, Action<SdoAbortCode> answer);
 

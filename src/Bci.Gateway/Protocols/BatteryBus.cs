@@ -39,6 +39,9 @@ internal abstract class BatteryBus(DriverContext context)
     /// <summary>Of a listener: the nodes that may be batteries, by whatever little they have said.</summary>
     public virtual IEnumerable<int> PartlyHeard => [];
 
+    /// <summary>Told when a serial line stops waiting for an answer, so that a replay can pass a late one over too.</summary>
+    public Action<TimeSpan>? TimedOut { get; set; }
+
     public bool HaveHeatersAnswered => Array.TrueForAll(_drivers, driver => driver?.IsHeaterPending != true);
 
     protected virtual bool WritesBySdo => true;
@@ -131,6 +134,11 @@ internal abstract class BatteryBus(DriverContext context)
     }
 
     public virtual void Connect(IBatteryDriver driver, TimeSpan now) => WritesOf(driver.Battery.Address)?.Connect(now);
+
+    /// <summary>In a replay: the recorded controller has stopped waiting here.</summary>
+    public virtual void FollowTimeout()
+    {
+    }
 
     /// <summary>Says what has not worked of the things that the profile sends.</summary>
     public virtual void Report(FaultList warnings, TimeSpan now)

@@ -102,6 +102,10 @@ internal abstract class BatteryProtocol
             ?? throw new ServiceRefusal("no_answer", $"Battery {shownId} is silent, or not in a controller's bank.", shownId);
     }
 
+    /// <summary>The voltage of each cell, where it tells them.</summary>
+    /// <exception cref="ServiceRefusal">It does not answer.</exception>
+    public virtual IReadOnlyList<double?> ReadCells(IBusAccess access, int nodeId) => Inspect(access, nodeId).CellVoltagesV;
+
     /// <summary>Gives a battery another id, and returns what to tell the user.</summary>
     /// <exception cref="ServiceRefusal">It was refused, or did not work.</exception>
     public virtual string Renumber(IBusAccess access, int oldId, int newId)

@@ -48,6 +48,9 @@ internal sealed class DriverContext(
     /// <summary>Whether it is our own questions that the batteries answer.</summary>
     public bool Asks { get; init; } = true;
 
+    /// <summary>Whether this is the recording of a controller that has asked.</summary>
+    public bool ReplaysOwnQuestions { get; init; }
+
     /// <summary>The node id under which a battery of this address is shown. The two differ only in a group.</summary>
     public Func<int, int> IdOf { get; init; } = address => address;
 

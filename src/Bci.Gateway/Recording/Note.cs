@@ -28,6 +28,9 @@ internal enum NoteKind
     Evaluation = 12,
     Command = 13,
     StringConnected = 14,
+
+    /// <summary>The serial line of this port has stopped waiting for an answer.</summary>
+    Timeout = 15,
 }
 
 /// <summary>Why a checkpoint was noted. The numbers are stored in recordings.</summary>

@@ -133,6 +133,9 @@ internal sealed class RecordingReplay(
             case NoteKind.StringConnected when note.First < supervisor.Cascade?.Strings.Length:
                 supervisor.Cascade.FollowJoin(note.First, now);
                 return true;
+            case NoteKind.Timeout when note.First < PortList.Count && Controller.Buses.At((Port)note.First) is { } bus:
+                bus.Batteries.FollowTimeout();
+                return true;
             case NoteKind.Timer when note.First < Timers.Count && (long)note.Value is > -MaxTimerUs and < MaxTimerUs:
                 _timers.Start((SwitchingTimer)note.First, now + TimeSpan.FromMicroseconds((long)note.Value));
                 return true;

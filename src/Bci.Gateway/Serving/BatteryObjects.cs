@@ -2,6 +2,7 @@ using Bci.CanOpen;
 using Bci.CanOpen.Dictionary;
 using Bci.Core.Banks;
 using Bci.Core.Supervision;
+using Bci.Gateway.Persistence;
 
 namespace Bci.Gateway.Serving;
 
@@ -39,10 +40,12 @@ internal static class BatteryObjects
             {
                 yield return (Describe(2 + i, Fields[i].Name, DataType.Integer32, ObjectAccess.ReadOnly), Fields[i].Meaning);
             }
+
+            yield return (Describe(2 + Fields.Length, "Label", DataType.VisibleString, ObjectAccess.ReadOnly), "UTF-8");
         }
     }
 
-    public static void Bind(ObjectDictionary dictionary, Supervisor supervisor)
+    public static void Bind(ObjectDictionary dictionary, Supervisor supervisor, IRequestHandler requests)
     {
         DictionaryEntry[] entries = dictionary.Elements(Index);
         BatteryValues? selected = null;
@@ -56,6 +59,8 @@ internal static class BatteryObjects
         {
             entry.Reading = () => entry.SetOrUnknown(selected is { } battery ? ToWire(value(battery)) : null);
         }
+
+        TextObject.Bind(entries[^1], () => selected is { } battery ? requests.Names.LabelOf(battery.NodeId) : null);
     }
 
     private static EdsEntry Describe(int sub, string name, DataType type, ObjectAccess access) =>

@@ -38,6 +38,9 @@ internal static class ControllerEds
 
     public static EdsFile File => Parsed.Value;
 
+    public static (EdsEntry Description, string Meaning) BankName =>
+        (Entry(0x3105_00, "Bank name", VisibleString, ReadOnly), "bank.name, in UTF-8");
+
     /// <summary>The objects that the network writes, other than settings.</summary>
     public static IEnumerable<(EdsEntry Description, string Meaning)> Writable =>
     [
@@ -98,6 +101,7 @@ internal static class ControllerEds
                 (mapping, slot) =>
                     StandardObjects.Pdo(transmit: true, slot, StandardObjects.UsualPdoParameters, mapping, PdoTimerMs)),
             .. BankObjects.Rows.Select(row => row.Description),
+            BankName.Description,
             .. Writable
                 .Concat(EventObjects.Descriptions)
                 .Concat(BatteryObjects.Descriptions)

@@ -56,7 +56,8 @@ internal sealed class ServedPort : IPortService
         Charger = new ChargerWatch(_node, sink);
         _tools = new ToolChannel(_node, sink, requests, source);
         EventObjects.Bind(_node, requests);
-        BatteryObjects.Bind(dictionary, controller.Supervisor);
+        BatteryObjects.Bind(dictionary, controller.Supervisor, requests);
+        TextObject.Bind(dictionary[ControllerEds.BankName.Description.Address.Index, 0], () => requests.Names.Bank);
         StringObjects.Bind(dictionary, controller, source);
 
         BindCommands(dictionary, source);

@@ -69,6 +69,11 @@ internal sealed class SettingObjects
             };
         });
 
+    /// <summary>Counts for one of the setting's unit.</summary>
+    public static double Scale(Setting setting) => setting.Kind == SettingKind.Decimal ? DecimalScale : 1;
+
+    public static long ToWire(Setting setting, double value) => (long)Math.Round(value * Scale(setting));
+
     public void Discard() => _staged.Clear();
 
     public void ForgetAbandoned(TimeSpan now)
@@ -79,10 +84,6 @@ internal sealed class SettingObjects
             Discard();
         }
     }
-
-    private static double Scale(Setting setting) => setting.Kind == SettingKind.Decimal ? DecimalScale : 1;
-
-    private static long ToWire(Setting setting, double value) => (long)Math.Round(value * Scale(setting));
 
     private void Show(DictionaryEntry entry, Setting setting, Settings current)
     {

@@ -17,6 +17,12 @@ internal sealed record Installation(BatteryProfile Profile, IReadOnlyList<WiredL
 
     public Role Role { get; init; }
 
+    /// <summary>Those of the file.</summary>
+    public BankNames Names { get; init; } = BankNames.None;
+
+    /// <summary>How long a PLC on Modbus may leave the watchdog register unchanged. Null is no watchdog.</summary>
+    public TimeSpan? ModbusWatchdog { get; init; }
+
     public int MasterNodeId { get; init; } = 1;
 
     public int SlaveNodeId { get; init; } = 1;

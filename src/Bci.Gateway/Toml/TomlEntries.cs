@@ -29,14 +29,10 @@ internal static partial class TomlEntries
         DocumentSyntax document = SyntaxParser.Parse(text, fileName, validate: true);
         if (document.Diagnostics.FirstOrDefault(problem => problem.Kind == DiagnosticMessageKind.Error) is { } error)
         {
-            int line = error.Span.Start.Line + 1;
+            (int line, string cause) = TomlMistakes.Explain(text, error.Span.Start.Line + 1, error.Message);
             string source = text.Split('\n').ElementAtOrDefault(line - 1)?.Trim() ?? "";
-            string advice = error.Message.Contains("already defined", StringComparison.Ordinal)
-                ? "Give each table and key once."
-                : "Write key = value, with text in \"straight quotes\" and a point in decimals.";
             throw new ConfigurationException(
-                $"{fileName}:{line}: this is not valid TOML: {source[..Math.Min(source.Length, 80)]}\n"
-                    + $"{error.Message.TrimEnd('.')}. {advice}");
+                $"{fileName}:{line}: this is not valid TOML: {source[..Math.Min(source.Length, 80)]}\n{cause}");
         }
 
         List<TomlEntry> entries = [];

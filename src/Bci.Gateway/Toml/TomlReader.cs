@@ -117,7 +117,8 @@ internal sealed class TomlReader
         if (tables is [] && Has(key) && _entries.GetValueOrDefault(key)?.Value is not Array { Length: 0 })
         {
             string name = key.Split('.')[^1];
-            Refuse(key, $"{key} must be a list of tables: either [[{name}]] before each, or [{{ ... }}, {{ ... }}].");
+            Refuse(key, $"{key} must be a list of tables. Write [[{name}]] before each, with two brackets.");
+            _knownKeys.UnionWith(KeysIn(key).Select(inner => $"{key}.{inner}"));
         }
 
         return tables;
@@ -180,6 +181,21 @@ internal sealed class TomlReader
         }
 
         return values;
+    }
+
+    /// <summary>The bank's name and the labels that the file gives.</summary>
+    public Dictionary<string, string> NamesAndLabels()
+    {
+        Dictionary<string, string> names = [];
+        foreach (string key in BankNames.AllKeys)
+        {
+            if (Read(key, BankNames.Expectation, given => given is string text ? BankNames.Parse(text) : null) is { } name)
+            {
+                names[key] = name;
+            }
+        }
+
+        return names;
     }
 
     /// <summary>A misspelt safety limit must not pass in silence.</summary>

@@ -52,4 +52,12 @@ internal static class TomlValues
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
             _ => "a table or a date",
         };
+
+    /// <summary>Brackets are escaped too, since a file with too many open ones is refused before it is parsed.</summary>
+    public static string Quote(string text)
+    {
+        IEnumerable<string> parts = text.Select(character =>
+            character is '"' or '\\' or '[' or '{' || char.IsControl(character) ? $"\\u{(int)character:X4}" : $"{character}");
+        return $"\"{string.Concat(parts)}\"";
+    }
 }

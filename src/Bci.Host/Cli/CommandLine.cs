@@ -72,8 +72,11 @@ internal static class CommandLine
             OperatingCommands.Switch(
                 BankCommand.Reset,
                 "Open the contactors, clear latched alarms, and reset the batteries that are in alarm."),
+            WaitCommand.Build(),
             ScanCommand.Build(),
-            OperatingCommands.Events(),
+            LogCommands.Events(),
+            HistoryCommands.Build(),
+            LogCommands.Recordings(),
             SettingsCommands.Build(),
             HeaterCommands.Build(),
             StringCommands.Build(),

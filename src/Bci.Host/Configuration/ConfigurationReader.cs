@@ -92,6 +92,7 @@ internal sealed class ConfigurationReader
         installation = installation with { Groups = groups.Read(installation, ports) };
         HttpOptions http = networks.ReadHttp();
         ModbusOptions? modbus = networks.ReadModbus();
+        installation = installation with { ModbusWatchdog = modbus?.Watchdog };
         MqttOptions? mqtt = networks.ReadMqtt();
         if (modbus?.Listen is { Port: > 0 } listen && listen.Port == http.Listen.Port)
         {
@@ -192,6 +193,7 @@ internal sealed class ConfigurationReader
         return new Installation(profile, lines)
         {
             Mode = mode,
+            Names = BankNames.None with { File = _toml.NamesAndLabels() },
             Batteries = batteries,
             IgnoredBatteries = ReadIgnored(batteries ?? []),
             ListedSeries = strings?.FirstOrDefault()?.Length,

@@ -52,6 +52,7 @@ internal sealed record DaemonConfiguration(
             ("http.listen", Http.Listen),
             ("modbus.listen", Modbus?.Listen),
             ("modbus.allow_control", Describe(Modbus?.AllowsControl)),
+            ("modbus.watchdog_s", Modbus?.Watchdog?.TotalSeconds),
             ("mqtt.url", Mqtt?.Url.GetLeftPart(UriPartial.Authority)),
             ("mqtt.allow_control", Describe(Mqtt?.AllowsControl)),
             .. Installation.Lines.Select(wired => (WiringReader.KeyOf(wired.Line), (object?)Describe(wired))),

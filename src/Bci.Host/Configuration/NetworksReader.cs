@@ -40,7 +40,13 @@ internal sealed class NetworksReader(TomlReader toml, Func<string, string> readF
     {
         var modbus = new ModbusOptions(
             toml.Parsed("modbus.listen", HttpOptions.ParseEndPoint) ?? new(IPAddress.Loopback, 502),
-            toml.Switch("modbus.allow_control") == true);
+            toml.Switch("modbus.allow_control") == true,
+            toml.Number("modbus.watchdog_s", 1, 600) is { } seconds ? TimeSpan.FromSeconds(seconds) : null);
+        if (modbus is { Watchdog: not null, AllowsControl: false })
+        {
+            toml.Refuse("modbus.watchdog_s", "modbus.watchdog_s needs allow_control = true, since the PLC has to write.");
+        }
+
         return toml.Has("modbus") ? modbus : null;
     }
 

@@ -1,6 +1,7 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Links;
+using Bci.CanOpen.Links.Serial;
 using Bci.CanOpen.Transports;
 using Bci.Core.Configuration;
 using Bci.Core.Supervision;
@@ -26,6 +27,10 @@ internal sealed class ControlThread : IDisposable
     // On a jammed J1, the frame that opens an I/O module's outputs must not queue behind seconds of old polls.
     private static readonly TimeSpan MaxQueueOnJ1 = TimeSpan.FromMilliseconds(250);
 
+    // A fast serial line would wake the thread 40 times for one answer.
+    private const int FastBaud = 57_600;
+    private static readonly TimeSpan RestOfFastLine = TimeSpan.FromMilliseconds(4);
+
     private readonly Mailbox<ControlThread> _mailbox = new("controller", timeout: TimeSpan.FromSeconds(2));
     private readonly TaskCompletionSource<Counters> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CanPort?[] _byPort;
@@ -44,8 +49,8 @@ internal sealed class ControlThread : IDisposable
         _byPort =
         [
             BatteriesAt(configuration.MasterBus, configuration.Installation),
-            PortAt(configuration.SlaveBus, TimeSpan.MaxValue),
-            PortAt(configuration.Rs485Bus, TimeSpan.MaxValue),
+            PortAt(configuration.SlaveBus),
+            PortAt(configuration.Rs485Bus),
             .. configuration.GroupBuses.Zip(configuration.Installation.Groups, (bus, group) => BatteriesAt(bus, group.Bus)),
         ];
         _ports = [.. _byPort.OfType<CanPort>()];
@@ -253,9 +258,14 @@ internal sealed class ControlThread : IDisposable
         _mailbox.Poller.Wake();
     }
 
-    private CanPort? BatteriesAt(BusAddress bus, Installation batteries) =>
-        PortAt(batteries.Listens ? new ListeningAddress(bus) : bus, MaxQueueOnJ1);
+    private CanPort BatteriesAt(BusAddress bus, Installation batteries) =>
+        new(batteries.Listens ? new ListeningAddress(bus) : bus, _mailbox.Poller)
+        {
+            MaxWait = MaxQueueOnJ1,
+            BurstLimit = BurstLimit.For(bus),
+            Rest = bus is SerialAddress { Baud: >= FastBaud } ? RestOfFastLine : TimeSpan.Zero,
+        };
 
-    private CanPort? PortAt(BusAddress? bus, TimeSpan maxWait) =>
-        bus is null ? null : new CanPort(bus, _mailbox.Poller) { MaxWait = maxWait, BurstLimit = BurstLimit.For(bus) };
+    private CanPort? PortAt(BusAddress? bus) =>
+        bus is null ? null : new CanPort(bus, _mailbox.Poller) { BurstLimit = BurstLimit.For(bus) };
 }

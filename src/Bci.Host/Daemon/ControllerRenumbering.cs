@@ -5,6 +5,7 @@ using Bci.Core.Text;
 using Bci.Gateway.Control;
 using Bci.Gateway.Io;
 using Bci.Gateway.Setup;
+using Bci.Host.Control;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Commissioning;
 using Bci.Host.Interfaces.Routes;
@@ -20,6 +21,7 @@ internal sealed class ControllerRenumbering(RunningBank bank)
     public async Task<string> GuardAsync(int oldId, int newId, Source source, Func<Task<string>> renumber)
     {
         CheckNewId(newId);
+        await bank.Control.AwaitOpeningAsync();
         try
         {
             if (!await bank.Control.AskAsync((controller, now) => controller.TryBeginService(now)))

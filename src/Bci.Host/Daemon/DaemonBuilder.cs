@@ -76,7 +76,7 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
 
         DiskPersistence persistence = new(configuration, events);
         var settings = new SettingsStore(
-            persistence.Start.Settings,
+            persistence.Start,
             configuration.Installation,
             control,
             persistence.StorageThread,
@@ -85,6 +85,7 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
         parts.Add(settings);
         parts.Add(persistence);
         messages.Settings = () => settings.Current;
+        messages.BankNames = () => settings.Names;
         messages.StorageProblem = () => persistence.Problem;
         return new RunningBank(configuration, control, persistence, settings, recorder, messages)
         {
@@ -101,10 +102,16 @@ internal sealed class DaemonBuilder(DaemonConfiguration configuration, ILogger l
             .. new OperatingRoutes(bank).All,
             .. new SettingsRoutes(bank).All,
             .. new LogRoutes(bank, history).All,
+            .. new HistoryRoutes(history).All,
+            .. new InstallationRoutes(bank).All,
             .. commissioning.All,
+            new CellSurvey(ListPresentAsync, commissioning.ReadCellsAsync).Route,
             Metrics.RouteFor(bank),
             .. simulation is null ? [] : SimulationRoutes.Of(simulation),
         ]);
+
+        async Task<int[]> ListPresentAsync() =>
+            [.. (await bank.Control.TakeSnapshotAsync()).Members.Where(each => each.IsPresent).Select(each => each.NodeId)];
 
         BusAccess BusAt(Port port) => new(act => bank.Control.DoAsync((controller, now) => act(controller.Buses.At(port)!, now)));
 

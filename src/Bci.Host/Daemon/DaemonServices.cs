@@ -33,7 +33,8 @@ internal sealed class DaemonServices(RunningBank bank, Responder routes, History
         await _keeper.Keep(HostService.Http, ServeHttpAsync);
         if (Configuration.Modbus is { } modbus)
         {
-            await _keeper.Keep(HostService.Modbus, new ModbusServer(modbus, LinkFor(Source.Modbus), log).RunAsync);
+            var server = new ModbusServer(modbus, LinkFor(Source.Modbus), FeedWatchdogAsync, log);
+            await _keeper.Keep(HostService.Modbus, server.RunAsync);
         }
 
         if (Configuration.Mqtt is { } mqtt)
@@ -46,6 +47,8 @@ internal sealed class DaemonServices(RunningBank bank, Responder routes, History
     public ValueTask DisposeAsync() => _keeper.DisposeAsync();
 
     private NetworkLink LinkFor(Source source) => new(bank.StatusAsync, request => routes(request with { Source = source }));
+
+    private Task FeedWatchdogAsync(int count) => bank.Control.DoAsync((controller, now) => controller.Watchdog.Feed(count, now));
 
     private async Task ServeHttpAsync(Action works, CancellationToken stop)
     {

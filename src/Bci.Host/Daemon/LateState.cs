@@ -104,7 +104,7 @@ internal sealed class LateState(RunningBank bank, StateDirectoryLock directoryLo
             return false;
         }
 
-        bank.Settings.Adopt(merged.Settings);
+        bank.Settings.Adopt(merged);
         bank.Persistence.Adopt(merged);
         if (changesControl)
         {

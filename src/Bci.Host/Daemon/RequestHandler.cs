@@ -4,6 +4,7 @@ using Bci.Core.Events;
 using Bci.Gateway.Persistence;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Routes;
+using Bci.Host.Storage;
 
 namespace Bci.Host.Daemon;
 
@@ -16,8 +17,10 @@ internal sealed class RequestHandler(RunningBank bank, Responder routes) : IRequ
 
     public long NewestEvent => bank.Storage.NewestEvent;
 
+    public BankNames Names => bank.Settings.Names;
+
     public void ChangeSettings(IReadOnlyDictionary<Setting, double?> changes, Source source, Action<SdoAbortCode> answer) =>
-        AnswerLater(async () => (await bank.Settings.ChangeAsync(changes, source)).Code, answer);
+        AnswerLater(async () => (await bank.Settings.ChangeAsync(new SettingsChange(changes), source)).Code, answer);
 
     public void FetchEvent(long sequence, Action<LoggedEvent?> answer) =>
         AnswerLater(

@@ -1,6 +1,7 @@
 using Bci.Core.Banks;
 using Bci.Core.Quantities;
 using Bci.Core.Text;
+using Bci.Gateway.Control;
 
 namespace Bci.Host.Messages;
 
@@ -20,7 +21,7 @@ internal static class LimitText
         [LimitCode.RequestUnknown] = "{0} does not say how much it asks for, which counts as 0 A.",
         [LimitCode.NoChargeRequest] = "{0} has no charge request, and nothing that could stand in for one.",
         [LimitCode.MinimumRequest] = "{0} asks for very little, and gets charge.minimum_request_ma.",
-        [LimitCode.BatteryLimit] = "{0} is at its own {1} limit.",
+        [LimitCode.BatteryLimit] = "{0} allows no more {1} current.",
         [LimitCode.BatteryFlag] = "{0} forbids {1}, by a flag of its own.",
         [LimitCode.BatterySwitchOff] = "{0} has switched off its own {1}.",
         [LimitCode.LimitTable] = "{0} may take no more at this temperature and state of charge, by its profile.",
@@ -29,9 +30,9 @@ internal static class LimitText
         [LimitCode.HighCell] = "{0} has a cell near the overvoltage warning, so the current tapers.",
         [LimitCode.Undervoltage] = "{0} is held to 0.1 C while undervoltage stands.",
         [LimitCode.Heating] = "The cells are too cold to charge, so the charger feeds only the heaters and the loads.",
-        [LimitCode.Ramp] = "The limit is still rising, since every increase follows a ramp.",
+        [LimitCode.Ramp] = "The limit starts low, and is still rising.",
         [LimitCode.ChargeLoop] = "The charge loop holds the limit back, since a battery's current is too high or overdue.",
-        [LimitCode.Absorption] = "The bank is at its charge voltage, and takes less than it may.",
+        [LimitCode.Absorption] = "It is nearly full, so its voltage limits the current.",
         [LimitCode.Float] = "The bank is charged, and is held at its float voltage.",
         [LimitCode.GuardBlind] = "A value that protects the bank has stopped coming.",
         [LimitCode.TemperatureUnknown] = "{0} gives no temperature.",
@@ -50,6 +51,40 @@ internal static class LimitText
         // end table
     };
 
-    public static string Describe(LimitCause cause, Flow direction, bool isOfStrings) =>
-        string.Format(Messages[cause.Code], $"{(isOfStrings ? "String" : "Battery")} {cause.NodeId}", Names.SnakeCase(direction));
+    /// <summary>What to do where one of these holds a limit at 0 A. The others pass by themselves.</summary>
+    public static readonly IReadOnlyDictionary<LimitCode, string> Advice = new Dictionary<LimitCode, string>
+    {
+        // begin table
+        [LimitCode.UndervoltageRecovery] = "Turn the loads off, and a charger on.",
+        [LimitCode.Waking] = "Keep a charger on.",
+        [LimitCode.SocSwitchOff] = "Charge the bank.",
+        [LimitCode.BatteryRequest] = "That is usual when it is full, cold or hot. Otherwise, see its flags.",
+        [LimitCode.RequestUnknown] = "Check that battery and its cable.",
+        [LimitCode.NoChargeRequest] = "Add limits.charge_c_rate to its profile.",
+        [LimitCode.BatteryLimit] = "That is usual when it is full, empty, cold or hot. Otherwise, see its flags.",
+        [LimitCode.BatteryFlag] = "See its flags, and its manual.",
+        [LimitCode.BatterySwitchOff] = "See its flags, and its own display or app.",
+        [LimitCode.LimitTable] = "Bring it to a milder temperature.",
+        [LimitCode.MaxCurrentSetting] = "Raise that setting, if the battery's data sheet allows it.",
+        [LimitCode.HighCell] = "Give it time to balance.",
+        [LimitCode.GuardBlind] = "Check the battery and the load on its bus.",
+        [LimitCode.TemperatureUnknown] = "Have that battery checked.",
+        [LimitCode.StringCannotOpen] = "Isolate that string by hand.",
+        [LimitCode.BatteryOvervoltage] = "Check the charger's voltage.",
+        [LimitCode.BatteryUndervoltage] = "Turn the loads off, and charge.",
+        [LimitCode.CellOvervoltage] = "Give it time to balance.",
+        [LimitCode.CellUndervoltage] = "Turn the loads off, and charge.",
+        [LimitCode.ChargeOvertemperature] = "Let it cool. Charging then starts by itself.",
+        [LimitCode.DischargeOvertemperature] = "Turn the loads off, and let it cool.",
+        [LimitCode.DischargeUndertemperature] = "Warm it from outside.",
+        [LimitCode.MixedVoltages] = "Take it out of the bank, then give Reset.",
+        // end table
+    };
+
+    public static string Describe(LimitCause cause, Flow direction, Snapshot snapshot, MessageText messages)
+    {
+        string kind = snapshot.Strings.Count > 0 ? "String" : "Battery";
+        string subject = cause.NodeId is { } nodeId ? $"{kind} {messages.NameOf(nodeId)}" : $"A {kind.ToLowerInvariant()}";
+        return string.Format(Messages[cause.Code], subject, Names.SnakeCase(direction));
+    }
 }

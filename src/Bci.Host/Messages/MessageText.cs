@@ -1,13 +1,13 @@
 using Bci.CanOpen.Emergencies;
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
-using Bci.Core.Events;
 using Bci.Core.Faults;
 using Bci.Core.Quantities;
 using Bci.Core.Substrings;
 using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
+using Bci.Gateway.Control;
 using Bci.Gateway.Modules.Chargers;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
@@ -16,7 +16,7 @@ using Bci.Gateway.Wires;
 
 namespace Bci.Host.Messages;
 
-/// <summary>Puts faults, refusals and events into words. It never runs on the control thread.</summary>
+/// <summary>Puts faults and refusals into words. It never runs on the control thread.</summary>
 internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> busProblem)
 {
     public const string Accepted = "Accepted.";
@@ -40,6 +40,8 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
 
     public Func<Settings> Settings { get; set; } =
         () => throw new InvalidOperationException("The settings have not been loaded.");
+
+    public Func<BankNames> BankNames { get; set; } = () => Core.Configuration.BankNames.None;
 
     public Func<string?> StorageProblem { get; set; } = () => null;
 
@@ -65,7 +67,12 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         return $"No battery was found, but these nodes are on the bus: {string.Join(", ", advice.Nodes)}. {remedy}";
     }
 
-    public static int? NodeOf(ActiveFault fault) => FaultTable.Of(fault.Fault).Subject == Subject.Node ? fault.Subject : null;
+    public static int? NodeOf(ActiveFault fault) =>
+        FaultTable.Of(fault.Fault).Subject == Subject.Node && !IsOfModbusPlc(fault) ? fault.Subject : null;
+
+    /// <summary>The node id of the battery or string that it is about. A PLC or a charger may have the same id.</summary>
+    public static int? MemberOf(ActiveFault fault) =>
+        fault.Fault is Fault.PlcLost or Fault.ChargerSilent or Fault.ChargerFault ? null : NodeOf(fault);
 
     public static string Describe(Reason reason) => reason switch
     {
@@ -91,18 +98,29 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         _ => throw new ArgumentOutOfRangeException(nameof(reason)),
     };
 
+    /// <summary>"12", or with its label "12 (Port aft)".</summary>
+    public string NameOf(int nodeId) => BankNames().LabelOf(nodeId) is { } label ? $"{nodeId} ({label})" : $"{nodeId}";
+
     public string Describe(ActiveFault fault)
     {
-        if (NodeOf(fault) is not { } nodeId || Groups.FirstOrDefault(group => group.Has(nodeId)) is not { } group)
+        if (MemberOf(fault) is not { } nodeId)
         {
             return Describe(fault, SubjectOf(fault));
         }
 
+        if (GroupOf(fault) is not { } group)
+        {
+            return Describe(fault, NameOf(nodeId));
+        }
+
         long? address = fault.Fault == Fault.UnexpectedBattery ? fault.Detail : group.AddressOf(nodeId);
         string place = address is null ? $"not listed, on {group.Port.Name}" : $"address {address} on {group.Port.Name}";
-        var ofGroup = new MessageText(group.Bus.Profile, busProblem) { Settings = () => group.SettingsIn(Settings()) };
-        return ofGroup.Describe(fault, $"{nodeId} ({place})");
+        string label = BankNames().LabelOf(nodeId) is { } known ? $"{known}, " : "";
+        return TextOf(group).Describe(fault, $"{nodeId} ({label}{place})");
     }
+
+    /// <summary>What stands for {1} in its message, such as the names of the flags.</summary>
+    public string? DescribeDetail(ActiveFault fault) => (GroupOf(fault) is { } group ? TextOf(group) : this).DetailOf(fault);
 
     /// <summary>No message may advise what another alarm would refuse, or make unsafe.</summary>
     public string DescribeAmong(IReadOnlyList<ActiveFault> alarms, ActiveFault fault, bool mayWake)
@@ -112,9 +130,9 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         return fault.Fault switch
         {
             { IsUndervoltage: true } when ruins is [var ruin, ..] => Describe(ruin),
-            Fault.Undervoltage when !HasContactors => $"Battery {fault.Subject} reports undervoltage. Charge it.",
+            Fault.Undervoltage when !HasContactors => $"Battery {NameOf(fault.Subject)} reports undervoltage. Charge it.",
             Fault.Undervoltage when isAnyMissing && profile.HasOwnSwitches =>
-                $"Battery {fault.Subject} has reported undervoltage, and needs charge.{(mayWake ? HowToWake : "")}",
+                $"Battery {NameOf(fault.Subject)} has reported undervoltage, and needs charge.{(mayWake ? HowToWake : "")}",
             Fault.BatteryMissing when mayWake => Describe(fault) + HowToWake,
             Fault.BatteryMissing when profile.HasOwnSwitches && !isAnyMissing =>
                 $"{Describe(fault)} The bank goes on without it.",
@@ -130,7 +148,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 ? Describe(alarm) + (result.MayWake ? HowToWake : "")
                 : "An alarm stands.",
             Refusal.NotReady when result.NodeId != 0 =>
-                $"Battery {result.NodeId} has not been read in full yet, or is past an alarm level. "
+                $"Battery {NameOf(result.NodeId)} has not been read in full yet, or is past an alarm level. "
                     + "Try again in a few seconds. If that does not help, see its values in 'bci status'.",
             Refusal.NotReady =>
                 "The batteries, the I/O module or the PLC have not been heard in full yet. Try again in a moment.",
@@ -163,22 +181,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             _ => throw new ArgumentOutOfRangeException(nameof(result)),
         };
 
-    public (string Code, int? NodeId, string Message) Describe(BankEvent happened) =>
-        (CodeOf(happened), NodeOf(happened), MessageOf(happened));
-
-    private static string Describe(Source source) => source switch
-    {
-        Source.Input => "a wired input",
-        Source.MasterBus => "the master bus",
-        Source.SlaveBus => "the slave bus",
-        Source.Http => "HTTP",
-        Source.Modbus => "Modbus",
-        Source.Mqtt => "MQTT",
-        Source.Cascade => "the controller above",
-        _ => "the controller",
-    };
-
-    private static string? SubjectOf(ActiveFault fault) =>
+    public static string? SubjectOf(ActiveFault fault) =>
         FaultTable.Of(fault.Fault).Subject switch
         {
             Subject.Node => $"{fault.Subject}",
@@ -188,6 +191,14 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 : Names.SnakeCase((Line)fault.Subject),
             _ => null,
         };
+
+    private static bool IsOfModbusPlc(ActiveFault fault) => fault is { Fault: Fault.PlcLost, Subject: ModbusWatchdog.Subject };
+
+    private Group? GroupOf(ActiveFault fault) =>
+        MemberOf(fault) is { } nodeId ? Groups.FirstOrDefault(group => group.Has(nodeId)) : null;
+
+    private MessageText TextOf(Group group) =>
+        new(group.Bus.Profile, busProblem) { Settings = () => group.SettingsIn(Settings()) };
 
     private string Describe(ActiveFault fault, string? subject) =>
         string.Format(TemplateOf(fault), subject, DetailOf(fault)).TrimEnd();
@@ -200,6 +211,12 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         if (isOfVoltage && profile.ModelVolts.Count > 0 && !Settings().IsUsersChoice(SettingTable.NominalVoltage))
         {
             return $"{usual} But its model is not known yet, so that may be wrong: set battery.nominal_v.";
+        }
+
+        if (IsOfModbusPlc(fault))
+        {
+            return "The PLC has stopped counting in the Modbus watchdog register. Check the PLC and its network, "
+                + "or give Reset to go on without it.";
         }
 
         if (fault is { Fault: Fault.AlarmsUnheard, Detail: BatteryFaults.NeverSentDetail })
@@ -287,72 +304,6 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
         ushort emergencyCode = (ushort)(detail >> 32);
         return profile.NamesOf(FlagBits.In(detail)).Concat(emergencyCode == 0 ? [] : [$"EMCY 0x{emergencyCode:X4}"]);
     }
-
-    private static string CodeOf(BankEvent happened) =>
-        happened.Kind switch
-        {
-            EventKind.Started or EventKind.Stopped => "controller",
-            EventKind.StateChanged => Names.SnakeCase(happened.State),
-            EventKind.CommandAccepted or EventKind.CommandRefused => Names.SnakeCase(happened.Command),
-            >= EventKind.AlarmRaised and <= EventKind.WarningCleared => FaultTable.Of(happened.Fault.Fault).Code,
-            EventKind.HeaterCommand or EventKind.HeaterSwitched => Names.SnakeCase(happened.Heater),
-            EventKind.StringCommand => StringCommands.First(known => known.Value == happened.Command).Key,
-            EventKind.StringChanged => StringStates[happened.Count],
-            EventKind.ScanFinished or EventKind.ScanFailed => "scan",
-            EventKind.DatabaseRepaired => "database",
-            EventKind.Renumbered => "renumber",
-            EventKind.BatteryFound => "battery",
-            EventKind.EventsLost => "log",
-            _ => throw new ArgumentOutOfRangeException(nameof(happened)),
-        };
-
-    private static int? NodeOf(BankEvent happened) =>
-        happened.Kind switch
-        {
-            EventKind.CommandRefused when happened.Result.NodeId != 0 => happened.Result.NodeId,
-            >= EventKind.AlarmRaised and <= EventKind.WarningCleared => NodeOf(happened.Fault),
-            EventKind.StringCommand or EventKind.StringChanged => happened.Result.NodeId,
-            EventKind.Renumbered or EventKind.BatteryFound => happened.Count,
-            _ => null,
-        };
-
-    private string MessageOf(BankEvent happened)
-    {
-        string source = Describe(happened.Source);
-        int nodeId = happened.Result.NodeId;
-        return happened.Kind switch
-        {
-            EventKind.Started => $"Version {ProductInfo.Version} has started, with the contactors open.",
-            EventKind.Stopped => "The controller has stopped.",
-            EventKind.StateChanged => Describe(happened.Reason),
-            EventKind.CommandAccepted => $"From {source}.",
-            EventKind.CommandRefused or EventKind.HeaterCommand => $"From {source}. {Describe(happened.Result)}",
-            EventKind.AlarmRaised or EventKind.WarningRaised => Describe(happened.Fault),
-            EventKind.AlarmCleared or EventKind.WarningCleared => DescribeEnd(happened.Fault),
-            EventKind.HeaterSwitched => $"The heaters are {CodeOf(happened)}.",
-            EventKind.StringCommand => $"For string {nodeId}, from {source}. {Describe(happened.Result)}",
-            EventKind.StringChanged when happened.Result.IsAccepted => $"String {nodeId} is {CodeOf(happened)}.",
-            EventKind.StringChanged => $"String {nodeId} is {CodeOf(happened)}. {Describe(happened.Result)}",
-            EventKind.ScanFinished when happened.Count == 0 => "No battery was found, so the stored ones stay.",
-            EventKind.ScanFinished => $"Batteries found: {happened.Count}.",
-            EventKind.ScanFailed => ScanFailed,
-            EventKind.DatabaseRepaired =>
-                "The database was damaged or gone, and has been made anew with the settings, the scan, latched alarms and "
-                    + "counters. The log and the history may have gaps. A damaged one is kept in 'damaged' in state_dir.",
-            EventKind.Renumbered => $"Battery {nodeId} is now {happened.Count}. From {source}.",
-            EventKind.BatteryFound => $"Battery {happened.Count} has been heard.",
-            EventKind.EventsLost => $"{happened.Count} events came faster than the disk took them.",
-            _ => throw new ArgumentOutOfRangeException(nameof(happened)),
-        };
-    }
-
-    private static string DescribeEnd(ActiveFault fault) =>
-        FaultTable.Of(fault.Fault).Subject switch
-        {
-            Subject.Node => $"It has ended for node {fault.Subject}.",
-            Subject.Part => $"It has ended for {SubjectOf(fault)}.",
-            _ => "It has ended.",
-        };
 
     /// <summary>From object 0x3311:2.</summary>
     private static string DescribeAlarmOfString(long firstAlarm)

@@ -25,6 +25,7 @@ internal static class DemoConfiguration
         [
             $"master.bus = \"{master}\"",
             $"slave.bus = \"{buses.AddressOf("can1")}\"",
+            "bank.name = \"Demo bank\"",
             $"http.listen = \"{http?.ToString() ?? HttpOptions.DefaultListen}\"",
             $"control.auto_on = {(isAutoOn ? "true" : "false")}",
             .. TopLayout(bank),
@@ -81,7 +82,9 @@ internal static class DemoConfiguration
             .Select(name => $"{name} = \"file:{name}\"");
         string profile = $"bank.profile = \"{bank.Batteries.ProfileName}\"";
         IEnumerable<string> dataSheet = bank.Batteries.Brand.DataSheet.Select(each => $"{each.Key} = {each.Value}");
-        File.WriteAllLines(path, ["state_dir = \"state\"", profile, .. lines, .. dataSheet, "[io]", .. wiring]);
+        bool hasOtherCells = bank.Batteries.Cells != bank.Batteries.Brand.Cells;
+        string[] voltage = hasOtherCells ? [$"battery.nominal_v = {bank.Batteries.Cells * 32 / 10.0}"] : [];
+        File.WriteAllLines(path, ["state_dir = \"state\"", profile, .. lines, .. dataSheet, .. voltage, "[io]", .. wiring]);
         return ConfigurationReader.Load(path);
     }
 }

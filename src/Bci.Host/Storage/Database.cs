@@ -22,7 +22,24 @@ internal sealed class Database : IDisposable
         CREATE TABLE history (id INTEGER PRIMARY KEY, unix_s INTEGER NOT NULL, voltage_v REAL, current_a REAL, soc_percent REAL,
             temperature_min_c REAL, temperature_max_c REAL, charge_limit_a REAL, discharge_limit_a REAL) STRICT;
         """,
+        """
+        ALTER TABLE history ADD COLUMN cell_voltage_min_v REAL;
+        ALTER TABLE history ADD COLUMN cell_voltage_max_v REAL;
+        CREATE TABLE battery_history (id INTEGER PRIMARY KEY, unix_s INTEGER NOT NULL, samples BLOB NOT NULL) STRICT;
+        CREATE TABLE days (day INTEGER PRIMARY KEY, charged_kwh REAL NOT NULL, discharged_kwh REAL NOT NULL,
+            charged_ah REAL NOT NULL, discharged_ah REAL NOT NULL, trips INTEGER, soc_min_percent REAL, soc_max_percent REAL,
+            temperature_min_c REAL, temperature_max_c REAL, cell_spread_max_v REAL) STRICT;
+        """,
     ];
+
+    /// <summary>For schema 2: each sample stands for 10 s, and 719162 is the day number of 1 January 1970.</summary>
+    private const string DaysFromHistory = """
+        INSERT INTO days SELECT 719162 + unixepoch(unix_s, 'unixepoch', 'localtime') / 86400 AS day,
+            total(max(voltage_v * current_a, 0)) / 360000, total(max(-voltage_v * current_a, 0)) / 360000,
+            total(max(current_a, 0)) / 360, total(max(-current_a, 0)) / 360, NULL,
+            min(soc_percent), max(soc_percent), min(temperature_min_c), max(temperature_max_c), NULL
+        FROM history WHERE unix_s BETWEEN 86400 AND 99999999999 GROUP BY day
+        """;
 
     private readonly SqliteConnection _connection;
 
@@ -128,6 +145,24 @@ internal sealed class Database : IDisposable
         foreach ((int done, string migration) in Migrations.Index().Skip(version))
         {
             InTransaction(() => Execute($"{migration} PRAGMA user_version = {done + 1}"));
+        }
+
+        if (version == 1)
+        {
+            FillDays();
+        }
+    }
+
+    /// <summary>Apart from the migration, since a damaged history must not cost the settings.</summary>
+    private void FillDays()
+    {
+        try
+        {
+            Execute(DaysFromHistory);
+        }
+        catch (SqliteException damage) when (IsDamage(damage))
+        {
+            // It is repaired after the start.
         }
     }
 

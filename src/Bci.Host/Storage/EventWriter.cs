@@ -28,11 +28,13 @@ internal sealed class EventWriter(MessageText messages, TimeProvider wallClock, 
         }
     }
 
-    public void Write(WriteBuffer buffer, Setting setting, Settings before, Settings after, Source source)
+    public void Write(WriteBuffer buffer, Setting setting, Settings before, Settings after, Source source) =>
+        WriteChange(buffer, setting.Key, setting.Format(before.Find(setting)), setting.Format(after.Find(setting)), source);
+
+    public void WriteChange(WriteBuffer buffer, string key, string before, string after, Source source)
     {
-        string message =
-            $"{setting.Key} changed from {setting.Format(before.Find(setting))} to {setting.Format(after.Find(setting))}.";
-        var logged = new LoggedEvent(0, wallClock.GetUtcNow(), EventKind.SettingChanged, setting.Key, null, source, message);
+        string message = $"{key} changed from {before} to {after}.";
+        var logged = new LoggedEvent(0, wallClock.GetUtcNow(), EventKind.SettingChanged, key, null, source, message);
         Write(buffer, logged, MonotonicClock.Now);
     }
 

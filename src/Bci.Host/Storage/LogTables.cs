@@ -14,7 +14,15 @@ internal sealed record HistoryPoint(
     double? TemperatureMinC,
     double? TemperatureMaxC,
     double? ChargeLimitA,
-    double? DischargeLimitA);
+    double? DischargeLimitA,
+    double? CellVoltageMinV = null,
+    double? CellVoltageMaxV = null)
+{
+    public double? PowerW { get; init; } = VoltageV * CurrentA is { } watts ? Math.Round(watts) : null;
+
+    /// <summary>From the bank's lowest cell to its highest. Over a while, the largest that it was.</summary>
+    public double? CellSpreadV { get; init; } = Numbers.Round(CellVoltageMaxV - CellVoltageMinV);
+}
 
 /// <summary>
 /// The events and the history. Each keeps its newest rows only, in the order they happened, whatever the wall clock did.
@@ -38,6 +46,14 @@ internal static class LogTables
                 ReadEvent,
                 after,
                 count);
+
+        /// <summary>The newest first. They are read as they are wanted.</summary>
+        public IEnumerable<LoggedEvent> ReadEventsBefore(long before) =>
+            database.Query(
+                "SELECT sequence, unix_ms, kind, code, node, source, message FROM events "
+                    + "WHERE sequence < $1 ORDER BY sequence DESC",
+                ReadEvent,
+                before);
 
         public void Append(IReadOnlyList<LoggedEvent> events)
         {
@@ -72,7 +88,7 @@ internal static class LogTables
             foreach (HistoryPoint point in points)
             {
                 database.Execute(
-                    "INSERT INTO history VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8)",
+                    "INSERT INTO history VALUES (NULL, $1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
                     point.Time.ToUnixTimeSeconds(),
                     point.VoltageV,
                     point.CurrentA,
@@ -80,14 +96,18 @@ internal static class LogTables
                     point.TemperatureMinC,
                     point.TemperatureMaxC,
                     point.ChargeLimitA,
-                    point.DischargeLimitA);
+                    point.DischargeLimitA,
+                    point.CellVoltageMinV,
+                    point.CellVoltageMaxV);
             }
 
             database.Execute("DELETE FROM history WHERE id <= (SELECT max(id) FROM history) - $1", MaxHistoryPoints);
         }
     }
 
-    private static double? Real(SqliteDataReader row, int column) => row.IsDBNull(column) ? null : row.GetDouble(column);
+    /// <summary>A damaged database may be of an earlier schema, which has fewer columns.</summary>
+    public static double? Real(SqliteDataReader row, int column) =>
+        column >= row.FieldCount || row.IsDBNull(column) ? null : row.GetDouble(column);
 
     private static LoggedEvent ReadEvent(SqliteDataReader row) =>
         new(
@@ -108,5 +128,7 @@ internal static class LogTables
             TemperatureMinC: Real(row, 5),
             TemperatureMaxC: Real(row, 6),
             ChargeLimitA: Real(row, 7),
-            DischargeLimitA: Real(row, 8));
+            DischargeLimitA: Real(row, 8),
+            CellVoltageMinV: Real(row, 9),
+            CellVoltageMaxV: Real(row, 10));
 }

@@ -13,6 +13,7 @@ internal static class Salvage
         Copy("settings", from => from.ReadSettings(), rows => sound.WriteSettings(rows));
         Copy("scan", from => from.ReadScan(), batteries => sound.WriteScan(batteries));
         Copy("latched alarms", from => from.ReadLatches(), latched => sound.WriteLatches(latched));
+        sound.WriteNames(Try(() => damaged?.ReadNames() ?? []) ?? []);
         return lost;
 
         void Copy<T>(string part, Func<Database, T> read, Action<T> write)
@@ -29,7 +30,7 @@ internal static class Salvage
         }
     }
 
-    /// <summary>The events and the history, in pieces, leaving out those that cannot be read.</summary>
+    /// <summary>The events, the histories and the daily totals, in pieces, leaving out those that cannot be read.</summary>
     public static void CopyLogs(string damagedFolder, Database sound)
     {
         if (Try(() => new Database(damagedFolder, isReadOnly: true)) is not { } opened)
@@ -46,6 +47,17 @@ internal static class Salvage
         foreach (long after in Pieces(damaged, "history", "id", LogTables.MaxHistoryPoints))
         {
             sound.Append(Try(() => damaged.ReadHistory(after, RowsPerPiece).ToList()) ?? []);
+        }
+
+        foreach (long after in Pieces(damaged, "battery_history", "id", BatteryTable.MaxRows))
+        {
+            sound.Append(Try(() => damaged.ReadBatteries(after, RowsPerPiece).ToList()) ?? []);
+        }
+
+        // Days may have gaps of any length, and a wrong clock puts some in 1970.
+        for (int year = 1970; year < 2200; year++)
+        {
+            sound.Add(Try(() => damaged.ReadDays(new(year, 1, 1), new(year, 12, 31)).ToList()) ?? []);
         }
     }
 

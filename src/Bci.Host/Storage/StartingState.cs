@@ -2,7 +2,6 @@ using Bci.Core.Configuration;
 using Bci.Core.Faults;
 using Bci.Core.Supervision;
 using Bci.Core.Switching;
-using Bci.Core.Text;
 using Bci.Gateway.Persistence;
 using Bci.Gateway.Setup;
 using Bci.Host.Platform;
@@ -16,6 +15,9 @@ namespace Bci.Host.Storage;
 /// <param name="Loss">Why something stored cannot be used, until a Reset acknowledges it.</param>
 internal sealed record StartingState(Settings Settings, StoredState Stored, long NewestEvent, string? Loss)
 {
+    /// <summary>The file's, with the stored ones on top.</summary>
+    public BankNames Names { get; init; } = BankNames.None;
+
     /// <summary>Of the retained state that was read.</summary>
     public long RetainedVersion { get; init; }
 
@@ -61,7 +63,7 @@ internal sealed record StartingState(Settings Settings, StoredState Stored, long
         // Only a later version of the program knows more alarms than this one.
         RetainedCopy known = copy with
         {
-            Latched = [.. copy.Latched.Where(latch => Names.Parse<Fault>(latch.Code) is not null)],
+            Latched = [.. copy.Latched.Where(latch => Core.Text.Names.Parse<Fault>(latch.Code) is not null)],
         };
         RetainedState retained = known.ToState(bootId);
         return this with
@@ -76,7 +78,11 @@ internal sealed record StartingState(Settings Settings, StoredState Stored, long
     private static StartingState LoadDatabase(string folder, Installation installation, Settings fromFile, string bootId)
     {
         string path = Database.PathIn(folder);
-        var nothing = new StartingState(fromFile, StoredState.Empty, NewestEvent: 0, Loss: null) { IsRetainedPartial = true };
+        var nothing = new StartingState(fromFile, StoredState.Empty, NewestEvent: 0, Loss: null)
+        {
+            IsRetainedPartial = true,
+            Names = installation.Names,
+        };
         try
         {
             try
@@ -126,10 +132,18 @@ internal sealed record StartingState(Settings Settings, StoredState Stored, long
             {
                 RetainedVersion = database.ReadRetainedVersion(),
                 DatabaseId = database.ReadId(),
+                Names = WithStored(installation.Names, database.ReadNames()),
             };
             return state.With(database.ReadSettings(), installation);
         }
     }
+
+    /// <summary>As for any setting, a stored one counts until the file's value changes.</summary>
+    private static BankNames WithStored(BankNames fromFile, StoredSetting[] rows) =>
+        fromFile.With(
+            from row in rows
+            where row is { Key: not null, Value: not null } && row.FileValue == fromFile.File.GetValueOrDefault(row.Key)
+            select KeyValuePair.Create(row.Key, BankNames.Parse(row.Value)));
 
     private static string NewId() => $"{Guid.NewGuid():N}";
 

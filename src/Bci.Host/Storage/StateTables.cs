@@ -74,6 +74,13 @@ internal static class StateTables
                     row.IsDBNull(2) ? null : row.GetString(2))),
             ];
 
+        public StoredSetting[] ReadNames() => database.Read("names", StorageJson.Default.StoredSettingArray) ?? [];
+
+        public void WriteNames(StoredSetting[] rows) => database.Put("names", rows, StorageJson.Default.StoredSettingArray);
+
+        public void Write(BankNames names) =>
+            database.WriteNames([.. names.Stored.Keys.Select(key => RowOf(key, names))]);
+
         public void WriteId(string? id) => database.Put("id", id!, StorageJson.Default.String);
 
         public void Write(Settings settings) => database.WriteSettings(RowsOf(settings));
@@ -145,6 +152,9 @@ internal static class StateTables
         }
     }
 
+    private static StoredSetting RowOf(string key, BankNames names) =>
+        new(key, names.Stored[key], names.File.GetValueOrDefault(key));
+
     private static ActiveFault ReadLatch(SqliteDataReader row) =>
         new StoredLatch(row.GetString(0), row.GetInt64(1), row.GetInt64(2)).ToAlarm();
 }
@@ -153,6 +163,7 @@ internal static class StateTables
 [JsonSerializable(typeof(StoredHolds))]
 [JsonSerializable(typeof(RetainedCopy))]
 [JsonSerializable(typeof(Counters))]
+[JsonSerializable(typeof(StoredSetting[]))]
 [JsonSerializable(typeof(int[]))]
 [JsonSerializable(typeof(string))]
 internal sealed partial class StorageJson : JsonSerializerContext;

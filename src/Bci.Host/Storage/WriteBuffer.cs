@@ -19,9 +19,11 @@ internal sealed class WriteBuffer : IDisposable
     private readonly string _bootId;
     private readonly List<LoggedEvent> _events = [];
     private readonly List<HistoryPoint> _history = [];
+    private readonly List<BatteryRow> _batteries = [];
     private readonly Dictionary<string, Action<Database>> _state = [];
     private readonly HashSet<string> _unsavedState = [];
     private readonly DatabaseKeeper _keeper;
+    private List<DayTotals> _days = [];
     private long _retainedVersion;
     private Counters _counters;
     private volatile Tuple<Counters>? _savedCounters;
@@ -51,6 +53,10 @@ internal sealed class WriteBuffer : IDisposable
 
     public IReadOnlyList<HistoryPoint> UnsavedHistory => _history;
 
+    public IReadOnlyList<BatteryRow> UnsavedBatteries => _batteries;
+
+    public IReadOnlyList<LoggedEvent> UnsavedEvents => _events;
+
     /// <summary>True once after each repair of the database.</summary>
     public bool TakeRepair() => _keeper.TakeRepair();
 
@@ -66,6 +72,7 @@ internal sealed class WriteBuffer : IDisposable
 
         // Stored settings that the file has overruled go for good, so they cannot come back with the file's old value.
         Store(read.Settings);
+        Store(read.Names);
         Store(nameof(read.DatabaseId), database => database.WriteId(read.DatabaseId), TimeSpan.Zero);
         StoreLoss(read.Loss);
         StoreScan(read.Stored.ScannedBatteries);
@@ -86,6 +93,12 @@ internal sealed class WriteBuffer : IDisposable
         SaveBy(now + BatchInterval);
     }
 
+    /// <summary>It is saved with the history.</summary>
+    public void Add(BatteryRow row) => Append(_batteries, row);
+
+    /// <summary>Likewise.</summary>
+    public void Add(DayTotals part) => _days = DayTotals.Sum([.. _days.TakeLast(MaxUnsaved), part]);
+
     public void Store(VersionedState retained)
     {
         if (retained.Version >= _retainedVersion)
@@ -104,6 +117,8 @@ internal sealed class WriteBuffer : IDisposable
 
     public void Store(Settings settings) => Store(nameof(Settings), database => database.Write(settings), TimeSpan.Zero);
 
+    public void Store(BankNames names) => Store(nameof(BankNames), database => database.Write(names), TimeSpan.Zero);
+
     public void StoreScan(IReadOnlyList<int> batteries) =>
         Store(nameof(StoreScan), database => database.WriteScan(batteries), TimeSpan.Zero);
 
@@ -121,6 +136,8 @@ internal sealed class WriteBuffer : IDisposable
             Problem = null;
             _events.Clear();
             _history.Clear();
+            _batteries.Clear();
+            _days.Clear();
             _unsavedState.Clear();
             return true;
         }
@@ -138,6 +155,14 @@ internal sealed class WriteBuffer : IDisposable
         [
             .. saved.Concat(_events.Where(logged => logged.Sequence > after)).DistinctBy(logged => logged.Sequence).Take(count),
         ];
+    }
+
+    /// <summary>Also what is not saved yet.</summary>
+    public List<DayTotals> ReadDays(DateOnly from, DateOnly to)
+    {
+        List<DayTotals> saved = [];
+        TryUse(database => saved = [.. database.ReadDays(from, to)]);
+        return DayTotals.Sum(saved.Concat(_days.Where(part => part.Day >= from && part.Day <= to)));
     }
 
     /// <summary>Makes a database that has gone anew. False if another has taken its place, which must be read first.</summary>
@@ -210,6 +235,8 @@ internal sealed class WriteBuffer : IDisposable
 
         database.Append(_events);
         database.Append(_history);
+        database.Append(_batteries);
+        database.Add(_days);
     }
 
     private bool TryUse(Action<Database> use)

@@ -12,18 +12,21 @@ internal static class LastValues
     /// <summary>With the last value that each has given, however old or alone.</summary>
     public static BatteryReport[] OfBatteries(Controller controller)
     {
+        var snapshot = new Snapshot();
+        snapshot.CopyFrom(controller);
         Settings settings = controller.Supervisor.Settings;
         int series = controller.Installation.Mode == Mode.Controller ? 1 : (int)settings[SettingTable.Series];
         IEnumerable<Battery> batteries = controller.Buses.Drivers.Select(driver => driver.Battery);
-        return [.. batteries.Select((battery, i) => Of(battery, (i / series) + 1, settings, controller.Now))];
+        return [.. batteries.Select((battery, i) => Of(battery, (i / series) + 1, controller, snapshot))];
     }
 
     public static Dictionary<string, string> OfSettings(Settings settings) =>
         settings.File.Keys.Where(settings.IsUsersChoice).ToDictionary(each => each.Key, each => each.Format(settings[each]));
 
-    private static BatteryReport Of(Battery battery, int inString, Settings settings, TimeSpan now)
+    private static BatteryReport Of(Battery battery, int inString, Controller controller, Snapshot snapshot)
     {
-        var fresh = new BatteryValues(battery, settings, now);
+        var fresh = new BatteryValues(battery, controller.Supervisor.Settings, controller.Now);
+        string? label = controller.Installation.Names.LabelOf(battery.NodeId);
         double? usual = battery.Temperature.Last?.Celsius;
         double?[] lows = [usual, battery.CellTemperatureMin.Last?.Celsius];
         double?[] highs = [usual, battery.CellTemperatureMax.Last?.Celsius];
@@ -41,6 +44,10 @@ internal static class LastValues
             inString,
             battery.SerialNumber,
             battery.SendsPdos,
-            battery.HealthPercent.Last);
+            battery.HealthPercent.Last,
+            label,
+            BatteryReport.FlagsOf(fresh, snapshot),
+            battery.AlarmBits.Last,
+            battery.WarningBits.Last);
     }
 }

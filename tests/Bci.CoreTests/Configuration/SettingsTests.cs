@@ -102,7 +102,11 @@ public class SettingsTests
     {
         Settings usual = Settings(("bank.parallel", parallel));
         var serial = new Settings(
-            new Dictionary<Setting, double>(usual.Profile) { [SettingTable.SecondsForEachBattery] = each },
+            new Dictionary<Setting, double>(usual.Profile)
+            {
+                [SettingTable.SecondsForEachBattery] = each,
+                [SettingTable.SecondsToSpare] = SettingTable.UsualSecondsToSpare,
+            },
             usual.File,
             usual.Stored);
         Assert.Equal(

@@ -29,6 +29,10 @@ internal static class ReferencePages
         ["alarms"] = Alarms,
         ["limits"] = LimitCodes,
         ["objects"] = Objects,
+        ["setting objects"] = ObjectPages.Settings,
+        ["rule objects"] = ObjectPages.Rules,
+        ["pdos"] = ObjectPages.Pdos,
+        ["battery bits"] = ObjectPages.BatteryBits,
         ["state diagram"] = StateDiagram,
         ["commands"] = Commands,
         ["routes"] = Routes,
@@ -56,7 +60,7 @@ internal static class ReferencePages
     private static Settings DefaultsOf(string profile) =>
         new(BuiltInProfiles.Find(profile).Defaults, new Dictionary<Setting, double>(), new Dictionary<Setting, double>());
 
-    private static string Table(string headings, IEnumerable<object[]> rows) =>
+    public static string Table(string headings, IEnumerable<object[]> rows) =>
         string.Join(
             '\n',
             rows.Select(row => $"| {string.Join(" | ", row)} |")
@@ -76,7 +80,7 @@ internal static class ReferencePages
     {
         Settings defaults = DefaultsOf("super-b");
         return Table(
-            "Key | Accepts | Default | Object | Meaning",
+            "Key | Accepts | Default | Meaning",
             SettingTable
                 .All.Where(setting => !setting.Key.StartsWith("protection.", StringComparison.Ordinal))
                 .Select(setting =>
@@ -85,7 +89,6 @@ internal static class ReferencePages
                             $"`{setting.Key}`",
                             setting.Expectation.Replace("a whole number from ", "").Replace("a number from ", ""),
                             DefaultOf(setting, defaults),
-                            Place(setting),
                             setting.Help + (setting.NeedsOpenContactors ? " Only with open contactors." : ""),
                         ]));
     }
@@ -137,6 +140,7 @@ internal static class ReferencePages
             "Object | Name | Type | Access | PDO | Meaning",
             BankObjects
                 .Rows.Select(row => (row.Description, row.Meaning))
+                .Append(ControllerEds.BankName)
                 .Concat(ControllerEds.Writable)
                 .Concat(EventObjects.Descriptions)
                 .Concat(ControllerLinkObjects.Descriptions)
@@ -198,9 +202,14 @@ internal static class ReferencePages
                     .States.Select(row => (object[])[row.Register, row.Size, row.Meaning, ""])
                     .Concat(PublishedValues.OfBank.Select(value => Row(value, value.Register)))
                     .OrderBy(row => row[0]),
-                ["B", 1, "A battery's node id", ""],
-                ["B + 1", 1, "1 while it is present", "`bci_battery_present`"],
-                .. PublishedValues.OfBattery.Select(value => Row(value, $"B + {value.Register}")),
+                [ModbusMap.NameRegister, ModbusMap.TextRegisters, "`bank.name`, as text", "`bci_bank_info`"],
+                .. ModbusMap
+                    .OfBattery.Select(row => (object[])[row.Offset, row.Size, row.Meaning, ""])
+                    .Concat(PublishedValues.OfBattery.Select(value => Row(value, value.Register)))
+                    .OrderBy(row => row[0])
+                    .Select(row => (object[])[$"B + {row[0]}", .. row[1..]]),
+                .. ModbusMap.OfDetails.Select(row => (object[])[$"D + {row.Offset}", row.Size, row.Meaning, ""]),
+                [$"D + {ModbusMap.LabelOffset}", ModbusMap.TextRegisters, "Its label, as text", "`bci_battery_info`"],
             ]);
 
     private static object[] Row<T>(PublishedValue<T> value, object register) =>

@@ -257,8 +257,9 @@ public class FuzzTests
     public void Modbus_TCP_requests()
     {
         var snapshot = new Snapshot();
-        snapshot.CopyFrom(new Bench().Connected().Rig.Controller);
-        StatusReport status = StatusReport.Of(snapshot, [], null, 0);
+        Bench bench = new Bench().Connected();
+        snapshot.CopyFrom(bench.Rig.Controller);
+        StatusReport status = StatusReport.Of(snapshot, [], bench.Messages, 0);
         var responder = new ModbusResponder(
             new NetworkLink(
                 () => Task.FromResult(status),

@@ -68,7 +68,7 @@ public class ImplausibleSettingTests
         const string Latch = "protection.discharge_peak_current.latch";
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
         Settings unlatched = bci.Daemon.Bank.Configuration.Settings.With([new(SettingTable.Find(Latch), 0)]);
-        string path = bci.Folder.Save("backup.toml", SettingsBackup.Write(unlatched, "super-b"));
+        string path = bci.Folder.Save("backup.toml", SettingsBackup.Write(unlatched, "super-b", BankNames.None, []));
 
         Assert.Contains($"Changed: {Latch}.", (await bci.RunAsync($"settings restore {path}")).Output);
     }

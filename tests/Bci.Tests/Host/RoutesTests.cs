@@ -217,7 +217,7 @@ public class RoutesTests
             }
         }
 
-        Assert.Equal(16, done.Count);
+        Assert.Equal(24, done.Count);
 
         bool Fits(JsonNode value, JsonNode schema)
         {

@@ -93,6 +93,7 @@ internal static class Surface
             .. Of<Source>(),
             .. Of<LimitCode>(),
             .. Of<ChargeStage>(),
+            .. Of<BatteryFlag>(),
 
             // Flight recordings hold these as numbers.
             .. Of<NoteKind>(),
@@ -110,6 +111,12 @@ internal static class Surface
     private static IEnumerable<string> Registers() =>
         [
             .. ModbusMap.States.Select(row => $"register {row.Register} of {row.Size}: {row.Meaning}"),
+            .. ModbusMap.OfBattery.Select(row =>
+                $"register {ModbusMap.FirstBattery + row.Offset} + {ModbusMap.BatteryRegisters} n of {row.Size}: {row.Meaning}"),
+            .. ModbusMap.OfDetails.Select(row =>
+                $"register {ModbusMap.FirstDetails + row.Offset} + {ModbusMap.DetailsRegisters} n of {row.Size}: {row.Meaning}"),
+            $"register {ModbusMap.NameRegister} is the name",
+            $"register {ModbusMap.FirstDetails + ModbusMap.LabelOffset} is the first label",
             .. PublishedValues.OfBank.Select(value =>
                 (
                     $"register {value.Register} and metric {value.Metric} are {value.Path}, "

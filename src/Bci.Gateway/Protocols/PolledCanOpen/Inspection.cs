@@ -37,6 +37,14 @@ internal sealed class Inspection(NodeAccess node)
         }
     }
 
+    /// <summary>For a battery of the bank, which has told how many cells it has.</summary>
+    public List<double?> ReadCellVoltages()
+    {
+        long? told = node.Bus.Ask((bus, _) => bus.Driver(node.NodeId)?.Battery.CellCount);
+        BatteryProfile profile = node.Bus.Profile;
+        return ReadCells(profile.CellVoltage, (int)Math.Clamp(told ?? profile.CellCount ?? MaxCells, 0, MaxCells));
+    }
+
     private Dictionary<Quantity, double> ReadObjects(BatteryProfile profile)
     {
         Dictionary<Quantity, double> values = [];

@@ -29,6 +29,11 @@ internal sealed class PolledProtocol : BatteryProtocol
             ? base.Inspect(access, nodeId)
             : new Inspection(new NodeAccess(access, nodeId)).Run();
 
+    public override IReadOnlyList<double?> ReadCells(IBusAccess access, int nodeId) =>
+        access.Ask((bus, _) => bus is PolledListener)
+            ? base.ReadCells(access, nodeId)
+            : new Inspection(new NodeAccess(access, nodeId)).ReadCellVoltages();
+
     public override string Renumber(IBusAccess access, int oldId, int newId) =>
         access.Profile.HasFixedIds ? base.Renumber(access, oldId, newId) : new Renumbering(access, oldId, newId).Run();
 }

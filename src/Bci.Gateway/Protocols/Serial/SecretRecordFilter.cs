@@ -4,7 +4,9 @@ using Bci.CanOpen.Links.Serial;
 
 namespace Bci.Gateway.Protocols.Serial;
 
-/// <summary>Takes one protocol's secrets out of the log of another. People who try their bank may pick the wrong profile.</summary>
+/// <summary>
+/// Takes one protocol's secrets out of the log of another. People who try their bank may pick the wrong profile.
+/// </summary>
 internal sealed class SecretRecordFilter(SecretRecord record, IFrameSink output) : IFrameSink
 {
     private uint _lastFour;

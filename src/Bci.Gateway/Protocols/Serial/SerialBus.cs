@@ -110,6 +110,11 @@ internal sealed class SerialBus : BatteryBus
             pack?.NoteFailure(command, wasRefused: _line.Outcome == LineOutcome.Refusal, _now);
         }
 
+        if (_line.Outcome == LineOutcome.Silence)
+        {
+            TimedOut?.Invoke(_now);
+        }
+
         if (command == _firstCommand && _discovery.IsUnscanned(address))
         {
             _discovery.NoteResult(address, isThere: _line.Outcome == LineOutcome.Answer, _now);

@@ -26,7 +26,9 @@ internal interface ILineReader
 internal abstract class SerialCodec
 {
     /// <summary>The last request on the line. Few replies say what they answer.</summary>
-    protected Question? Asked { get; set; }
+    public Question? Asked { get; protected set; }
+
+    public void ForgetQuestion() => Asked = null;
 
     public void Ask(IFrameSink wire, Question question)
     {

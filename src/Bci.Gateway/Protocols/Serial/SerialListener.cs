@@ -12,6 +12,7 @@ internal sealed class SerialListener(SerialProtocol protocol, DriverContext cont
     private TimeSpan _silentAt = Deadline.Never;
     private TimeSpan _now;
     private bool _hasDamage;
+    private Question? _awaited;
 
     /// <summary>An empty frame is a silence, in a capture that has no times.</summary>
     public override Reception Receive(in CanFrame frame, TimeSpan now)
@@ -19,6 +20,7 @@ internal sealed class SerialListener(SerialProtocol protocol, DriverContext cont
         NoticeSilence(now, isCertain: frame.Length == 0);
         for (int i = 0; i < frame.Length; i++)
         {
+            _awaited = _codec.Asked;
             _codec.Take(frame[i], this);
             _silentAt = now + LineTiming.Silence;
         }
@@ -34,10 +36,13 @@ internal sealed class SerialListener(SerialProtocol protocol, DriverContext cont
         return Deadline.Earliest(base.Step(now), _silentAt);
     }
 
+    public override void FollowTimeout() => _codec.ForgetQuestion();
+
     void ILineReader.OnAnswer(Question question, ReadOnlySpan<byte> data)
     {
         (int address, int command) = question;
-        if (!Context.Profile.BatteryIds.Contains(address))
+        bool wasTooLate = Context.ReplaysOwnQuestions && question != _awaited;
+        if (wasTooLate || !Context.Profile.BatteryIds.Contains(address))
         {
             return;
         }
@@ -74,6 +79,7 @@ internal sealed class SerialListener(SerialProtocol protocol, DriverContext cont
         if (isCertain || now >= _silentAt)
         {
             _silentAt = Deadline.Never;
+            _awaited = _codec.Asked;
             _codec.NoteSilence(this);
         }
     }

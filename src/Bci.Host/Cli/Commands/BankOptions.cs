@@ -26,6 +26,7 @@ internal sealed class BankOptions(IEnumerable<Brand> brands)
         Description = "The kind of battery.",
         DefaultValueFactory = _ => "super-b",
     }.AcceptOnlyFromAmong(SimulationOptions.ProfileNames(brands));
+    private readonly Option<int> _cells = Options.Whole("--cells", "Cells in each battery of profile super-b.", 4, 16, 4);
     private readonly Option<string> _pdos = new Option<string>("--pdos")
     {
         Description = "The batteries' PDOs.",
@@ -62,14 +63,20 @@ internal sealed class BankOptions(IEnumerable<Brand> brands)
         Description = $"Every battery is unplugged and has node id {Layout.FactoryNodeId}, to practise commissioning.",
     };
 
-    public Symbol[] All => [_series, _parallel, _strings, _factory, _profile, _pdos, _soc, _celsius, _load, _charger];
+    public Symbol[] All => [_series, _parallel, _strings, _factory, _profile, _cells, _pdos, _soc, _celsius, _load, _charger];
 
     public SimulationOptions Read(ParseResult parsed)
     {
         PdoSupport pdos = Names.Parse<PdoSupport>(parsed.GetValue(_pdos))!.Value;
+        BatteryKind kind = SimulationOptions.KindOf(parsed.GetValue(_profile), pdos);
+        if (IfGiven(_cells) is not null && kind.ProfileName != Brand.SuperB.ProfileName)
+        {
+            throw new UsageException("--cells works only with --profile super-b.");
+        }
+
         SimulationOptions given = Usual with
         {
-            Batteries = SimulationOptions.KindOf(parsed.GetValue(_profile), pdos),
+            Batteries = kind with { Cells = IfGiven(_cells) ?? kind.Cells },
             SocPercent = parsed.GetValue(_soc),
             Celsius = parsed.GetValue(_celsius),
             LoadAmperes = parsed.GetValue(_load),

@@ -36,7 +36,7 @@ internal static class ConfigCommands
             Valid: true,
             [.. ConfigurationAdvice.For(configuration)],
             configuration.Describe(),
-            SettingReport.Of(configuration.Settings));
+            SettingReport.Of(configuration.Settings, configuration.Installation.Names, configuration.Installation));
         terminal.Report(report, CliJson.Default.ConfigurationReport, _ => Print(report, terminal));
     }
 

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Bci.Core.Text;
+using Bci.Gateway.Service;
 using Bci.Host.Cli.Framework;
 using Bci.Host.Cli.Remote;
 using Bci.Host.Interfaces.Reports;
-using Bci.Host.Interfaces.Routes;
 using BankCommand = Bci.Core.Switching.Command;
 
 namespace Bci.Host.Cli.Commands;
@@ -26,37 +26,29 @@ internal static class OperatingCommands
     public static Command Switch(BankCommand command, string summary)
     {
         string name = Names.SnakeCase(command);
-        return Define(name, summary, $"bci {name}", [], async (client, _, terminal) =>
-            terminal.Report(await client.CommandAsync(command)));
-    }
-
-    public static Command Events()
-    {
-        Option<int> limit = Options.Whole("--limit", "How many.", 1, LogRoutes.MaxEventsAtOnce, 50);
-        var after = new Option<long?>("--after")
-        {
-            Description = "Start after this sequence number. The default is the newest events.",
-            HelpName = "N",
-        };
-        return Define(
-            "events",
-            "Show the event log, the oldest first. Times are UTC.",
-            "bci events --limit 200",
-            [limit, after],
-            RunAsync);
+        var wait = new Option<bool>("--wait") { Description = "Return once it has happened, and exit 1 if it does not." };
+        return Define(name, summary, $"bci {name}", [wait, WaitCommand.Timeout], RunAsync);
 
         async Task RunAsync(ControllerClient client, ParseResult parsed, Terminal terminal)
         {
-            List<EventReport> events = await client.EventsAsync(parsed.GetValue(limit), parsed.GetValue(after));
-            string[] headings = [">No.", "Time (UTC)", "Event", "Code", "Source", "Message"];
-            terminal.Report(events, ReportJson.Default.ListEventReport, _ => terminal.Table(headings, events.Select(RowOf)));
+            if (!parsed.GetValue(wait) && parsed.GetResult(WaitCommand.Timeout) is { Implicit: false })
+            {
+                throw new UsageException("--timeout needs --wait.");
+            }
+
+            Answer accepted = await client.CommandAsync(command);
+            if (parsed.GetValue(wait))
+            {
+                await WaitCommand.AfterAsync(command, client, parsed, terminal);
+            }
+            else
+            {
+                terminal.Report(accepted);
+            }
         }
     }
 
     private static async Task ShowStatusAsync(ControllerClient client, ParseResult parsed, Terminal terminal) =>
         terminal.Report(await client.StatusAsync(), ReportJson.Default.StatusReport, status =>
             StatusView.Print(status, terminal));
-
-    private static string[] RowOf(EventReport logged) =>
-        [$"{logged.Sequence}", $"{logged.Time:yyyy-MM-dd HH:mm:ss}", logged.Kind, logged.Code, logged.Source, logged.Message];
 }

@@ -1,5 +1,8 @@
 using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Bci.CanOpen.Links;
+using Bci.Core.Text;
 using Bci.Host.Cli.Framework;
 using Bci.Host.Cli.Remote;
 using Bci.Host.Interfaces.Reports;
@@ -23,6 +26,7 @@ internal static class ScanCommand
 
     private static async Task RunAsync(ControllerClient client, ParseResult parsed, Terminal terminal)
     {
+        StatusReport? before = await client.StatusIfAnyAsync();
         await client.CommandAsync(BankCommand.Scan);
         (DevicesReport found, StatusReport? status) = await AwaitResultAsync(client, terminal);
         if (found.ScanFailed)
@@ -30,21 +34,61 @@ internal static class ScanCommand
             throw new IOException(MessageText.ScanFailed);
         }
 
+        int[] batteries = [.. found.Devices.Where(device => device.IsBattery).Select(device => device.Node)];
         if (status is null)
         {
-            IEnumerable<string[]> rows = found.Devices.Select(
-                string[] (device) => [$"{device.Node}", StatusView.Describe(device)]);
-            terminal.Report(found, ReportJson.Default.DevicesReport, _ => terminal.Table([">Node", "Device"], rows));
+            terminal.Report(found, ReportJson.Default.DevicesReport, _ => PrintDevices(found, batteries, terminal));
+        }
+        else if (terminal.WantsJson)
+        {
+            JsonNode report = JsonSerializer.SerializeToNode(status, ReportJson.Default.StatusReport)!;
+            report["found"] = new JsonArray([.. batteries.Select(nodeId => (JsonNode)nodeId)]);
+            terminal.Line(report.ToJsonString());
         }
         else
         {
-            terminal.Report(status, ReportJson.Default.StatusReport, _ => StatusView.Print(status, terminal));
+            terminal.Line(string.Join(' ', Findings(batteries, before, status)));
+            terminal.Line();
+            StatusView.Print(status, terminal);
         }
 
         if (!found.Devices.Any(device => device.IsBattery) && status?.Batteries.Any(battery => battery.Present) != true)
         {
             throw new IOException(MessageText.Describe(await client.ScanAdviceAsync()));
         }
+    }
+
+    private static string Found(int[] batteries) =>
+        batteries switch
+        {
+            [] => "Found no battery.",
+            [var only] => $"Found 1 battery: {only}.",
+            _ => $"Found {batteries.Length} batteries: {Numbers.Runs(batteries)}.",
+        };
+
+    private static void PrintDevices(DevicesReport found, int[] batteries, Terminal terminal)
+    {
+        terminal.Line(Found(batteries));
+        terminal.Table(
+            [">Node", "Device"],
+            found.Devices.Select(string[] (device) => [$"{device.Node}", StatusView.Describe(device)]));
+    }
+
+    private static IEnumerable<string> Findings(int[] found, StatusReport? before, StatusReport after)
+    {
+        int[] were = [.. before?.Batteries.Select(battery => battery.Node) ?? []];
+        int[] are = [.. after.Batteries.Select(battery => battery.Node)];
+        (string Heading, IEnumerable<int> Nodes)[] lists =
+        [
+            ("New in the bank", were is [] ? [] : are.Except(were)),
+            ("No longer in the bank", were.Except(are)),
+            ("Found, but left out by the configuration file", found.Except(are)),
+            ("In the bank, but silent", after.Batteries.Where(battery => !battery.Present).Select(battery => battery.Node)),
+            ("Other devices", after.OtherDevices.Where(device => !device.IsBattery).Select(device => device.Node)),
+        ];
+        IEnumerable<string> remarks =
+            lists.Where(list => list.Nodes.Any()).Select(list => $"{list.Heading}: {Numbers.Runs(list.Nodes)}.");
+        return remarks.Prepend(Found(found));
     }
 
     /// <summary>The status is null on a bus without a controller.</summary>

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Bci.Core.Text;
 using Bci.Gateway.Service;
 using Bci.Host.Cli.Framework;
 using Bci.Host.Cli.Remote;
@@ -34,21 +35,21 @@ internal static class SettingsCommands
         settings.Add(
             Change(
                 "unset",
-                "Take stored values away, so that the file's count again.",
+                "Undo a change, so that the value in the configuration file, or else the default, counts again.",
                 "bci settings unset precharge.duration_s",
                 "KEY",
                 keys => keys.Select(key => (key, (string?)null))));
         settings.Add(
             OperatingCommands.Define(
                 "backup",
-                "Save every setting in a new file.",
+                "Save every setting and the scanned batteries in a new file.",
                 "bci settings backup bank.toml",
                 [file],
                 (client, parsed, terminal) => BackUpAsync(client, parsed.GetRequiredValue(file), terminal)));
         settings.Add(
             OperatingCommands.Define(
                 "restore",
-                "Restore every setting from such a file, all or none.",
+                "Restore such a file, whole or not at all.",
                 "bci settings restore bank.toml",
                 [file],
                 (client, parsed, terminal) => RestoreAsync(client, parsed.GetRequiredValue(file), terminal)));
@@ -134,13 +135,15 @@ internal static class SettingsCommands
     private static async Task RestoreAsync(ControllerClient client, string path, Terminal terminal)
     {
         byte[] backup = UserFiles.ReadBytes(path, Request.MaxBodyBytes);
-        List<SettingReport> before = await client.SettingsAsync();
+        var before = (await client.SettingsAsync()).ToDictionary(setting => setting.Key, setting => $"{setting.Value}");
         List<SettingReport> after = await client.RestoreAsync(backup);
-        List<SettingReport> changed = [.. after.Where((setting, i) => $"{setting.Value}" != $"{before[i].Value}")];
+        List<SettingReport> changed = after.FindAll(setting => $"{setting.Value}" != before.GetValueOrDefault(setting.Key));
 
         StatusReport status = await client.StatusAsync();
         string keys = changed is [] ? "nothing" : string.Join(", ", changed.Select(setting => setting.Key));
-        string advice = status.Batteries is [] ? "\nA back-up has no list of batteries. Now run 'bci scan'." : "";
+        string advice = status.Batteries is []
+            ? "\nThis back-up has no list of batteries. Now run 'bci scan'."
+            : $"\nThe batteries are {Numbers.Runs(status.Batteries.Select(battery => battery.Node))}.";
         terminal.Report(changed, ReportJson.Default.ListSettingReport, _ =>
             terminal.Line($"Restored. Changed: {keys}.{advice}"));
     }

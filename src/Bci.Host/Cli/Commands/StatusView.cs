@@ -23,19 +23,21 @@ internal static class StatusView
         }
         else if (status.Batteries.Count > 0)
         {
-            bool isSerial = status.Buses[0].Address.StartsWith("serial:", StringComparison.Ordinal);
             terminal.Line();
-            PrintBatteries(status.Batteries, battery => SourceOf(battery, isSerial), terminal);
+            PrintBatteries(status.Batteries, battery => SourceOf(battery, status), terminal);
         }
     }
 
     public static void PrintBatteries(
-        IEnumerable<BatteryReport> batteries,
+        IReadOnlyList<BatteryReport> batteries,
         Func<BatteryReport, string> data,
-        Terminal terminal) =>
-        terminal.Table(
-            [">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"],
-            batteries.Select(battery => RowOf(battery, data(battery))));
+        Terminal terminal)
+    {
+        string[] headings = [">Node", ">String", "Data", ">V", ">A", ">SoC %", ">°C", ">Cells V", ">Asks A"];
+        bool hasLabels = batteries.Any(battery => battery.Label is not null);
+        IEnumerable<string[]> rows = batteries.Select(battery => RowOf(battery, data(battery)));
+        terminal.Table(hasLabels ? [.. headings, "Label"] : headings, hasLabels ? rows : rows.Select(row => row[..^1]));
+    }
 
     public static string Describe(HeaterReport heater)
     {
@@ -56,12 +58,23 @@ internal static class StatusView
             _ => "device type unknown",
         };
 
+    public static string Range(double? low, double? high, int decimals)
+    {
+        string from = Show(low, decimals);
+        string to = Show(high, decimals);
+        return from == to ? from : $"{from} to {to}";
+    }
+
     private static IEnumerable<(string Label, string Text)> SummaryOf(StatusReport status) =>
         [
-            .. status.Watching ? [("Watching", "This is bci watch. It switches nothing.")] : Array.Empty<(string, string)>(),
+            .. RowIf("Watching", status.Watching ? "This is bci watch. It switches nothing." : null),
+            .. RowIf("Name", status.Bank.Name),
+            .. RowIf("Summary", status.Summary is { } summary ? $"{summary.Text} {summary.Advice}".TrimEnd() : null),
             ("State", $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}"),
+            .. RowIf("Not ready", status.Alarms is [] ? status.NotReady?.Message : null),
             ("Contactors", status.BusStaysLive ? "none, so the DC bus stays live in every state" : Describe(status.Contactors)),
             ("Bank", Describe(status.Bank)),
+            ("DC bus", status.Bank.BusVoltageV is { } volts ? $"{Show(volts, 2)} V" : "not measured"),
             ("Limits", DescribeLimits(status.Bank)),
             .. ReasonsFor(status.LimitedBy),
             ("Charging", Describe(status.Charge)),
@@ -71,9 +84,25 @@ internal static class StatusView
             .. status.Buses.Select(bus => ("Bus", $"{bus.Port} {bus.Address} is {bus.State}")),
             .. status.OtherDevices.Select(device => ("Also there", $"node {device.Node}, {Describe(device)}")),
             .. status.WeakenedRules?.Select(rule => ("Weakened", $"{rule} is off, or looser than in the profile")) ?? [],
+            .. FaultsOf(status),
+        ];
+
+    private static (string, string)[] RowIf(string label, string? text) => text is null ? [] : [(label, text)];
+
+    /// <summary>An older daemon does not fold them.</summary>
+    private static IEnumerable<(string, string)> FaultsOf(StatusReport status) =>
+        status.Notices?.Select(RowOf)
+        ??
+        [
             .. status.Alarms.Select(alarm => ("ALARM", $"{alarm.Code}: {alarm.Message}")),
             .. status.Warnings.Select(warning => ("Warning", $"{warning.Code}: {warning.Message}")),
         ];
+
+    private static (string, string) RowOf(NoticeReport notice)
+    {
+        string nodes = notice.Nodes.Count > 1 ? $" Node ids: {Runs(notice.Nodes)}." : "";
+        return (notice.Severity == "alarm" ? "ALARM" : "Warning", $"{notice.Code}: {notice.Message}{nodes}");
+    }
 
     /// <summary>An older daemon does not tell them.</summary>
     private static IEnumerable<(string, string)> ReasonsFor(LimitedByReport? limits) =>
@@ -113,12 +142,14 @@ internal static class StatusView
         $"{counters.ChargedAh:0.0} Ah in, {counters.DischargedAh:0.0} Ah out, {counters.Cycles:0.0} cycles, "
         + $"trips: {counters.Trips}, closes: {counters.MainHighCloses}";
 
-    private static string SourceOf(BatteryReport battery, bool isSerial) =>
+    /// <summary>A battery does not say on which of several buses it is.</summary>
+    private static string SourceOf(BatteryReport battery, StatusReport status) =>
         battery switch
         {
             { Present: false } => "none",
+            _ when status.Buses.Any(bus => bus.Port.StartsWith("group", StringComparison.Ordinal)) => "fresh",
             { SendsPdos: true } => "PDO",
-            _ => isSerial ? "RS485" : "SDO",
+            _ => status.Buses[0].Address.StartsWith("serial:", StringComparison.Ordinal) ? "RS485" : "SDO",
         };
 
     private static string[] RowOf(BatteryReport battery, string data) =>
@@ -132,14 +163,8 @@ internal static class StatusView
             Range(battery.TemperatureMinC, battery.TemperatureMaxC, 1),
             Range(battery.CellVoltageMinV, battery.CellVoltageMaxV, 3),
             Show(battery.ChargeRequestA, 1),
+            battery.Label ?? "",
         ];
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
-
-    private static string Range(double? low, double? high, int decimals)
-    {
-        string from = Show(low, decimals);
-        string to = Show(high, decimals);
-        return from == to ? from : $"{from} to {to}";
-    }
 }

@@ -12,7 +12,7 @@ using Bci.Host.Interfaces.Reports;
 namespace Bci.Host.Cli.Remote;
 
 /// <summary>A running controller, reached over HTTP or CANopen.</summary>
-internal sealed class ControllerClient(Responder respond, Terminal terminal)
+internal sealed class ControllerClient(Responder respond, Terminal terminal, CancellationToken stop)
 {
     private static readonly Option<Uri> Url = new("--url")
     {
@@ -47,13 +47,16 @@ internal sealed class ControllerClient(Responder respond, Terminal terminal)
         using var http = new HttpLink(url, token, stop);
         try
         {
-            await use(new ControllerClient(bus is null ? http.AnswerAsync : bus.AnswerAsync, terminal));
+            await use(new ControllerClient(bus is null ? http.AnswerAsync : bus.AnswerAsync, terminal, stop));
         }
         catch (JsonException)
         {
             throw new IOException($"What answers is not a bci controller. Check {(bus is null ? "--url" : "--node")}.");
         }
     }
+
+    /// <summary>Ctrl-C ends it.</summary>
+    public Task PauseAsync(TimeSpan duration) => Task.Delay(duration, stop);
 
     public Task<StatusReport> StatusAsync() => SendAsync(Request.Get("status"), ReportJson.Default.StatusReport);
 
@@ -87,10 +90,35 @@ internal sealed class ControllerClient(Responder respond, Terminal terminal)
     public Task<Answer> RenumberAsync(int oldId, int newId) =>
         PostAsync($"batteries/{oldId}/renumber", new RenumberRequest(newId), ReportJson.Default.RenumberRequest);
 
-    public Task<List<EventReport>> EventsAsync(int limit, long? after) =>
-        SendAsync(
-            Request.Get($"events?limit={limit}{(after is null ? "" : $"&after={after}")}"),
-            ReportJson.Default.ListEventReport);
+    /// <summary>A parameter that is null is left out.</summary>
+    public Task<T> GetAsync<T>(string path, JsonTypeInfo<T> type, params (string Name, object? Value)[] parameters)
+    {
+        IEnumerable<string> given =
+            from parameter in parameters
+            where parameter.Value is not null
+            select $"{parameter.Name}={Uri.EscapeDataString($"{parameter.Value}")}";
+        return SendAsync(Request.Get($"{path}?{string.Join('&', given)}".TrimEnd('?')), type);
+    }
+
+    public async Task<byte[]> RecordingAsync(string name) =>
+        Checked(await respond(Request.Get($"recordings/{Uri.EscapeDataString(name)}"))).Body;
+
+    /// <summary>For a wait: a controller that does not answer may be about to. A wrong token will stay wrong.</summary>
+    public async Task<(StatusReport? Status, string? WhyNot)> TryStatusAsync()
+    {
+        Reply reply;
+        try
+        {
+            reply = await respond(Request.Get("status"));
+        }
+        catch (IOException absent)
+        {
+            return (null, absent.Message);
+        }
+
+        bool isAway = reply.Status == 503 || reply.Failure?.Reason == HttpFailure.NoController;
+        return isAway ? (null, reply.Failure!.Message) : (Checked(reply).Read(ReportJson.Default.StatusReport), null);
+    }
 
     public Task<List<SettingReport>> SettingsAsync() => SendAsync(Request.Get("settings"), ReportJson.Default.ListSettingReport);
 

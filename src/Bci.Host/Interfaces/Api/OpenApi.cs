@@ -44,12 +44,15 @@ internal sealed class OpenApi
             ["name"] = parameter.Name,
             ["in"] = "query",
             ["description"] = parameter.Help,
-            ["schema"] = new JsonObject
-            {
-                ["type"] = parameter.IsWhole ? "integer" : "number",
-                ["minimum"] = parameter.Min,
-                ["maximum"] = parameter.Max,
-            },
+            ["schema"] = parameter.IsText ? OfType("string") : NumberSchema(parameter),
+        };
+
+    private static JsonObject NumberSchema(Parameter parameter) =>
+        new()
+        {
+            ["type"] = parameter.IsWhole ? "integer" : "number",
+            ["minimum"] = parameter.Min,
+            ["maximum"] = parameter.Max,
         };
 
     private JsonObject Operation(Route route)

@@ -50,6 +50,9 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
             PrechargeCalculator.Route,
         ];
 
+    public static int NodeOf(Request request) =>
+        (int)(NodeId.Parse(Route.SubjectOf(request)) ?? throw HttpFailure.BadRequest($"A node id is {NodeId.Expectation}."));
+
     public Task<DevicesReport> DevicesAsync() =>
         bus.AskAsync(
             (master, _) =>
@@ -58,10 +61,14 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
                     [.. master.Discovery.Devices.ToArray().Select(DeviceReport.Of)],
                     master.Discovery.HasScanFailed));
 
-    public void Dispose() => _turn.Dispose();
+    /// <summary>For a survey, which paces itself.</summary>
+    public Task<IReadOnlyList<double?>> ReadCellsAsync(int nodeId)
+    {
+        (BusAccess own, int address) = FindInGroup(nodeId) ?? (bus, nodeId);
+        return InTurnAsync(() => own.RunAsync((protocol, access) => protocol.ReadCells(access, address)), pauseMs: 0);
+    }
 
-    private static int NodeOf(Request request) =>
-        (int)(NodeId.Parse(Route.SubjectOf(request)) ?? throw HttpFailure.BadRequest($"A node id is {NodeId.Expectation}."));
+    public void Dispose() => _turn.Dispose();
 
     private async Task<Answer> RenumberAsync(RenumberRequest body, Request request)
     {
@@ -83,7 +90,7 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
         Task<string> RunAsync() => bus.RunAsync((protocol, access) => protocol.Renumber(access, oldId, newId));
     }
 
-    private async Task<T> InTurnAsync<T>(Func<Task<T>> work)
+    private async Task<T> InTurnAsync<T>(Func<Task<T>> work, int pauseMs = 100)
     {
         if (!await _turn.WaitAsync(MaxWaitForTurn))
         {
@@ -97,7 +104,7 @@ internal sealed class CommissioningRoutes(BusAccess bus, RenumberingGuard guard)
         finally
         {
             // The pause keeps any number of watching pages from filling the bus.
-            _ = Task.Delay(100).ContinueWith(_ => _turn.Release(), TaskScheduler.Default);
+            _ = Task.Delay(pauseMs).ContinueWith(_ => _turn.Release(), TaskScheduler.Default);
         }
     }
 

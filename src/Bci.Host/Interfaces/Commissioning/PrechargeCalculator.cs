@@ -104,7 +104,8 @@ internal static class PrechargeCalculator
             Round(design.MeanWatts),
             Round(design.PeakAmperes),
             Round(design.HoldingWatts),
-            [.. Advise(design)]);
+            [.. Advise(design)],
+            Round(design.RemainingVolts));
 
         double Needed(Parameter parameter) =>
             given(parameter) ?? throw refuse($"{nameOf(parameter)} is missing. {parameter.Help}");

@@ -13,6 +13,9 @@ internal sealed class ModbusResponder(NetworkLink link, bool allowsControl)
 {
     private Image? _image;
 
+    /// <summary>Null where there is no watchdog.</summary>
+    public Func<int, Task>? FeedWatchdog { get; init; }
+
     public static int Word(byte[] bytes, int at) => BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(at));
 
     public async Task<byte[]> AnswerAsync(byte[] request)
@@ -41,27 +44,28 @@ internal sealed class ModbusResponder(NetworkLink link, bool allowsControl)
         Image? image = _image;
         if (image is null || !ReferenceEquals(image.Status, status))
         {
-            image = new Image(status, ModbusMap.Of(status));
+            image = new Image(status, ModbusMap.ValuesOf(status), ModbusMap.DetailsOf(status));
             _image = image;
         }
 
+        RegisterBlock block = first < ModbusMap.FirstDetails ? image.Values : image.Details;
         ModbusError error =
-            first < ModbusMap.First
-                ? ModbusError.IllegalAddress
-                : ModbusErrors.OfRead(function, first, count, ModbusMap.First + image.Registers.Length);
-        if (error != ModbusError.None)
-        {
-            return Refusal(function, error);
-        }
-
-        IEnumerable<ushort> values = image.Registers.Skip(first - ModbusMap.First).Take(count);
-        return [function, (byte)(2 * count), .. values.SelectMany(value => (byte[])[(byte)(value >> 8), (byte)value])];
+            first < ModbusMap.First ? ModbusError.IllegalAddress : ModbusErrors.OfRead(function, first, count, block.End);
+        return error == ModbusError.None ? [function, (byte)(2 * count), .. block.Read(first, count)] : Refusal(function, error);
     }
 
     private async Task<ModbusError> WriteAsync(int register, int value)
     {
+        if (register == ModbusMap.WatchdogRegister && FeedWatchdog is not null)
+        {
+            await FeedWatchdog(value);
+            return ModbusError.None;
+        }
+
         return register switch
         {
+            // A PLC that writes its outputs in every cycle needs a value that is no command.
+            ModbusMap.CommandRegister when value == 0 => ModbusError.None,
             ModbusMap.CommandRegister when Enum.IsDefined((Command)value) => ErrorOf(
                 await link.CommandAsync(Names.SnakeCase((Command)value))),
             ModbusMap.HeaterRegister when Enum.IsDefined((HeaterControl)value) => ErrorOf(
@@ -79,5 +83,5 @@ internal sealed class ModbusResponder(NetworkLink link, bool allowsControl)
         return error == ModbusError.None ? request[..5] : Refusal(request[0], error);
     }
 
-    private sealed record Image(StatusReport Status, ushort[] Registers);
+    private sealed record Image(StatusReport Status, RegisterBlock Values, RegisterBlock Details);
 }

@@ -9,7 +9,7 @@ using static Bci.Host.Interfaces.Modbus.ModbusResponder;
 namespace Bci.Host.Interfaces.Modbus;
 
 /// <summary>Modbus TCP, for any unit id. Each client has a task of its own, and one that stalls is dropped.</summary>
-internal sealed class ModbusServer(ModbusOptions options, NetworkLink link, ILogger log)
+internal sealed class ModbusServer(ModbusOptions options, NetworkLink link, Func<int, Task> feedWatchdog, ILogger log)
 {
     public const int MaxClients = 32;
 
@@ -18,7 +18,10 @@ internal sealed class ModbusServer(ModbusOptions options, NetworkLink link, ILog
     private static readonly TimeSpan MaxExchange = TimeSpan.FromSeconds(10);
 
     private readonly ConcurrentDictionary<Socket, TimeSpan> _lastHeard = new();
-    private readonly ModbusResponder _responder = new(link, options.AllowsControl);
+    private readonly ModbusResponder _responder = new(link, options.AllowsControl)
+    {
+        FeedWatchdog = options.Watchdog is null ? null : feedWatchdog,
+    };
 
     /// <exception cref="IOException">The address cannot be had.</exception>
     public async Task RunAsync(Action works, CancellationToken stop)

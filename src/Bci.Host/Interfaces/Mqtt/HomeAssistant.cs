@@ -6,7 +6,7 @@ using Bci.Host.Interfaces.Reports;
 namespace Bci.Host.Interfaces.Mqtt;
 
 /// <summary>The retained messages by which Home Assistant finds the bank.</summary>
-internal sealed class HomeAssistant(MqttOptions options)
+internal sealed class HomeAssistant(MqttOptions options, string? bankName = null)
 {
     private static readonly Dictionary<string, string> DeviceClasses = new()
     {
@@ -40,6 +40,7 @@ internal sealed class HomeAssistant(MqttOptions options)
                 "Connected",
                 "'ON' if value_json.contactors.main_high or value_json.bus_stays_live else 'OFF'",
                 new() { ["device_class"] = "power" }),
+            Sensor("sensor", "summary", "Summary", "value_json.summary.text[:255]", []),
             Sensor("sensor", "charge_stage", "Charge stage", "value_json.charge.stage", []),
             Sensor("sensor", "charge_limited_by", "Charge limited by", "value_json.limited_by.charge.message", []),
             Sensor("sensor", "discharge_limited_by", "Discharge limited by", "value_json.limited_by.discharge.message", []),
@@ -81,7 +82,7 @@ internal sealed class HomeAssistant(MqttOptions options)
             members["device"] = new JsonObject
             {
                 ["identifiers"] = new JsonArray((JsonNode)device),
-                ["name"] = options.Topic,
+                ["name"] = bankName ?? options.Topic,
                 ["model"] = "bci",
                 ["sw_version"] = ProductInfo.Version,
             };

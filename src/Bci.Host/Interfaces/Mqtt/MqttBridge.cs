@@ -103,12 +103,9 @@ internal sealed class MqttBridge(MqttOptions options, string stateDirectory, Net
             await client.SubscribeAsync(commands, stop).WaitAsync(Timeout, stop);
         }
 
-        IEnumerable<(string, string)> discovery = options.Discovers ? new HomeAssistant(options).Messages : [];
-        foreach ((string topic, string payload) in discovery.Append((options.AvailabilityTopic, "online")))
-        {
-            await PublishAsync(Message(topic, payload, isRetained: true));
-        }
-
+        string? announcedName = (await link.StatusAsync()).Bank.Name;
+        await AnnounceAsync();
+        await PublishAsync(Message(options.AvailabilityTopic, "online", isRetained: true));
         works();
         log.Information("MQTT is connected to {Url:l}", $"{options.Url}");
         using var timer = new PeriodicTimer(Interval);
@@ -120,14 +117,26 @@ internal sealed class MqttBridge(MqttOptions options, string stateDirectory, Net
                     Message($"{options.CommandTopic}/result", JsonSerializer.Serialize(answer, ReportJson.Default.Answer)));
             }
 
-            await PublishAsync(
-                Message(
-                    options.StatusTopic,
-                    JsonSerializer.Serialize(await link.StatusAsync(), ReportJson.Default.StatusReport)));
+            StatusReport status = await link.StatusAsync();
+            await PublishAsync(Message(options.StatusTopic, JsonSerializer.Serialize(status, ReportJson.Default.StatusReport)));
+            if (status.Bank.Name != announcedName)
+            {
+                announcedName = status.Bank.Name;
+                await AnnounceAsync();
+            }
 
             // A publication gets no answer, so it would not show a broker that hangs.
             await client.PingAsync(stop).WaitAsync(2 * Timeout, stop);
         } while (await timer.WaitForNextTickAsync(stop));
+
+        async Task AnnounceAsync()
+        {
+            IEnumerable<(string, string)> discovery = options.Discovers ? new HomeAssistant(options, announcedName).Messages : [];
+            foreach ((string topic, string payload) in discovery)
+            {
+                await PublishAsync(Message(topic, payload, isRetained: true));
+            }
+        }
 
         Task PublishAsync(MqttApplicationMessage message) => client.PublishAsync(message, stop).WaitAsync(Timeout, stop);
     }

@@ -25,9 +25,10 @@ internal sealed record BankReport(
     double? PowerW,
     long? HealthPercent,
     long? TimeToGoS,
-    long? TimeToFullS)
+    long? TimeToFullS,
+    string? Name)
 {
-    public static BankReport Of(Snapshot snapshot)
+    public static BankReport Of(Snapshot snapshot, string? name)
     {
         BankValues bank = snapshot.Bank;
         Limits limits = snapshot.Limits;
@@ -51,6 +52,7 @@ internal sealed record BankReport(
             (long?)(bank.Voltage?.Volts * amperes),
             bank.HealthPercent,
             Runtime.SecondsToGo(bank, snapshot.Settings),
-            Runtime.SecondsToFull(bank));
+            Runtime.SecondsToFull(bank),
+            name);
     }
 }

@@ -9,17 +9,13 @@ namespace Bci.Host.Interfaces.Reports;
 /// <summary>What binds each of the two current limits.</summary>
 internal sealed record LimitedByReport(LimitReport Charge, LimitReport Discharge)
 {
-    public static LimitedByReport Of(Snapshot snapshot)
+    public static LimitedByReport Of(Snapshot snapshot, MessageText messages)
     {
-        bool isOfStrings = snapshot.Strings.Count > 0;
-        return new(
-            LimitReport.Of(snapshot.Limits.ChargeCause, Flow.Charge, isOfStrings),
-            LimitReport.Of(snapshot.Limits.DischargeCause, Flow.Discharge, isOfStrings));
+        return new(Report(snapshot.Limits.ChargeCause, Flow.Charge), Report(snapshot.Limits.DischargeCause, Flow.Discharge));
+
+        LimitReport Report(LimitCause cause, Flow direction) =>
+            new(Names.SnakeCase(cause.Code), cause.NodeId, LimitText.Describe(cause, direction, snapshot, messages));
     }
 }
 
-internal sealed record LimitReport(string Code, int? Node, string Message)
-{
-    public static LimitReport Of(LimitCause cause, Flow direction, bool isOfStrings) =>
-        new(Names.SnakeCase(cause.Code), cause.NodeId, LimitText.Describe(cause, direction, isOfStrings));
-}
+internal sealed record LimitReport(string Code, int? Node, string Message);

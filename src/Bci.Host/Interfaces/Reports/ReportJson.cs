@@ -25,6 +25,13 @@ namespace Bci.Host.Interfaces.Reports;
 [JsonSerializable(typeof(List<SettingReport>))]
 [JsonSerializable(typeof(List<HistoryPoint>))]
 [JsonSerializable(typeof(List<RecordingReport>))]
+[JsonSerializable(typeof(List<DayTotals>))]
+[JsonSerializable(typeof(List<BatteryPoint>))]
+[JsonSerializable(typeof(List<BatteryExtremes>))]
+[JsonSerializable(typeof(List<TripReport>))]
+[JsonSerializable(typeof(List<CellsReport>))]
+[JsonSerializable(typeof(List<LineReport>))]
+[JsonSerializable(typeof(List<MakeReport>))]
 
 [JsonSerializable(typeof(Dictionary<string, JsonElement>))]
 [JsonSerializable(typeof(Dictionary<string, string?>))]

@@ -51,6 +51,27 @@ internal sealed record EventReport(
 
 internal sealed record RecordingReport(string Name, DateTimeOffset Time, long Bytes);
 
+/// <summary>An opening that an alarm has caused, with that alarm's event.</summary>
+internal sealed record TripReport(long Sequence, DateTimeOffset Time, string Code, int? Node, string Message, string? Recording)
+{
+    public static TripReport Of(LoggedEvent alarm, IEnumerable<RecordingReport> recordings)
+    {
+        // A recording is saved a second after its alarm.
+        RecordingReport? own =
+            recordings.FirstOrDefault(recording => (recording.Time - alarm.Time).TotalSeconds is >= 0 and < 10);
+        return new(alarm.Sequence, EventReport.Of(alarm).Time, alarm.Code, alarm.NodeId, alarm.Message, own?.Name);
+    }
+}
+
+/// <summary>One battery's cells, and how long ago they were read. A battery that does not tell them has none.</summary>
+internal sealed record CellsReport(int Node, IReadOnlyList<double?> VoltagesV, double AgeS);
+
+/// <summary>One of [io]. It is active while it is switched on, or its button is pressed.</summary>
+internal sealed record LineReport(string Name, string At, bool IsOutput, bool? Active, double? VoltageV, bool Faulty);
+
+/// <summary>A profile, and how its batteries get their ids.</summary>
+internal sealed record MakeReport(string Profile, string Description, bool IsSerial, bool Renumbers, bool InUse);
+
 internal sealed record RenumberRequest(int NewNode);
 
 internal sealed record PrechargeReport(
@@ -65,4 +86,5 @@ internal sealed record PrechargeReport(
     double MeanPowerW,
     double PeakCurrentA,
     double HoldingPowerW,
-    IReadOnlyList<string> Advice);
+    IReadOnlyList<string> Advice,
+    double RemainingV);

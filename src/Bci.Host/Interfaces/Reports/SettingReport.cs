@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Bci.Core.Configuration;
 using Bci.Core.Text;
+using Bci.Gateway.Setup;
 
 namespace Bci.Host.Interfaces.Reports;
 
@@ -16,9 +17,23 @@ internal sealed record SettingReport(
     double Max,
     IReadOnlyList<string> Choices,
     bool Expert,
-    bool NeedsOpenContactors)
+    bool NeedsOpenContactors,
+    string Label,
+    JsonNode? Default,
+    bool Applies,
+    SettingCondition? OnlyWhile)
 {
-    public static List<SettingReport> Of(Settings settings) => [.. SettingTable.All.Select(setting => Of(setting, settings))];
+    /// <summary>The name comes after the numbers, and then the labels that are set.</summary>
+    public static List<SettingReport> Of(Settings settings, BankNames names, Installation installation)
+    {
+        IEnumerable<string> named =
+            BankNames.AllKeys.Where(key => key == BankNames.NameKey || names.OriginOf(key) != SettingOrigin.Default);
+        return
+        [
+            .. SettingTable.All.Select(setting => Of(setting, settings, installation)),
+            .. named.Select(key => Of(key, names)),
+        ];
+    }
 
     private static JsonValue? ValueOf(Setting setting, double? value)
     {
@@ -35,7 +50,7 @@ internal sealed record SettingReport(
         };
     }
 
-    private static SettingReport Of(Setting setting, Settings settings) =>
+    private static SettingReport Of(Setting setting, Settings settings, Installation installation) =>
         new(
             setting.Key,
             ValueOf(setting, settings.Find(setting)),
@@ -48,5 +63,31 @@ internal sealed record SettingReport(
             setting.Max,
             setting.Choices,
             setting.IsForExperts,
-            setting.NeedsOpenContactors);
+            setting.NeedsOpenContactors,
+            setting.Label,
+            ValueOf(setting, settings.OfProfile(setting) ?? Numbers.Round(setting.Default(settings))),
+            SettingUse.Applies(setting, installation),
+            SettingUse.ConditionOf(setting, installation));
+
+    private static SettingReport Of(string key, BankNames names)
+    {
+        bool isOfBank = key == BankNames.NameKey;
+        return new(
+            key,
+            JsonValue.Create(names.Find(key)),
+            Unit: "",
+            Names.SnakeCase(names.OriginOf(key)),
+            BankNames.Expectation,
+            isOfBank ? "What the page and every other interface call this bank." : "It is shown beside the battery's node id.",
+            Kind: "text",
+            Min: 0,
+            BankNames.MaxBytes,
+            Choices: [],
+            Expert: false,
+            NeedsOpenContactors: false,
+            isOfBank ? "Name of the bank" : $"Label of battery {key.Split('.')[^1]}",
+            Default: null,
+            Applies: true,
+            OnlyWhile: null);
+    }
 }

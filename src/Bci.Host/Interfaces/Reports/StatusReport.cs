@@ -37,17 +37,23 @@ internal sealed record StatusReport(
     NotReadyReport? NotReady,
     bool BusStaysLive,
     bool MayWake,
-    bool Watching)
+    bool Watching,
+    SummaryReport Summary,
+    IReadOnlyList<NoticeReport> Notices,
+    NotReadyReport? LastRefusal)
 {
-    public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, MessageText messages, long newestEvent) =>
-        new(
+    public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, MessageText messages, long newestEvent)
+    {
+        List<Notice> notices = Notice.AllIn(snapshot, messages);
+        var summary = BankSummary.Of(snapshot, notices, messages);
+        return new(
             Names.SnakeCase(snapshot.State),
             MessageText.Describe(snapshot.Reason),
             ContactorReport.Of(snapshot.Contactors),
-            BankReport.Of(snapshot),
+            BankReport.Of(snapshot, messages.BankNames().Bank),
             [.. snapshot.Alarms.Select(fault => FaultReport.Among(snapshot, fault, messages))],
             [.. snapshot.Warnings.Select(fault => FaultReport.Among(snapshot, fault, messages))],
-            [.. BatteriesOf(snapshot)],
+            [.. BatteriesOf(snapshot, messages.BankNames())],
             ChargeReport.Of(snapshot),
             HeaterReport.Of(snapshot),
             StringsReport.Of(snapshot, messages),
@@ -59,22 +65,22 @@ internal sealed record StatusReport(
             newestEvent,
             snapshot.Settings.IsOn(SettingTable.AutoOn),
             [.. Plausibility.WeakenedRules(snapshot.Settings).Select(rule => FaultTable.Of(rule).Code)],
-            LimitedByReport.Of(snapshot),
+            LimitedByReport.Of(snapshot, messages),
             snapshot.WhyNotOn.IsAccepted,
             NotReadyReport.Of(snapshot.WhyNotOn, messages),
             !snapshot.HasContactors,
             snapshot.WhyNotOn.MayWake,
-            snapshot.IsWatching);
+            snapshot.IsWatching,
+            SummaryReport.Of(summary),
+            [.. notices.Select(notice => NoticeReport.Of(notice, summary))],
+            NotReadyReport.Of(snapshot.LastRefusal, messages));
+    }
 
-    private static IEnumerable<BatteryReport> BatteriesOf(Snapshot snapshot)
+    private static IEnumerable<BatteryReport> BatteriesOf(Snapshot snapshot, BankNames names)
     {
-        if (snapshot.Strings.Count > 0)
-        {
-            return snapshot.Strings.Select((each, i) => BatteryReport.Of(each.Values, i + 1));
-        }
-
         int? series = snapshot.Layout.Problem is null ? snapshot.Layout.Series : null;
-        return snapshot.Batteries.Select((battery, i) => BatteryReport.Of(battery, (i / series) + 1));
+        series = snapshot.Strings.Count > 0 ? 1 : series;
+        return snapshot.Members.Select((battery, i) => BatteryReport.Of(battery, (i / series) + 1, snapshot, names));
     }
 
     private static IEnumerable<DeviceReport> OtherDevicesOf(Snapshot snapshot)
@@ -90,7 +96,7 @@ internal sealed record ContactorReport(bool MainHigh, bool MainLow, bool Prechar
         new(closed.HasFlag(Contactors.MainHigh), closed.HasFlag(Contactors.MainLow), closed.HasFlag(Contactors.Precharge));
 }
 
-/// <summary>Why an ON would be refused now.</summary>
+/// <summary>Why an ON would be refused now, or why a command was.</summary>
 internal sealed record NotReadyReport(string Reason, int? Node, string Message)
 {
     public static NotReadyReport? Of(CommandResult result, MessageText messages)
@@ -138,12 +144,12 @@ internal sealed record ChargerReport(int Number, double? VoltageV, double? Curre
         new(number, status?.Volts, status?.Amperes, [.. ElconModule.Status.Name(status?.Bits ?? 0)]);
 }
 
-internal sealed record HeaterReport(bool On, string Control, string Strategy)
+internal sealed record HeaterReport(bool On, string Control, string Strategy, bool Available)
 {
     public static HeaterReport Of(Snapshot snapshot)
     {
         string strategy = SettingTable.HeaterStrategy.Format(snapshot.Settings[SettingTable.HeaterStrategy]);
-        return new(snapshot.IsHeating, Names.SnakeCase(snapshot.HeaterControl), strategy);
+        return new(snapshot.IsHeating, Names.SnakeCase(snapshot.HeaterControl), strategy, snapshot.HasHeaters);
     }
 }
 

@@ -1,3 +1,4 @@
+using Bci.Gateway.Persistence;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Storage;
@@ -5,7 +6,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Bci.Host.Interfaces.Routes;
 
-/// <summary>The routes to what has been stored: events, history and flight recordings.</summary>
+/// <summary>The routes to what has been stored: events, trips and flight recordings.</summary>
 internal sealed class LogRoutes(RunningBank bank, History history)
 {
     public const int MaxEventsAtOnce = 1000;
@@ -16,12 +17,7 @@ internal sealed class LogRoutes(RunningBank bank, History history)
         "Start after this sequence number. The default is the newest events.",
         0,
         1e15);
-    private static readonly Parameter Seconds = new(
-        "seconds",
-        "How far back. The default is an hour.",
-        10,
-        LogTables.HistoryDays * 86_400);
-    private static readonly Parameter Points = new("points", "At most this many. The default is 500.", 1, 5000);
+    private static readonly Parameter Before = new("before", "End before this sequence number.", 1, 1e15);
     private static readonly Parameter Offset = new(
         "offset",
         "The first byte, for a slow link that fetches it in parts.",
@@ -37,25 +33,48 @@ internal sealed class LogRoutes(RunningBank bank, History history)
                 ReportJson.Default.ListEventReport,
                 EventsAsync,
                 Limit,
-                After),
+                After,
+                Before,
+                EventFilter.Kind,
+                EventFilter.Battery,
+                EventFilter.Search),
             Route.Get(
-                "history",
-                "Means of voltage, current, SoC and limits, and extremes of temperature.",
-                ReportJson.Default.ListHistoryPoint,
-                HistoryAsync,
-                Seconds,
-                Points),
+                "trips",
+                "The last openings that an alarm has caused, the oldest first, each with its flight recording.",
+                ReportJson.Default.ListTripReport,
+                TripsAsync,
+                Limit),
             Route.Get("recordings", "The flight recordings.", ReportJson.Default.ListRecordingReport, _ =>
                 Task.FromResult(ListRecordings())),
             new("GET", "recordings/{name}", "One of them, as a candump log.", RecordingAsync) { Parameters = [Offset, Length] },
         ];
 
-    private Task<List<EventReport>> EventsAsync(Request request)
+    private static int LimitIn(Request request) => (int)(Limit.In(request) ?? 100);
+
+    private async Task<List<EventReport>> EventsAsync(Request request)
     {
-        int limit = (int)(Limit.In(request) ?? 100);
+        int limit = LimitIn(request);
         long? after = (long?)After.In(request);
-        return bank.Storage.AskAsync(buffer =>
-            buffer.ReadEvents(after ?? buffer.NewestEvent - limit, limit).ConvertAll(EventReport.Of));
+        long? before = (long?)Before.In(request);
+        EventFilter filter = EventFilter.In(request);
+        List<LoggedEvent> events = filter.IsEmpty && before is null
+            ? await bank.Storage.AskAsync(buffer => buffer.ReadEvents(after ?? buffer.NewestEvent - limit, limit))
+            : await history.SearchLogAsync(before ?? long.MaxValue, Search);
+        return events.ConvertAll(EventReport.Of);
+
+        IEnumerable<LoggedEvent> Search(IEnumerable<LoggedEvent> newestFirst)
+        {
+            IEnumerable<LoggedEvent> found = newestFirst.TakeWhile(logged => logged.Sequence > (after ?? 0)).Where(filter.Passes);
+            return (after is null ? found.Take(limit) : found.TakeLast(limit)).Reverse();
+        }
+    }
+
+    private async Task<List<TripReport>> TripsAsync(Request request)
+    {
+        int limit = LimitIn(request);
+        List<LoggedEvent> causes = await history.SearchLogAsync(long.MaxValue, log => Trips.In(log).Take(limit).Reverse());
+        List<RecordingReport> recordings = ListRecordings();
+        return causes.ConvertAll(alarm => TripReport.Of(alarm, recordings));
     }
 
     private async Task<Reply> RecordingAsync(Request request)
@@ -71,9 +90,6 @@ internal sealed class LogRoutes(RunningBank bank, History history)
         await file.ReadExactlyAsync(part);
         return new Reply(200, Reply.TextType, part);
     }
-
-    private Task<List<HistoryPoint>> HistoryAsync(Request request) =>
-        history.ReadAsync(TimeSpan.FromSeconds(Seconds.In(request) ?? 3600), (int)(Points.In(request) ?? 500));
 
     private List<RecordingReport> ListRecordings() =>
         [.. bank.Recorder.Recordings.Select(file => new RecordingReport(file.Name, file.LastWriteTimeUtc, file.Length))];

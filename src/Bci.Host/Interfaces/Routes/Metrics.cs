@@ -29,7 +29,6 @@ internal sealed class Metrics
         }
     }
 
-    /// <summary>Every label is a name from the program's own tables, or a number, so none needs escaping.</summary>
     public static string Of(StatusReport status, Counters? totals, ControlStatistics statistics)
     {
         var metrics = new Metrics();
@@ -47,6 +46,11 @@ internal sealed class Metrics
     }
 
     private static (string, double?) Flag(string labels, bool isSet) => (labels, isSet ? 1 : 0);
+
+    /// <summary>
+    /// For a user's text, which has no line feed. Every other label is a number, or one of the program's names.
+    /// </summary>
+    private static string Escaped(string? text) => (text ?? "").Replace("\\", "\\\\").Replace("\"", "\\\"");
 
     private static (string, double?) Binding(string direction, LimitReport limit) =>
         Flag($"direction=\"{direction}\",code=\"{limit.Code}\",node=\"{limit.Node}\"", isSet: true);
@@ -72,6 +76,7 @@ internal sealed class Metrics
 
     private void AddBank(StatusReport status, bool hasTotals)
     {
+        Add("bank_info", "The bank's name", [Flag($"name=\"{Escaped(status.Bank.Name)}\"", isSet: true)]);
         Add(
             "state",
             "1 for the state that the bank is in",
@@ -103,6 +108,10 @@ internal sealed class Metrics
 
     private void AddBatteries(IReadOnlyList<BatteryReport> batteries)
     {
+        Add(
+            "battery_info",
+            "A battery's label",
+            batteries.Select(battery => Flag($"node=\"{battery.Node}\",label=\"{Escaped(battery.Label)}\"", isSet: true)));
         Add(
             "battery_present",
             "1 while it answers",

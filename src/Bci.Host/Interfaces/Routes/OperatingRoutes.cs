@@ -3,6 +3,7 @@ using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Gateway.Control;
 using Bci.Gateway.Wires;
+using Bci.Host.Control;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Reports;
 using Bci.Host.Interfaces.Web;
@@ -61,10 +62,15 @@ internal sealed class OperatingRoutes(RunningBank bank)
     private AboutReport About =>
         new(ProductInfo.Version, DateTimeOffset.UtcNow, bank.Configuration.Describe(), bank.IsSimulated);
 
-    private Task<Answer> CommandAsync(CommandRequest body, Request request)
+    private async Task<Answer> CommandAsync(CommandRequest body, Request request)
     {
         Command command = Route.OneOf<Command>("command", body.Command);
-        return CarryOutAsync((controller, now) => controller.Execute(command, request.Source, now));
+        if (command == Command.Scan)
+        {
+            await bank.Control.AwaitOpeningAsync();
+        }
+
+        return await CarryOutAsync((controller, now) => controller.Execute(command, request.Source, now));
     }
 
     private Task<Answer> HeaterAsync(HeaterRequest body, Request request)

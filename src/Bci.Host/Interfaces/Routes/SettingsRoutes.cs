@@ -20,7 +20,7 @@ internal sealed class SettingsRoutes(RunningBank bank)
                 "settings",
                 "Each setting with its value, origin, range and help.",
                 ReportJson.Default.ListSettingReport,
-                _ => Task.FromResult(SettingReport.Of(Current))),
+                _ => Task.FromResult(Report)),
             Route.Change(
                 "PATCH",
                 "settings",
@@ -29,8 +29,8 @@ internal sealed class SettingsRoutes(RunningBank bank)
                 """{"precharge.duration_s": 5}""",
                 ReportJson.Default.ListSettingReport,
                 (body, request) => ChangeAsync(Parse(body), request)),
-            new("GET", "backup", "Every setting, as a TOML file.", BackUpAsync),
-            new("PUT", "backup", "Restores every setting from such a file, all or none.", RestoreAsync)
+            new("GET", "backup", "Every setting and the scanned batteries, as a TOML file.", BackUpAsync),
+            new("PUT", "backup", "Restores such a file, whole or not at all.", RestoreAsync)
             {
                 Takes = typeof(string),
                 Gives = typeof(List<SettingReport>),
@@ -44,43 +44,68 @@ internal sealed class SettingsRoutes(RunningBank bank)
 
     private Settings Current => bank.Settings.Current;
 
-    private string ProfileName => bank.Configuration.Installation.Profile.Name;
+    private Installation Installation => bank.Configuration.Installation;
 
-    private static Dictionary<Setting, double?> Parse(Dictionary<string, JsonElement> body)
+    private List<SettingReport> Report => SettingReport.Of(Current, bank.Settings.Names, Installation);
+
+    private static SettingsChange Parse(Dictionary<string, JsonElement> body)
     {
-        Dictionary<Setting, double?> changes = [];
+        Dictionary<Setting, double?> values = [];
+        Dictionary<string, string?> names = [];
         foreach ((string key, JsonElement value) in body)
         {
-            Setting setting = SettingTable.Find(key) ?? throw UnknownSetting(key);
-            double? number =
-                value.ValueKind == JsonValueKind.Null
-                    ? null
-                    : setting.Parse(value.ToString())
-                        ?? throw HttpFailure.BadRequest($"{setting.Key} must be {setting.Expectation}, not {value}.");
-            if (!changes.TryAdd(setting, number))
+            bool isNew = BankNames.FindKey(key) is { } nameKey
+                ? names.TryAdd(nameKey, NameIn(value, nameKey))
+                : TryAddValue(SettingTable.Find(key) ?? throw UnknownSetting(key), value);
+            if (!isNew)
             {
-                throw HttpFailure.BadRequest($"{setting.Key} is given twice.");
+                throw HttpFailure.BadRequest($"{key.Trim().ToLowerInvariant()} is given twice.");
             }
         }
 
-        return changes;
+        return new SettingsChange(values) { Names = names };
+
+        bool TryAddValue(Setting setting, JsonElement value) => values.TryAdd(setting, NumberIn(value, setting));
+    }
+
+    private static double? NumberIn(JsonElement value, Setting setting) =>
+        value.ValueKind == JsonValueKind.Null
+            ? null
+            : setting.Parse(TextIn(value))
+                ?? throw HttpFailure.BadRequest($"{setting.Key} must be {setting.Expectation}, not {TextIn(value)}.");
+
+    private static string? NameIn(JsonElement value, string key)
+    {
+        string? name = value.ValueKind == JsonValueKind.String ? BankNames.Parse(TextIn(value)) : null;
+        return name is not null || value.ValueKind == JsonValueKind.Null
+            ? name
+            : throw HttpFailure.BadRequest($"{key} must be {BankNames.Expectation}.");
+    }
+
+    private static string TextIn(JsonElement value)
+    {
+        try
+        {
+            return value.ToString();
+        }
+        catch (InvalidOperationException)
+        {
+            throw HttpFailure.BadRequest("A value holds half of a character. Send it as UTF-8.");
+        }
     }
 
     private async Task<Reply> RestoreAsync(Request request)
     {
-        Dictionary<Setting, double?> changes = SettingsBackup.ChangesToRestore(
-            TextFile.Decode(request.Body),
-            Current,
-            ProfileName);
-        return Reply.Json(await ChangeAsync(changes, request), ReportJson.Default.ListSettingReport);
+        SettingsChange change = SettingsBackup.ChangeToRestore(TextFile.Decode(request.Body), Current, Installation);
+        return Reply.Json(await bank.AfterStoringAsync(ChangeAsync(change, request)), ReportJson.Default.ListSettingReport);
     }
 
-    private async Task<List<SettingReport>> ChangeAsync(Dictionary<Setting, double?> changes, Request request)
+    private async Task<List<SettingReport>> ChangeAsync(SettingsChange change, Request request)
     {
-        SettingsOutcome outcome = await bank.Settings.ChangeAsync(changes, request.Source);
+        SettingsOutcome outcome = await bank.Settings.ChangeAsync(change, request.Source);
         return outcome.Code switch
         {
-            SdoAbortCode.None => SettingReport.Of(Current),
+            SdoAbortCode.None => Report,
             SdoAbortCode.IncompatibleParameters => throw HttpFailure.BadRequest(outcome.Message),
             SdoAbortCode.DeviceState => throw HttpFailure.Conflict(Names.SnakeCase(Refusal.ContactorsClosed), outcome.Message),
             _ => throw HttpFailure.Unavailable(outcome.Message),
@@ -89,8 +114,7 @@ internal sealed class SettingsRoutes(RunningBank bank)
 
     private async Task<List<LayoutReport>> LayoutsAsync(Request request)
     {
-        Installation installation = bank.Configuration.Installation;
-        int count = installation.Mode == Mode.Controller ? 0 : (await bank.Control.TakeSnapshotAsync()).Layout.NodeIds.Count;
+        int count = Installation.Mode == Mode.Controller ? 0 : (await bank.Control.TakeSnapshotAsync()).Layout.NodeIds.Count;
         return
         [
             .. Enumerable
@@ -100,15 +124,17 @@ internal sealed class SettingsRoutes(RunningBank bank)
         ];
     }
 
-    private Task<Reply> BackUpAsync(Request request)
+    private async Task<Reply> BackUpAsync(Request request)
     {
-        string text = SettingsBackup.Write(Current, ProfileName);
-        return Task.FromResult(new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(text)));
+        IReadOnlyList<int> batteries = await bank.Control.AskAsync((controller, _) => controller.Master.Batteries.NodeIds);
+        IReadOnlyList<int> scanned = Installation.Batteries is null ? batteries : [];
+        string text = SettingsBackup.Write(Current, Installation.Profile.Name, bank.Settings.Names, scanned);
+        return new Reply(200, Reply.TextType, Encoding.UTF8.GetBytes(text));
     }
 
     private static HttpFailure UnknownSetting(string key)
     {
-        string nearest = Names.Nearest(key, SettingTable.All.Select(known => known.Key));
+        string nearest = Names.Nearest(key, SettingTable.All.Select(known => known.Key).Concat(BankNames.AllKeys));
         return HttpFailure.BadRequest(
             $"{key} is not a setting that can change while running. The nearest is {nearest}. "
                 + "Buses, modules, lines and the profile are set in the configuration file, and need a restart.");
@@ -117,7 +143,7 @@ internal sealed class SettingsRoutes(RunningBank bank)
     private LayoutReport Describe(int series, int parallel)
     {
         Settings changed = Current.With([new(SettingTable.Series, series), new(SettingTable.Parallel, parallel)]);
-        string? conflict = bank.Configuration.Installation.Check(changed).FirstOrDefault()?.Message;
+        string? conflict = Installation.Check(changed).FirstOrDefault()?.Message;
         return new LayoutReport(series, parallel, Math.Round(series * Current[SettingTable.NominalVoltage], 1), conflict);
     }
 }

@@ -20,6 +20,8 @@ internal sealed class AccessGuard(HttpOptions options)
         }
     }
 
+    public bool MayControl(HttpRequest request) => options.ControlToken is null || Shows(request, options.ControlToken);
+
     private static bool IsLoopback(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));

@@ -124,6 +124,9 @@ internal sealed class WebHost : IAsyncDisposable
             string whole = $"{request.Path}";
             string? path = RoutePathOf(whole);
             _guard.Check(request, needsToken: !PageFiles.ContainsKey(whole));
+
+            // By this, the page knows whether to show controls.
+            response.Headers["Bci-Access"] = _guard.MayControl(request) ? "control" : "view";
             if (path == StatusFeed.Route.Path && HttpMethods.IsGet(request.Method))
             {
                 using var ended = CancellationTokenSource.CreateLinkedTokenSource(

@@ -1,0 +1,146 @@
+using Bci.Core.Banks;
+using Bci.Core.Faults;
+using Bci.Core.Quantities;
+using Bci.Core.Switching;
+using Bci.Gateway.Control;
+
+namespace Bci.Host.Messages;
+
+internal enum Tone
+{
+    Good,
+    Neutral,
+    Warning,
+    Alarm,
+}
+
+/// <summary>The bank in one sentence for its owner: what it is doing, and what limits it.</summary>
+/// <param name="Tone">How much attention it needs.</param>
+/// <param name="Text">The sentence.</param>
+/// <param name="Advice">What to do, if anything.</param>
+/// <param name="Notice">The alarm or warning that it tells of.</param>
+internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null, Notice? Notice = null)
+{
+    private const double IdleAmperes = 0.5;
+    private const double NearLimitShare = 0.9;
+    private const double FullPercent = 95;
+
+    public static BankSummary Of(Snapshot snapshot, IReadOnlyList<Notice> notices, MessageText messages)
+    {
+        if (notices.FirstOrDefault(notice => notice.Fault == Fault.NotConfigured) is { } unset)
+        {
+            return new(Tone.Neutral, "No batteries are set up yet.", Explanation.Of(unset).Advice, unset);
+        }
+
+        if (notices is [{ IsAlarm: true } alarm, ..])
+        {
+            return Because(Tone.Alarm, $"The bank {StateWithAlarm(snapshot)}", Explanation.Of(alarm));
+        }
+
+        BankSummary summary = snapshot.State switch
+        {
+            BankState.Precharge => new(Tone.Neutral, "The bank is pre-charging the DC bus, and is not connected yet."),
+            { IsConnected: true } => OfConnected(snapshot, new LimitExplainer(snapshot, notices, messages)),
+            _ => OfOpen(snapshot, messages),
+        };
+        return summary is { Tone: Tone.Good } && notices.Count > 0 ? summary with { Tone = Tone.Warning } : summary;
+    }
+
+    private static BankSummary Because(Tone tone, string what, Explanation why) =>
+        new(tone, $"{what}: {why.Clause}", why.Advice, why.Notice);
+
+    private static string StateWithAlarm(Snapshot snapshot)
+    {
+        if (snapshot.State.IsLive)
+        {
+            return "is connected only to be charged";
+        }
+
+        // Where a contactor may be stuck, "disconnected" would be a dangerous thing to say.
+        bool mayBeLive = !snapshot.HasContactors
+            || snapshot.Alarms.Any(alarm =>
+                alarm.Fault is Fault.ContactorWelded or Fault.OpeningFailed or Fault.IoFault or Fault.StringCannotOpen)
+            || snapshot.Warnings.Any(warning => warning.Fault == Fault.CurrentNotStopped);
+        return mayBeLive ? "has an alarm, and the DC bus may be live" : "is off for an alarm";
+    }
+
+    private static BankSummary OfOpen(Snapshot snapshot, MessageText messages)
+    {
+        bool isEmpty = snapshot.Reason is Reason.SocSwitchOff or Reason.Undervoltage or Reason.RecoveryEnded;
+        string usualAdvice =
+            isEmpty ? "Turn the loads off and a charger on, then switch it on." : "It is ready to be switched on.";
+        string advice = snapshot.WhyNotOn.IsAccepted ? usualAdvice : messages.Describe(snapshot.WhyNotOn);
+        return snapshot.Reason switch
+        {
+            Reason.Start or Reason.Command => new(Tone.Neutral, "The bank is switched off.", advice),
+            Reason.AlarmCleared => new(Tone.Warning, "The bank is still off after an alarm, which has ended.", advice),
+            _ => Because(Tone.Warning, "The bank is off", new(MessageText.Describe(snapshot.Reason), advice)),
+        };
+    }
+
+    private static BankSummary OfConnected(Snapshot snapshot, LimitExplainer limits)
+    {
+        double? amperes = snapshot.Bank.Current?.Amperes;
+        string doing = DescribeFlow(amperes, snapshot.Bank.Voltage?.Volts);
+        if (snapshot.Limits.DischargeCause.Code == LimitCode.WindingDown)
+        {
+            return new(Tone.Neutral, "The bank is winding the current down, and then switches off.");
+        }
+
+        if (snapshot.Limits.Discharge == Current.Zero)
+        {
+            return Because(Tone.Warning, $"The bank {doing}, and must not be discharged", limits.ExplainStop(Flow.Discharge));
+        }
+
+        bool isFull = IsFull(snapshot);
+        if (IsChargeStopped(snapshot) && !isFull)
+        {
+            string but = amperes > IdleAmperes ? "but must not be charged" : "and cannot be charged";
+            return Because(Tone.Warning, $"The bank {doing}, {but}", limits.ExplainStop(Flow.Charge));
+        }
+
+        if (-amperes > NearLimitShare * snapshot.Limits.Discharge.Amperes)
+        {
+            Explanation limit = limits.ExplainLimit(Flow.Discharge) with { Advice = "Turn some loads off." };
+            return Because(Tone.Warning, $"The bank {doing}, and may give no more", limit);
+        }
+
+        return amperes switch
+        {
+            >= -IdleAmperes when isFull => new(Tone.Good, "The bank is full."),
+            > IdleAmperes when IsAtChargeLimit(snapshot) =>
+                Because(Tone.Good, $"The bank {doing}", limits.ExplainLimit(Flow.Charge)),
+            > IdleAmperes => new(Tone.Good, $"The bank {doing}, and could take more."),
+            < -IdleAmperes => new(Tone.Good, $"The bank {doing}, which is within its limit."),
+            _ => new(Tone.Good, $"The bank {doing}, and may be charged or discharged."),
+        };
+    }
+
+    /// <summary>A full battery stops its own charge, which is nothing to worry about.</summary>
+    private static bool IsFull(Snapshot snapshot)
+    {
+        bool isOwnStop = snapshot.Limits.ChargeCause.Code
+            is LimitCode.BatteryRequest or LimitCode.BatteryLimit or LimitCode.BatteryFlag or LimitCode.BatterySwitchOff;
+        bool hasEnded = IsChargeStopped(snapshot) ? isOwnStop : snapshot.Limits.IsFloating;
+        return hasEnded && snapshot.Bank.Soc?.Percent >= FullPercent;
+    }
+
+    private static bool IsChargeStopped(Snapshot snapshot) =>
+        snapshot.Limits.Target == Current.Zero && snapshot.Limits.ChargeCause.Code is not (LimitCode.Ramp or LimitCode.Float);
+
+    private static bool IsAtChargeLimit(Snapshot snapshot) =>
+        snapshot.Limits.ChargeCause.Code is LimitCode.Absorption or LimitCode.Ramp
+        || snapshot.Bank.Current?.Amperes > NearLimitShare * snapshot.Limits.BatteryCharge.Amperes;
+
+    private static string DescribeFlow(double? amperes, double? volts) =>
+        (amperes, Math.Abs(amperes * volts ?? 0)) switch
+        {
+            (null, _) => "is connected",
+            ( > IdleAmperes, var watts) => $"is charging at {Power(watts)}",
+            ( < -IdleAmperes, var watts) => $"is supplying {Power(watts)}",
+            _ => "is idle",
+        };
+
+    /// <summary>Rounded, so that the sentence does not change while it is read.</summary>
+    private static string Power(double watts) => watts < 995 ? $"{Math.Round(watts / 10) * 10} W" : $"{watts / 1000:0.0} kW";
+}
