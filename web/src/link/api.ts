@@ -3,6 +3,9 @@ import type { components } from '../../schema';
 export type Schemas = components['schemas'];
 export type Status = Schemas['StatusReport'];
 export type Answer = Schemas['Answer'];
+export type Battery = Schemas['BatteryReport'];
+export type Setting = Schemas['SettingReport'];
+export type Command = 'on' | 'off' | 'stop' | 'wake' | 'precharge' | 'reset' | 'scan';
 
 export const offEvent = 'bci-off';
 
@@ -18,8 +21,19 @@ export class Failure extends Error {
   }
 }
 
-export function setToken(token: string): void {
-  sessionStorage.setItem(tokenKey, token.trim());
+/** A token that is not remembered ends with the tab. */
+export function setToken(token: string, isRemembered: boolean): void {
+  forgetToken();
+  (isRemembered ? localStorage : sessionStorage).setItem(tokenKey, token.trim());
+}
+
+export function forgetToken(): void {
+  sessionStorage.removeItem(tokenKey);
+  localStorage.removeItem(tokenKey);
+}
+
+export function storedToken(): string | null {
+  return sessionStorage.getItem(tokenKey) ?? localStorage.getItem(tokenKey);
 }
 
 export async function send(
@@ -28,7 +42,7 @@ export async function send(
   body?: BodyInit,
   signal = AbortSignal.timeout(30_000),
 ): Promise<Response> {
-  const token = sessionStorage.getItem(tokenKey);
+  const token = storedToken();
   const response = await fetch(`api/v1/${route}`, {
     method,
     body,
@@ -59,7 +73,7 @@ export async function change<T = Answer>(method: string, route: string, body: ob
 }
 
 /** A command that cannot go at once must not go later. */
-export function command(name: 'on' | 'off' | 'stop' | 'wake' | 'precharge' | 'reset' | 'scan'): Promise<Answer> {
+export function command(name: Command): Promise<Answer> {
   if (name === 'off') {
     dispatchEvent(new Event(offEvent));
   }

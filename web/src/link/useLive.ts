@@ -1,18 +1,26 @@
 import { useEffect, useState } from 'preact/hooks';
 import { type Answer, Failure, pause, type Schemas, send, type Status } from './api';
 
-/** What is known at this moment. An old status is never kept. */
 export interface Live {
+  /** The last one that came. */
   status?: Status;
+  /** When it did, by this device's clock. */
+  statusAt?: number;
+  /** Whether that status is of this moment. */
+  isFresh?: boolean;
+  /** False with a token that only views. */
+  mayControl?: boolean;
   /** Who is on a bus that has no controller. */
   lone?: Schemas['DevicesReport'];
   problem?: Pick<Answer, 'reason' | 'message'>;
 }
 
 const longestSilenceMs = 5000;
-const lost = { reason: null, message: 'The link to the controller is lost, so nothing here is live. Trying again…' };
+const lost = { reason: null, message: 'The link to the controller is lost.' };
 
-async function listen(update: (live: Live) => void, stop: AbortSignal): Promise<void> {
+type Update = (change: (before: Live) => Live) => void;
+
+async function listen(update: Update, stop: AbortSignal): Promise<void> {
   const silence = new AbortController();
   const watch = () => setTimeout(() => silence.abort(), longestSilenceMs);
   let watchdog = watch();
@@ -21,13 +29,12 @@ async function listen(update: (live: Live) => void, stop: AbortSignal): Promise<
     const response = await send('GET', 'stream', undefined, AbortSignal.any([stop, silence.signal]));
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     let unread = '';
-    let live: Live = {};
+    const mayControl = response.headers.get('Bci-Access') !== 'view';
     for (let part = await reader?.read(); part?.value !== undefined; part = await reader?.read()) {
       const events = (unread + part.value).split('\n\n');
       unread = events.pop() ?? '';
       for (const [, name, data] of events.map((event) => /^event: (\w+)\ndata: (.*)$/s.exec(event) ?? [])) {
-        live = next(live, name, JSON.parse(data ?? 'null'));
-        update(live);
+        update((before) => next({ ...before, mayControl }, name, JSON.parse(data ?? 'null')));
         clearTimeout(watchdog);
         watchdog = watch();
       }
@@ -40,14 +47,22 @@ async function listen(update: (live: Live) => void, stop: AbortSignal): Promise<
 function next(live: Live, event: string | undefined, data: unknown): Live {
   switch (event) {
     case 'status':
-      return { status: data as Status };
+      return { status: data as Status, statusAt: Date.now(), isFresh: true, mayControl: live.mayControl };
     case 'problem':
-      return { problem: data as Answer, lone: (data as Answer).reason === 'no_controller' ? live.lone : undefined };
+      return withProblem(live, data as Answer);
     case 'devices':
       return { ...live, lone: data as Live['lone'] };
     default:
       return live;
   }
+}
+
+function withProblem(live: Live, problem: NonNullable<Live['problem']>): Live {
+  if (problem.reason === 'no_token') {
+    return { problem };
+  }
+
+  return { ...live, isFresh: false, problem, lone: problem.reason === 'no_controller' ? live.lone : undefined };
 }
 
 /** Follows the pushed status, and starts afresh when `generation` changes. */
@@ -58,18 +73,18 @@ export function useLive(generation: number): Live {
   useEffect(() => {
     // A browser has six connections for a host, and a tab that nobody sees must not keep OFF waiting for one.
     if (isHidden) {
-      setLive({});
+      setLive((before) => ({ ...before, isFresh: false }));
       return undefined;
     }
 
     const stop = new AbortController();
-    const update = (now: Live) => setLive((before) => (stop.signal.aborted ? before : now));
+    const update: Update = (change) => setLive((before) => (stop.signal.aborted ? before : change(before)));
     void (async () => {
       while (!stop.signal.aborted) {
         const failure = await listen(update, stop.signal).catch((thrown: unknown) => thrown);
-        update({
-          problem: failure instanceof Failure && failure.reason ? { reason: failure.reason, message: failure.message } : lost,
-        });
+        const problem =
+          failure instanceof Failure && failure.reason ? { reason: failure.reason, message: failure.message } : lost;
+        update((before) => withProblem(before, problem));
         await pause(1000);
       }
     })();

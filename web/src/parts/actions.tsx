@@ -1,9 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { Failure, messageOf } from '../link/api';
+import { messageOf, offEvent } from '../link/api';
 import { Notice, type Tone } from './layout';
-
-export const viewOnlyEvent = 'bci-view-only';
 
 export interface Action {
   /** Text that the work returns is shown as its outcome. */
@@ -20,24 +18,16 @@ export function useAction(): Action {
     setRunning((count) => count + 1);
     setOutcome(undefined);
     work()
-      .then((result) => setOutcome(typeof result === 'string' ? { tone: 'done', text: result } : undefined))
-      .catch((failure: unknown) => {
-        setOutcome({ tone: 'alarm', text: messageOf(failure) });
-        if (failure instanceof Failure && failure.reason === 'view_only') {
-          dispatchEvent(new Event(viewOnlyEvent));
-        }
-      })
+      .then((result) => setOutcome(typeof result === 'string' ? { tone: 'good', text: result } : undefined))
+      .catch((failure: unknown) => setOutcome({ tone: 'alarm', text: messageOf(failure) }))
       .finally(() => setRunning((count) => count - 1));
   };
   return {
     run,
     isBusy: running > 0,
     outcome: outcome && (
-      <Notice tone={outcome.tone}>
-        {outcome.text}{' '}
-        <button type="button" class="link" onClick={() => setOutcome(undefined)}>
-          Dismiss
-        </button>
+      <Notice tone={outcome.tone} dismiss={() => setOutcome(undefined)}>
+        {outcome.text}
       </Notice>
     ),
   };
@@ -54,47 +44,51 @@ export function useBorrowedFocus<T extends HTMLElement>(subject?: unknown) {
   return borrower;
 }
 
-/** Not modal, so that OFF stays one click away. Escape, or a click anywhere else, cancels it. */
-export function Confirmation({
-  question,
-  detail,
-  yes,
-  close,
-  act,
-}: {
-  question: string;
-  detail: string;
-  yes: string;
-  close: () => void;
-  act: () => void;
-}) {
+/** Not modal, so that the state control stays in reach. Escape, or a tap beside it, cancels it. */
+export function Dialog({ title, close, children }: { title: string; close: () => void; children: ComponentChildren }) {
   const cancel = useBorrowedFocus<HTMLButtonElement>();
   useEffect(() => {
-    addEventListener('click', close);
-    return () => removeEventListener('click', close);
+    addEventListener(offEvent, close);
+    addEventListener('hashchange', close);
+    return () => {
+      removeEventListener(offEvent, close);
+      removeEventListener('hashchange', close);
+    };
   }, []);
   return (
-    <div class="veil">
-      <div class="card" role="alertdialog" aria-label={question} onKeyDown={(event) => event.key === 'Escape' && close()}>
-        <h2>{question}</h2>
-        <p>{detail}</p>
-        <div class="row end">
+    <div class="veil" onClick={(event) => event.target === event.currentTarget && close()}>
+      <div class="card" role="alertdialog" aria-label={title} onKeyDown={(event) => event.key === 'Escape' && close()}>
+        <div class="heading">
+          <h2>{title}</h2>
           <button type="button" ref={cancel} onClick={close}>
             Cancel
           </button>
-          <button
-            type="button"
-            class="primary"
-            onClick={() => {
-              close();
-              act();
-            }}
-          >
-            {yes}
-          </button>
         </div>
+        {children}
       </div>
     </div>
+  );
+}
+
+interface Question {
+  question: string;
+  detail: string;
+  yes: string;
+  act: () => void;
+}
+
+export function Confirmation({ question, detail, yes, close, act }: Question & { close: () => void }) {
+  const confirm = () => {
+    close();
+    act();
+  };
+  return (
+    <Dialog title={question} close={close}>
+      <p>{detail}</p>
+      <button type="button" class="primary" onClick={confirm}>
+        {yes}
+      </button>
+    </Dialog>
   );
 }
 
@@ -103,15 +97,7 @@ export function ConfirmedButton({
   disabled,
   primary,
   ...confirmation
-}: {
-  question: string;
-  detail: string;
-  yes: string;
-  act: () => void;
-  disabled?: boolean;
-  primary?: boolean;
-  children: ComponentChildren;
-}) {
+}: Question & { disabled?: boolean; primary?: boolean; children: ComponentChildren }) {
   const [isAsking, setAsking] = useState(false);
   return (
     <>

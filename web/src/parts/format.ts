@@ -13,15 +13,44 @@ export function range(low: Maybe, high: Maybe, decimals: number, unit: string): 
     : `${show(low, decimals)} to ${show(high, decimals, unit)}`;
 }
 
+export function power(watts: Maybe): string {
+  return Math.abs(watts ?? 0) < 1000 ? show(watts, 0, 'W') : show((watts ?? 0) / 1000, 2, 'kW');
+}
+
+export function millivolts(volts: Maybe): string {
+  return show(times(volts, 1000), 0, 'mV');
+}
+
+export function times(value: Maybe, factor: number): Maybe {
+  return value == null ? null : value * factor;
+}
+
+/** "11 to 14, 21, 22". */
+export function runs(nodes: number[]): string {
+  const found: number[][] = [];
+  for (const node of nodes.toSorted((a, b) => a - b)) {
+    const run = found.at(-1);
+    if (run?.at(-1) === node - 1) {
+      run.push(node);
+    } else {
+      found.push([node]);
+    }
+  }
+
+  return found.map((run) => (run.length > 2 ? `${run[0] ?? ''} to ${run.at(-1) ?? ''}` : run.join(', '))).join(', ');
+}
+
 export function duration(seconds: Maybe): string {
-  const minutes = Math.round((seconds ?? 0) / 60);
-  return seconds == null
-    ? unknown
-    : minutes >= 48 * 60
-      ? show(minutes / 1440, 0, 'days')
-      : minutes >= 60
-        ? `${Math.floor(minutes / 60)} h ${minutes % 60} min`
-        : `${minutes} min`;
+  if (seconds == null) {
+    return unknown;
+  }
+
+  const minutes = Math.round(seconds / 60);
+  if (minutes >= 48 * 60) {
+    return show(minutes / 1440, 0, 'days');
+  }
+
+  return minutes >= 60 ? `${Math.floor(minutes / 60)}\u00a0h ${minutes % 60}\u00a0min` : `${minutes}\u00a0min`;
 }
 
 export function hex(value: Maybe): string {
@@ -34,7 +63,14 @@ export function localTime(time: string | number): string {
   return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
 }
 
-const spellings: Record<string, string> = { soc: 'SoC', plc: 'PLC', precharge: 'pre-charge', http: 'HTTP' };
+const spellings: Record<string, string> = {
+  soc: 'SoC',
+  plc: 'PLC',
+  precharge: 'pre-charge',
+  http: 'HTTP',
+  mqtt: 'MQTT',
+  led: 'LED',
+};
 
 /** "soc_recovery" as "SoC recovery". */
 export function words(code: string): string {

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { Icon } from './Icon';
 
 export function Card({
   title,
@@ -13,16 +14,16 @@ export function Card({
 }) {
   return (
     <section class={wide ? 'card wide' : 'card'} aria-label={title}>
-      <header>
+      <div class="heading">
         <h2>{title}</h2>
         {tools && <div class="row">{tools}</div>}
-      </header>
+      </div>
       {children}
     </section>
   );
 }
 
-export function Facts({ facts, large }: { facts: [string, string][]; large?: boolean }) {
+export function Facts({ facts, large }: { facts: [string, ComponentChildren][]; large?: boolean }) {
   return (
     <dl class={large ? 'facts large' : 'facts'}>
       {facts.map(([name, value]) => (
@@ -35,31 +36,39 @@ export function Facts({ facts, large }: { facts: [string, string][]; large?: boo
   );
 }
 
-const signs = { alarm: '✖', warning: '⚠', done: '✔', note: 'ℹ' };
+/** Each has a shape of its own, so that colour is never the only sign. */
+export type Tone = 'good' | 'neutral' | 'warning' | 'alarm';
 
-export type Tone = keyof typeof signs;
+export function Notice({ tone, dismiss, children }: { tone: Tone; dismiss?: () => void; children: ComponentChildren }) {
+  return children ? (
+    <div class={`notice ${tone}`} role={tone === 'alarm' ? 'alert' : 'status'}>
+      <Icon name={tone} />
+      <div>{children}</div>
+      {dismiss && <CloseButton label="Dismiss" close={dismiss} />}
+    </div>
+  ) : null;
+}
 
-export function Sign({ tone }: { tone: Tone }) {
+export function CloseButton({ label, close }: { label: string; close: () => void }) {
   return (
-    <span class="sign" aria-hidden="true">
-      {signs[tone]}&#xFE0E;
-    </span>
+    <button type="button" class="plain" aria-label={label} onClick={close}>
+      <Icon name="close" />
+    </button>
   );
 }
 
-export function Notice({ tone, children }: { tone: Tone; children: ComponentChildren }) {
-  return children ? (
-    <div class={`notice ${tone}`} role={tone === 'alarm' ? 'alert' : 'status'}>
-      <Sign tone={tone} />
-      <div>{children}</div>
-    </div>
-  ) : null;
+export function Toggle({ isOn, set, children }: { isOn: boolean; set: (isOn: boolean) => void; children: ComponentChildren }) {
+  return (
+    <label class="option">
+      <input type="checkbox" checked={isOn} onChange={() => set(!isOn)} /> {children}
+    </label>
+  );
 }
 
 /** On a phone each row becomes a block, with the headings as labels. */
 export function Table({ headings, rows }: { headings: string[]; rows: [key: string | number, ...cells: ComponentChildren[]][] }) {
   return (
-    <table>
+    <table class={headings.length > 3 ? 'stacking' : undefined}>
       <thead>
         <tr>
           {headings.map((heading) => (

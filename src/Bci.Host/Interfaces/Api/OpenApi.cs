@@ -128,6 +128,7 @@ internal sealed class OpenApi
                 ["additionalProperties"] = Schema(info.ElementType!),
             },
             _ when type == typeof(DateTimeOffset) => new JsonObject { ["type"] = "string", ["format"] = "date-time" },
+            _ when type == typeof(DateOnly) => new JsonObject { ["type"] = "string", ["format"] = "date" },
             _ => OfType(
                 Type.GetTypeCode(type) switch
                 {
