@@ -1,9 +1,9 @@
 using Bci.CanOpen;
-using Bci.CanOpen.Frames;
 using Bci.Core.Events;
 using Bci.Core.Faults;
 using Bci.Core.Supervision;
 using Bci.Core.Switching;
+using Bci.Gateway.Control;
 using Bci.Gateway.Wires;
 using Bci.Host.Control;
 using Bci.Host.Messages;
@@ -27,7 +27,7 @@ internal static class DiskWear
     public static void Measure()
     {
         // A minute of a real bus, which is played again for each recording.
-        Rig rig = InProcess.Connected(new RigOptions { Series = 4, Parallel = 25 }, TimeSpan.FromSeconds(30));
+        Rig rig = InProcess.Connected(new RigOptions { Series = 3, Parallel = 42 }, TimeSpan.FromSeconds(30));
         List<CanFrame> minute = [];
         rig.MasterBus.Observer += (frame, _) => minute.Add(frame);
         rig.Run(TimeSpan.FromMinutes(1));
@@ -54,6 +54,8 @@ internal static class DiskWear
             TimeProvider.System,
             alarms.Add,
             Log.Logger);
+        var sampler = new Sampler(buffer.SavedCounters);
+        var snapshot = new Snapshot();
         long start = WrittenBytes;
         long recorded = 0;
         for (int second = 0; second < 86_400; second++)
@@ -69,8 +71,9 @@ internal static class DiskWear
                 happened => writer.Write(buffer, happened, now));
             if (second % 10 == 0)
             {
-                buffer.Add(new HistoryPoint(DateTimeOffset.UtcNow + now, 53.123, -12.345, 79.5, 20.5, 21.5, 100.5, 200.5), now);
-                buffer.Store(new Counters { DischargedAh = second / 7.0 }, by: Deadline.Never);
+                rig.Supervisor.Counters = new Counters { DischargedAh = second / 7.0, DischargedKwh = second / 140.0 };
+                snapshot.CopyFrom(rig.Controller);
+                sampler.Take(buffer, snapshot, DateTimeOffset.UtcNow + now, now);
             }
 
             _ = now >= buffer.DueAt && buffer.Save(now);

@@ -17,6 +17,7 @@ Dictionary<string, Func<Task>> measures = new()
     ["blocked"] = Footprint.BlockedAsync,
     ["steps"] = () => Task.Run(InProcess.Steps),
     ["mixed"] = MixedBank.MeasureAsync,
+    ["page"] = PageSpeed.MeasureAsync,
     ["disk"] = () => Task.Run(DiskWear.Measure),
     ["simulator"] = () => Task.Run(InProcess.Simulator),
     ["scenarios"] = Tools.ScenariosAsync,

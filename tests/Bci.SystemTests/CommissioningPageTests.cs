@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Bci.Host.Platform;
 using Bci.SystemTests.Support;
 using Bci.Testing;
@@ -8,57 +9,46 @@ namespace Bci.SystemTests;
 public class CommissioningPageTests
 {
     [Theory]
-    [InlineData(null)]
-    [InlineData("can0")]
-    [InlineData("can1")]
-    public async Task A_bank_is_commissioned_from_factory_state_tripped_reset_and_set(string adapterOn)
+    [InlineData(null, 390, ColorScheme.Light)]
+    [InlineData("can0", 1366, ColorScheme.Light)]
+    [InlineData("can1", 390, ColorScheme.Dark)]
+    public async Task A_bank_is_commissioned_from_nothing_to_on_and_recovers_from_a_trip(
+        string adapterOn,
+        int width,
+        ColorScheme colours)
     {
         using var wiring = new TemporaryFolder();
         using Served sim = await Served.StartAsync($"sim --factory --series 2 --parallel 2 --io-dir {wiring.Path}");
-        using var bci = new Installed($"master.bus = '{sim.Bus("can0")}'\nslave.bus = '{sim.Bus("can1")}'", wiring.Path);
+        string buses = $"master.bus = '{sim.Bus("can0")}'\nslave.bus = '{sim.Bus("can1")}'";
+        using var bci = new Installed(buses, wiring.Path);
         await bci.StartAsync();
         using Served ui = adapterOn is null ? null : await Served.StartAsync($"ui --bus {sim.Bus(adapterOn)}");
-        await using Browser browser = await Browser.OpenAsync(ui?.Url ?? bci.Url);
-        await browser.SeesAsync("No batteries are configured.");
+        await using Browser browser = await Browser.OpenAsync(ui?.Url ?? bci.Url, Browser.Screen(width, colours));
+        await browser.SeesAsync("No batteries are set up yet.");
+        await browser.CheckAccessibilityAsync();
+        await browser.Page.GetByText("Set up the bank").ClickAsync();
 
-        await browser.GoToAsync("Commissioning");
-        foreach ((int position, int nodeId) in ((int[])[11, 12, 21, 22]).Index())
-        {
-            await sim.ProvokeAsync($$"""{"battery": {{position + 1}}, "plugged": true}""");
-            await RenumberAsync(browser, nodeId);
-        }
-
-        await browser.ClickAsync("Scan");
-        await browser.Page.GetByLabel("2 in series × 2 in parallel, 25.6").CheckAsync();
-        Assert.Equal(3, await browser.Page.GetByRole(AriaRole.Radio).CountAsync());
-        await browser.ClickAsync("Use this layout");
-        await browser.StateIsAsync("Off");
-
-        await browser.GoToAsync("Overview");
-        await ConnectAsync(browser, bci);
-        await sim.ProvokeAsync("""{"battery": 3, "alarm": true}""");
-        await browser.SeesAsync("Battery 21 reports an alarm (bit 6: perhaps too hot");
-        await browser.Page.GetByLabel("Main high open, pre-charge open, main low open").WaitForAsync();
-        await bci.WatchUntilAsync("000");
-        await browser.ClickAsync("Reset");
-        await browser.StateIsAsync("Off");
-        await ConnectAsync(browser, bci);
-        await browser.ClickAsync("OFF");
-        await bci.WatchUntilAsync("000");
+        await NumberAndScanAsync(browser, sim);
+        await SizePrechargeAsync(browser);
+        await CheckLinesAsync(browser, bci);
+        await SwitchOnAndReportAsync(browser, bci);
+        await TripAndRecoverAsync(browser, sim, bci);
 
         await browser.GoToAsync("Settings");
-        await browser.TypeAsync("Duration", "1");
+        await browser.TypeAsync("Pre-charge time", "1");
         await browser.SeesAsync("It must be a number from 3 to 55 s.");
-        await browser.TypeAsync("Duration", "7,5");
+        await browser.TypeAsync("Pre-charge time", "7,5");
+        await browser.CheckAccessibilityAsync();
         await browser.ClickAsync("Apply");
         await browser.SeesAsync("Applied and stored.");
 
         bci.Process.Signal(9);
         await browser.StateIsAsync(ui is null ? "No link" : "No controller");
-        bci.Configure($"master.bus = '{sim.Bus("can0")}'\nslave.bus = '{sim.Bus("can1")}'", new Uri(bci.Url).Port);
+        bci.Configure(buses, new Uri(bci.Url).Port);
         await bci.StartAsync();
         await browser.StateIsAsync("Off");
-        Assert.Equal("7.5", await browser.Page.GetByLabel("Duration").InputValueAsync());
+        await browser.SeesAsync("Changed. The default is 3 s.");
+        Assert.Matches(@"precharge.duration_s +7\.5", (await bci.RunAsync("settings precharge")).Output);
         Assert.Matches("Bank +2S2P", (await bci.RunAsync("status")).Output);
     }
 
@@ -74,7 +64,8 @@ public class CommissioningPageTests
         await RenumberAsync(browser, 33);
         await browser.Page.GetByText("No. 33").ClickAsync();
         await browser.SeesAsync("260011");
-        Assert.Matches(@"1\t3\.3\d\d.V ▼ lowest\t20\.0.°C\n2\t.*\n3\t.*\n4\t3\.3\d\d.V ▲ highest", await browser.TextAsync());
+        Assert.Matches(@"Cells, V\s+(3\.3\d\d\s+){4}Its sensors, in °C: 20\.0", await browser.TextAsync());
+        await browser.CheckAccessibilityAsync();
         await browser.Page.Keyboard.PressAsync("Escape");
 
         foreach ((string label, string text) in ((string, string)[])
@@ -100,7 +91,7 @@ public class CommissioningPageTests
         using var bci = new Installed($"master.bus = '{sim.Bus("can0")}'\nbank.batteries = [15]");
         await bci.StartAsync();
         await using Browser browser = await Browser.OpenAsync(bci.Url);
-        await browser.GoToAsync("Commissioning");
+        await browser.GoToAsync("Set-up");
         await browser.SeesAsync("Battery 15 is silent.");
 
         await sim.ProvokeAsync("""{"battery": 2, "plugged": true}""");
@@ -121,16 +112,114 @@ public class CommissioningPageTests
         Assert.True(await browser.Button("Renumber").IsDisabledAsync(), "The form has turned to a battery that nobody chose.");
     }
 
-    /// <summary>ON is refused until every battery has been read in full.</summary>
-    private static async Task ConnectAsync(Browser browser, Installed bci)
+    private static async Task GoOnAsync(Browser browser, string step)
     {
-        await Eventually.GetAsync(async () =>
+        await browser.CheckAccessibilityAsync();
+        await browser.ClickAsync($"Next: {step}");
+    }
+
+    private static async Task NumberAndScanAsync(Browser browser, Served sim)
+    {
+        await browser.SeesAsync("The controller is set up for this make.");
+        await GoOnAsync(browser, "Layout");
+        await browser.TypeAsync("Batteries in each string", "2");
+        await browser.TypeAsync("Strings in parallel", "2");
+        await browser.SeesAsync("25.6\u00a0V");
+        await browser.ClickAsync("Store the layout");
+        await browser.SeesAsync("The layout has been stored.");
+        await GoOnAsync(browser, "Numbering");
+        foreach ((int position, int nodeId) in ((int[])[11, 12, 21, 22]).Index())
         {
-            await browser.ClickAsync("ON");
-            Assert.Equal("000", bci.Contactors);
-            return await browser.Page.RunAndWaitForResponseAsync(() => browser.ClickAsync("Connect"), "**/commands");
-        }, answer => answer.Ok);
+            await browser.SeesAsync($"battery {nodeId % 10} of string {nodeId / 10}. Waiting for it");
+            await sim.ProvokeAsync($$"""{"battery": {{position + 1}}, "plugged": true}""");
+            await browser.ClickAsync($"Give it id {nodeId}");
+            await browser.SeesAsync($"Battery 10 now answers as {nodeId}.");
+        }
+
+        await browser.SeesAsync("Every place has its battery.");
+        await GoOnAsync(browser, "Scan");
+        await browser.ClickAsync("Scan now");
+        await browser.SeesAsync("The bank has 4 batteries: 11, 12, 21, 22. That fits the layout.");
+        await GoOnAsync(browser, "Pre-charge");
+    }
+
+    private static async Task SizePrechargeAsync(Browser browser)
+    {
+        await browser.TypeAsync("Capacitance", "20");
+        await browser.TypeAsync("Making current", "200");
+        await browser.TypeAsync("Resistance of", "10");
+        await browser.TypeAsync("Your resistor", "39");
+        await browser.ClickAsync("Calculate");
+        await browser.SeesAsync("4 s, now 3 s");
+        await browser.ClickAsync("Apply these settings");
+        await browser.SeesAsync("4 s, now 4 s");
+        await GoOnAsync(browser, "Lines");
+    }
+
+    private static async Task CheckLinesAsync(Browser browser, Installed bci)
+    {
+        (await bci.RunAsync("wait --ready")).Succeeded();
+        await browser.Page.GetByText("Inactive", new() { Exact = true }).Nth(2).WaitForAsync();
+        await browser.ClickAsync("Pre-charge test");
+        await browser.ConfirmAsync("Start");
+        await browser.Page.GetByText("Seen both active and inactive").Nth(1).WaitForAsync();
+        Assert.Equal("011", bci.Contactors);
+        await browser.ClickAsync("End the pre-charge test");
+        await bci.WatchUntilAsync("000");
+        await browser.Page.GetByLabel("Main low is checked").CheckAsync();
+        await browser.Page.GetByLabel("Pre-charge is checked").CheckAsync();
+        await GoOnAsync(browser, "First ON");
+    }
+
+    private static async Task SwitchOnAndReportAsync(Browser browser, Installed bci)
+    {
+        await browser.ClickAsync("Switch on…");
+        Assert.Equal("000", bci.Contactors);
+        await browser.ConfirmAsync("Switch on");
+        await browser.SeesAsync("The bank is on.");
+        await bci.WatchUntilAsync("110");
+        await GoOnAsync(browser, "Report");
+        await browser.SeesAsync("Not checked");
+        await browser.SeesAsync("Pre-charge: Pre-charge time");
+        await browser.CheckAccessibilityAsync();
+
+        await browser.Page.EmulateMediaAsync(new() { Media = Media.Print });
+        string printed = await browser.Page.InnerTextAsync("body");
+        await browser.Page.EmulateMediaAsync(new() { Media = Media.Screen });
+        Assert.Matches(
+            @"(?s)^Commissioning report.*First ON\s+20\d\d-.*260021.*39 Ω.*Main high\s+file:\S+\s+Not checked",
+            printed);
+        Assert.EndsWith("Signature", printed.TrimEnd());
+    }
+
+    private static async Task TripAndRecoverAsync(Browser browser, Served sim, Installed bci)
+    {
+        await browser.GoToAsync("Overview");
+        await sim.ProvokeAsync("""{"battery": 3, "alarm": true}""");
+        await browser.SeesAsync("The bank is off for an alarm: battery 21 reports an alarm (bit 6: perhaps too hot");
+        await browser.Page.GetByLabel("Main high open, pre-charge open, main low open").WaitForAsync();
+        await bci.WatchUntilAsync("000");
+        await browser.CheckAccessibilityAsync();
+
+        await browser.Page.GetByText("See the log").ClickAsync();
+        await browser.SeesAsync("That alarm still stands.");
+        await browser.Button("Save its recording").WaitForAsync();
+        await browser.Page.GetByLabel("Show").SelectOptionAsync("Changes");
+        await browser.SeesAsync("bank.series changed from 1 to 2.");
+        Assert.DoesNotContain("Alarm: battery_alarm", await browser.Page.GetByLabel("Events").InnerTextAsync());
+        await browser.CheckAccessibilityAsync();
+
+        await browser.GiveAsync("Reset");
+        await browser.SeesAsync("That alarm has ended.");
+        await browser.GoToAsync("Charts");
+        await browser.Page.GetByLabel(new Regex("Into the bank.*Trips marked: 1")).WaitForAsync();
+        await browser.CheckAccessibilityAsync();
+
+        (await bci.RunAsync("wait --ready")).Succeeded();
+        await browser.GiveAsync("Switch on");
         await browser.StateIsAsync("On");
         await bci.WatchUntilAsync("110");
+        await browser.PressStateAsync(900);
+        await bci.WatchUntilAsync("000");
     }
 }

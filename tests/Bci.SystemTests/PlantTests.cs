@@ -31,10 +31,41 @@ public class PlantTests
         await bank.Sim.ProvokeAsync("""{"battery": 2, "alarm": true}""");
         await Eventually.GetAsync(() => ReadAsync($"-r 3001 {server}"), state => state is [1]);
         Assert.Contains("Slave device or server failure", (await MbpollAsync($"-r 3100 {server} 2")).Error);
+        Assert.Equal("1 1 12", string.Join(' ', await ReadAsync($"-r 3103 -c 3 {server}")));
+        Assert.Equal((1, 0), ((await ReadAsync($"-r 4038 {server}"))[0] & 1, (await ReadAsync($"-r 4018 {server}"))[0] & 1));
+        Assert.Equal(64, Assert.Single(await ReadAsync($"-t 4:int -B -r 10040 {server}")));
+        (await MbpollAsync($"-r 3100 {server} 0")).Succeeded();
+        Outcome refusals = await bank.Bci.RunAsync("events --kind command_refused --search alarm --battery 12 --json");
+        Assert.Single(refusals.Json.AsArray());
+        Assert.Contains("Illegal data address", (await MbpollAsync($"-r 3110 {server} 1")).Error);
         Assert.Contains("Illegal data value", (await MbpollAsync($"-r 3100 {server} 9")).Error);
         Assert.Contains("Illegal data address", (await MbpollAsync($"-r 3001 {server} 2")).Error);
         Assert.Contains("Illegal data address", (await MbpollAsync($"-r 4080 {server}")).Error);
         Assert.Matches("command_accepted +on +modbus", (await bank.Bci.RunAsync("events")).Output);
+    }
+
+    [Fact]
+    public async Task Mbpoll_feeds_the_watchdog_and_reads_the_names_which_Prometheus_takes_as_text()
+    {
+        using var bci = new Installed(
+            """
+            master.bus = 'slcan:absent'
+            bank = { batteries = [11], name = 'Bö"t\', labels = { 11 = 'a{b}' } }
+            modbus = { listen = '127.0.0.1:0', allow_control = true, watchdog_s = 1 }
+            """);
+        await bci.StartAsync();
+        string server = await ModbusServerOfAsync(bci);
+
+        long[] name = await ReadAsync($"-t 4:int -B -r 3200 -c 2 {server}");
+        long[] label = await ReadAsync($"-r 10008 -c 3 {server}");
+        Assert.Equal([0x42C3_B622, 0x745C_0000], name);
+        Assert.Equal([0x617B, 0x627D, 0], label);
+        Assert.Contains("""bci_bank_info{name="Bö\"t\\"} 1""", await CheckedMetricsAsync(bci));
+
+        (await MbpollAsync($"-r 3110 {server} 1")).Succeeded();
+        await bci.LogsAsync("warning_raised plc_lost: The PLC has stopped counting");
+        (await MbpollAsync($"-r 3110 {server} 2")).Succeeded();
+        await bci.LogsAsync("warning_cleared plc_lost");
     }
 
     [Fact]

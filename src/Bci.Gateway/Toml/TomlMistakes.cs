@@ -49,18 +49,18 @@ internal static class TomlMistakes
     public static (int Line, string Cause) Explain(string text, int line, string parserMessage)
     {
         string[] lines = text.Split('\n');
-        string source = lines.ElementAtOrDefault(line - 1) ?? "";
         if (parserMessage.Contains("already defined", StringComparison.Ordinal))
         {
             return (line, $"{parserMessage.TrimEnd('.')}. Give each table and key once.");
         }
 
+        line = FindOpenQuote(lines, line) ?? line;
         if (FindOpenBracket(lines, line) is { } open)
         {
             return (open.Line, $"The {open.Bracket} on this line is not closed.");
         }
 
-        return (line, CauseIn(source) ?? $"{parserMessage.TrimEnd('.')}.");
+        return (line, CauseIn(lines.ElementAtOrDefault(line - 1) ?? "") ?? $"{parserMessage.TrimEnd('.')}.");
     }
 
     private static string Shortened(string line) => SoundText.Replace(line, found => found.Value[0] == '#' ? "" : "S").Trim();
@@ -78,6 +78,14 @@ internal static class TomlMistakes
         string shortened = Shortened(line);
         shortened = shortened[..Math.Min(shortened.Length, MaxLength)];
         return Array.Find(Mistakes, mistake => Regex.IsMatch(shortened, mistake.Pattern)).Cause;
+    }
+
+    /// <summary>The parser reads on to the next quote. Where a text may span lines, there is no telling.</summary>
+    private static int? FindOpenQuote(string[] lines, int errorLine)
+    {
+        bool maySpanLines = lines.Any(line => line.Contains("\"\"\"") || line.Contains("'''"));
+        int index = Array.FindIndex(lines, line => Shortened(line).AsSpan().ContainsAny('"', '\''));
+        return !maySpanLines && index >= 0 && index < errorLine ? index + 1 : null;
     }
 
     /// <summary>A list or an inline table that is still open at the next key, the next table or the end of the file.</summary>

@@ -102,15 +102,13 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
         if (-amperes > NearLimitShare * snapshot.Limits.Discharge.Amperes)
         {
             Explanation limit = limits.ExplainLimit(Flow.Discharge) with { Advice = "Turn some loads off." };
-            return Because(Tone.Warning, $"The bank {doing}, and may give no more", limit);
+            return Because(Tone.Warning, $"The bank {doing}, which is near or past its limit", limit);
         }
 
         return amperes switch
         {
             >= -IdleAmperes when isFull => new(Tone.Good, "The bank is full."),
-            > IdleAmperes when IsAtChargeLimit(snapshot) =>
-                Because(Tone.Good, $"The bank {doing}", limits.ExplainLimit(Flow.Charge)),
-            > IdleAmperes => new(Tone.Good, $"The bank {doing}, and could take more."),
+            > IdleAmperes => OfCharging(snapshot, doing, limits),
             < -IdleAmperes => new(Tone.Good, $"The bank {doing}, which is within its limit."),
             _ => new(Tone.Good, $"The bank {doing}, and may be charged or discharged."),
         };
@@ -128,9 +126,17 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
     private static bool IsChargeStopped(Snapshot snapshot) =>
         snapshot.Limits.Target == Current.Zero && snapshot.Limits.ChargeCause.Code is not (LimitCode.Ramp or LimitCode.Float);
 
-    private static bool IsAtChargeLimit(Snapshot snapshot) =>
-        snapshot.Limits.ChargeCause.Code is LimitCode.Absorption or LimitCode.Ramp
-        || snapshot.Bank.Current?.Amperes > NearLimitShare * snapshot.Limits.BatteryCharge.Amperes;
+    private static BankSummary OfCharging(Snapshot snapshot, string doing, LimitExplainer limits)
+    {
+        bool isAtLimit = snapshot.Bank.Current?.Amperes > NearLimitShare * snapshot.Limits.BatteryCharge.Amperes;
+        return snapshot.Limits.ChargeCause.Code switch
+        {
+            LimitCode.Absorption => new(Tone.Good, $"The bank {doing}, and takes less and less as it gets full."),
+            LimitCode.Ramp when isAtLimit => new(Tone.Good, $"The bank {doing}, and the current is being raised slowly."),
+            _ when isAtLimit => Because(Tone.Good, $"The bank {doing}, which is its limit", limits.ExplainLimit(Flow.Charge)),
+            _ => new(Tone.Good, $"The bank {doing}, and could take more than the chargers give."),
+        };
+    }
 
     private static string DescribeFlow(double? amperes, double? volts) =>
         (amperes, Math.Abs(amperes * volts ?? 0)) switch

@@ -17,11 +17,11 @@ internal static class LimitText
         [LimitCode.UndervoltageRecovery] = "The bank is empty, and is connected only to be charged.",
         [LimitCode.Waking] = "Packs are being woken, with a small charge current and no discharge.",
         [LimitCode.SocSwitchOff] = "The state of charge is at soc_switch_off.level_percent.",
-        [LimitCode.BatteryRequest] = "{0} asks for no more.",
+        [LimitCode.BatteryRequest] = "{0} sets it, by the current that it asks for.",
         [LimitCode.RequestUnknown] = "{0} does not say how much it asks for, which counts as 0 A.",
         [LimitCode.NoChargeRequest] = "{0} has no charge request, and nothing that could stand in for one.",
         [LimitCode.MinimumRequest] = "{0} asks for very little, and gets charge.minimum_request_ma.",
-        [LimitCode.BatteryLimit] = "{0} allows no more {1} current.",
+        [LimitCode.BatteryLimit] = "{0} sets it, by its own {1} limit.",
         [LimitCode.BatteryFlag] = "{0} forbids {1}, by a flag of its own.",
         [LimitCode.BatterySwitchOff] = "{0} has switched off its own {1}.",
         [LimitCode.LimitTable] = "{0} may take no more at this temperature and state of charge, by its profile.",
@@ -49,6 +49,14 @@ internal static class LimitText
         [LimitCode.MixedVoltages] = "{0} has another number of cells than the other packs.",
         [LimitCode.SilentPack] = "{0} allowed no {1} when it was last heard. Bring it back, or take it out of the bank and give Reset.",
         // end table
+    };
+
+    /// <summary>The same for a limit of 0 A, where that reads otherwise.</summary>
+    private static readonly Dictionary<LimitCode, string> AtZero = new()
+    {
+        [LimitCode.BatteryRequest] = "{0} asks for no charge.",
+        [LimitCode.BatteryLimit] = "{0} allows no {1}.",
+        [LimitCode.LimitTable] = "{0} may take no charge at this temperature and state of charge, by its profile.",
     };
 
     /// <summary>What to do where one of these holds a limit at 0 A. The others pass by themselves.</summary>
@@ -85,6 +93,8 @@ internal static class LimitText
     {
         string kind = snapshot.Strings.Count > 0 ? "String" : "Battery";
         string subject = cause.NodeId is { } nodeId ? $"{kind} {messages.NameOf(nodeId)}" : $"A {kind.ToLowerInvariant()}";
-        return string.Format(Messages[cause.Code], subject, Names.SnakeCase(direction));
+        Current limit = direction == Flow.Charge ? snapshot.Limits.Target : snapshot.Limits.Discharge;
+        string? ofStop = limit == Current.Zero ? AtZero.GetValueOrDefault(cause.Code) : null;
+        return string.Format(ofStop ?? Messages[cause.Code], subject, Names.SnakeCase(direction));
     }
 }

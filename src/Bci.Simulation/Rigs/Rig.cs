@@ -254,6 +254,7 @@ internal sealed class Rig
             Listens = options.Listens || (options.Mode != Mode.Controller && RigGroup.MustListen(profile, listed ?? [])),
             Groups = [.. options.Groups.Select((group, position) => group.Install(position, GroupBuses[position]))],
             IgnoredBatteries = options.IgnoredBatteries,
+            ModbusWatchdog = options.ModbusWatchdog,
         };
     }
 

@@ -61,6 +61,8 @@ internal sealed record RigOptions
     /// <summary>Whether a relay cuts the coils' supply when io.watchdog stops toggling.</summary>
     public bool HasDeadMan { get; init; }
 
+    public TimeSpan? ModbusWatchdog { get; init; }
+
     public IFlightLog? FlightLog { get; init; }
 
     public IReadOnlyList<int> IgnoredBatteries { get; init; } = [];

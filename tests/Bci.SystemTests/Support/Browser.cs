@@ -8,8 +8,13 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
 {
     public IPage Page => page;
 
+    public ILocator StateControl => page.Locator(".state");
+
     /// <summary>Script errors, breaches of the content policy, and requests to other hosts.</summary>
     public List<string> Troubles { get; } = [];
+
+    public static BrowserNewPageOptions Screen(int width, ColorScheme colours = ColorScheme.Light) =>
+        new() { ViewportSize = new() { Width = width, Height = width < 500 ? 664 : 768 }, ColorScheme = colours };
 
     public static async Task<Browser> OpenAsync(string url, BrowserNewPageOptions options = null)
     {
@@ -42,7 +47,43 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
 
     public Task SeesAsync(string text) => page.GetByText(text).Filter(new() { Visible = true }).First.WaitForAsync();
 
-    public Task StateIsAsync(string state) => Eventually.GetAsync(() => page.TitleAsync(), title => title == $"{state} · bci");
+    public Task StateIsAsync(string state) =>
+        Eventually.GetAsync(() => page.TitleAsync(), title => title.Split(" · ")[0] == state);
+
+    /// <summary>Presses the state control for this long.</summary>
+    public Task PressStateAsync(int milliseconds) => StateControl.ClickAsync(new() { Delay = milliseconds });
+
+    /// <summary>Taps the state control, and chooses one of its commands.</summary>
+    public async Task GiveAsync(string command)
+    {
+        await StateControl.ClickAsync();
+        await ConfirmAsync(command);
+    }
+
+    public Task ConfirmAsync(string button) =>
+        page.GetByRole(AriaRole.Alertdialog).GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+
+    /// <summary>No finding of axe, no touch target under 44 px, and nothing wider than the screen.</summary>
+    public async Task CheckAccessibilityAsync()
+    {
+        if (await page.EvaluateAsync<bool>("() => typeof axe === 'undefined'"))
+        {
+            string axe = Repository.PathOf("tests/Bci.SystemTests/counterparts/node_modules/axe-core/axe.min.js");
+            await page.EvaluateAsync(await File.ReadAllTextAsync(axe));
+        }
+
+        string[] findings = await page.EvaluateAsync<string[]>(
+            """
+            async () => [
+              ...(await axe.run()).violations.map((found) => `${found.id}: ${found.nodes[0].html}`),
+              ...[...document.querySelectorAll('a, button, input, select, summary')]
+                .filter((target) => target.checkVisibility() && Math.min(target.offsetWidth, target.offsetHeight) < 44)
+                .map((target) => `too small: ${target.outerHTML}`),
+              ...(document.documentElement.scrollWidth > innerWidth ? ['too wide'] : []),
+            ]
+            """);
+        Assert.True(findings is [], $"{page.Url}: {string.Join('\n', findings)}");
+    }
 
     public Task<string> TextAsync() => page.InnerTextAsync("main");
 

@@ -133,7 +133,7 @@ public class DaemonTests
 
         (await bci.SdoAsync("write --node 1 0x3102:1 2")).Succeeded();
         Assert.Equal(
-            """{"on":false,"control":"disabled","strategy":"manual"}""",
+            """{"on":false,"control":"disabled","strategy":"manual","available":true}""",
             (await bci.RunAsync("heater --json")).Output.Trim());
         Assert.Equal(400, (await bci.SendAsync("POST", "heater", """{"control": "warm"}""")).Status);
     }

@@ -24,7 +24,9 @@ public sealed class RenumberingTests : IAsyncDisposable
         Start(new BatteryKind());
 
         Assert.Equal(new Outcome(0, "Battery 12 now answers as 40. Label it.\n", ""), await RunAsync("renumber 12 40"));
-        Assert.Matches(@"^Node +Device\n +11 +a battery\n +13 +a battery\n +40 +a battery\n$", (await RunAsync("scan")).Output);
+        Assert.Matches(
+            @"^Found 3 batteries: 11, 13, 40.\nNode +Device\n +11 +a battery\n +13 +a battery\n +40 +a battery\n$",
+            (await RunAsync("scan")).Output);
         Assert.StartsWith("No controller answers as node 1 on socketcand", (await RunAsync("status")).Error);
     }
 

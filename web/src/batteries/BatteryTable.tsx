@@ -24,10 +24,15 @@ export function BatteryTable({ status, select }: { status: Status; select: (node
     ['String', (row) => row.string],
     ...shown.map(({ name, of }): [string, Key] => [name, of]),
   ]);
-  const standingOut = rows.filter((row) => toneOf(row) !== 'good' || shown.some(({ mark }) => mark(row) !== ''));
+  const worries = [{ name: 'Condition', mark: (row: Row) => (toneOf(row) === 'good' ? '' : '!') }, ...shown].flatMap(
+    ({ name, mark }) => {
+      const nodes = rows.filter((row) => mark(row) !== '').map((row) => row.node);
+      return nodes.length > 0 ? [`${runs(nodes)} (${name})`] : [];
+    },
+  );
   return (
     <>
-      <p>{standingOut.length > 0 ? `Standing out: ${runs(standingOut.map((row) => row.node))}.` : 'None stands out.'}</p>
+      <p>{worries.length > 0 ? `Standing out: ${worries.join('; ')}.` : 'None stands out.'}</p>
       <div class="sheet" role="region" aria-label="Table of batteries" tabIndex={0}>
         <table>
           <thead>

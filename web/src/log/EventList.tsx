@@ -32,7 +32,7 @@ export function EventList({ events }: { events: Logged[] }) {
           <Icon name={tones[event.kind] ?? 'neutral'} />
           <div>
             <strong>
-              {headings[event.kind] ?? words(event.kind)}: {event.code}
+              {headings[event.kind] ?? words(event.kind)}: {event.code}.
             </strong>{' '}
             {event.message}
             {others.length > 0 && (

@@ -46,7 +46,8 @@ function Sparkline({ points }: { points: Schemas['HistoryPoint'][] }) {
         <path d={`M${line.join('L')}`} />
       </svg>
       <small class="hint">
-        State of charge since {localTime(first.time).slice(11, 16)}: {range(Math.min(...percents), Math.max(...percents), 0, '%')}
+        State of charge {length > 23 * 3_600_000 ? 'over 24 hours' : `since ${localTime(first.time).slice(11, 16)}`}:{' '}
+        {range(Math.min(...percents), Math.max(...percents), 0, '%')}
       </small>
     </>
   );

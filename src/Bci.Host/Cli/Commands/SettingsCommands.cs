@@ -136,15 +136,22 @@ internal static class SettingsCommands
     {
         byte[] backup = UserFiles.ReadBytes(path, Request.MaxBodyBytes);
         var before = (await client.SettingsAsync()).ToDictionary(setting => setting.Key, setting => $"{setting.Value}");
+        string batteriesBefore = await BatteriesAsync(client);
         List<SettingReport> after = await client.RestoreAsync(backup);
         List<SettingReport> changed = after.FindAll(setting => $"{setting.Value}" != before.GetValueOrDefault(setting.Key));
 
-        StatusReport status = await client.StatusAsync();
+        string batteries = await BatteriesAsync(client);
         string keys = changed is [] ? "nothing" : string.Join(", ", changed.Select(setting => setting.Key));
-        string advice = status.Batteries is []
-            ? "\nThis back-up has no list of batteries. Now run 'bci scan'."
-            : $"\nThe batteries are {Numbers.Runs(status.Batteries.Select(battery => battery.Node))}.";
+        string advice = batteries switch
+        {
+            "" => "\nThis back-up has no list of batteries. Now run 'bci scan'.",
+            _ when batteries != batteriesBefore => $"\nThe batteries are now {batteries}.",
+            _ => "",
+        };
         terminal.Report(changed, ReportJson.Default.ListSettingReport, _ =>
             terminal.Line($"Restored. Changed: {keys}.{advice}"));
     }
+
+    private static async Task<string> BatteriesAsync(ControllerClient client) =>
+        Numbers.Runs((await client.StatusAsync()).Batteries.Select(battery => battery.Node));
 }
