@@ -10,17 +10,7 @@ namespace Bci.Benchmarks;
 /// </summary>
 internal static class BareTransport
 {
-    public static Child Start(Tap tap, string file) =>
-        new(
-            Environment.ProcessPath!,
-            [
-                .. Environment.ProcessPath!.EndsWith("dotnet", StringComparison.Ordinal)
-                    ? [typeof(Tap).Assembly.Location]
-                    : (string[])[],
-                "bare",
-                $"{tap.Port}",
-                file,
-            ]);
+    public static Child Start(Tap tap, string file) => ThisProgram.Start("bare", $"{tap.Port}", file);
 
     public static void Serve(int port, string file)
     {

@@ -8,6 +8,8 @@ namespace Bci.Benchmarks;
 /// <summary>What the daemon takes of the machine, by the kernel's account and by its own metrics.</summary>
 internal static class Footprint
 {
+    private static readonly TimeSpan LoadSpan = TimeSpan.FromSeconds(20);
+
     public static async Task StartAsync()
     {
         foreach (string pdos in (string[])["mappable", "none"])
@@ -39,8 +41,15 @@ internal static class Footprint
             using Plant plant = await Plant.StartAsync(pdos, hasMqtt: isWatched);
             await plant.ConnectAsync();
             plant.KeepBusy(pages: isWatched ? 1 : 0, polls: false);
-            await Task.Delay(TimeSpan.FromSeconds(30));
-            await ReportAsync($"PDOs {pdos}{(isWatched ? ", with MQTT and a page" : "")}", plant, TimeSpan.FromMinutes(1));
+            await Task.Delay(TimeSpan.FromSeconds(15));
+            Usage usage = await ReportAsync($"PDOs {pdos}{(isWatched ? ", with MQTT and a page" : "")}", plant, LoadSpan);
+            if (!isWatched)
+            {
+                plant.Bci.Process.Signal(9);
+                double requests = usage.Rise("bus_frames_total{port=\"master\",kind=\"sent\"}") / LoadSpan.TotalSeconds;
+                double share = await BarePoller.MeasureAsync(plant.BatteriesBus, requests, LoadSpan);
+                Console.WriteLine($"A bare process with the same {requests:0} requests a second: {share * 100:0.0} % of a core");
+            }
         }
     }
 
@@ -61,12 +70,13 @@ internal static class Footprint
             TimeSpan.FromMinutes(int.Parse(Environment.GetEnvironmentVariable("BCI_BLOCKED_MINUTES") ?? "15")));
     }
 
-    private static async Task ReportAsync(string title, Plant plant, TimeSpan span)
+    private static async Task<Usage> ReportAsync(string title, Plant plant, TimeSpan span)
     {
         Usage usage = await Usage.OfAsync(plant.Bci, span);
         double sent = usage.Rise("bus_frames_total{port=\"slave\",kind=\"sent\"}");
         Console.WriteLine(
             $"{title}, state {(await plant.StatusAsync()).State}, {span.TotalMinutes} min: {usage}. "
                 + $"J2 sent {sent / span.TotalSeconds:0.0} frames a second");
+        return usage;
     }
 }

@@ -24,6 +24,8 @@ internal sealed class Plant : IDisposable
 
     public Tap Slave { get; } = new();
 
+    public string BatteriesBus => _sim.Bus("can0");
+
     public string MainHigh => Path.Combine(_wiring.Path, "main_high");
 
     public static async Task<Plant> StartAsync(string pdos = "mappable", bool isTapped = false, bool hasMqtt = true)

@@ -6,6 +6,12 @@ if (args is ["bare", var port, var file])
     return 0;
 }
 
+if (args is ["poll", var busPort, var requestsPerSecond])
+{
+    BarePoller.Poll(int.Parse(busPort), double.Parse(requestsPerSecond));
+    return 0;
+}
+
 // The contactors' files belong in memory, as sysfs is.
 Environment.SetEnvironmentVariable("TMPDIR", "/dev/shm");
 Dictionary<string, Func<Task>> measures = new()

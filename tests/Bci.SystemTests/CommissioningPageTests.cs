@@ -125,6 +125,7 @@ public class CommissioningPageTests
         await browser.TypeAsync("Batteries in each string", "2");
         await browser.TypeAsync("Strings in parallel", "2");
         await browser.SeesAsync("25.6\u00a0V");
+        await Assertions.Expect(browser.Button("Next: Numbering")).ToBeDisabledAsync();
         await browser.ClickAsync("Store the layout");
         await browser.SeesAsync("The layout has been stored.");
         await GoOnAsync(browser, "Numbering");
@@ -166,8 +167,8 @@ public class CommissioningPageTests
         Assert.Equal("011", bci.Contactors);
         await browser.ClickAsync("End the pre-charge test");
         await bci.WatchUntilAsync("000");
-        await browser.Page.GetByLabel("Main low is checked").CheckAsync();
-        await browser.Page.GetByLabel("Pre-charge is checked").CheckAsync();
+        await browser.Page.GetByLabel("Main low works").CheckAsync();
+        await browser.Page.GetByLabel("Pre-charge works").CheckAsync();
         await GoOnAsync(browser, "First ON");
     }
 

@@ -253,9 +253,10 @@ public class PageTests
     /// <summary>As a finger does that was meant to scroll.</summary>
     private static async Task SlipOffTheControlAsync(Browser browser)
     {
-        await browser.StateControl.HoverAsync();
+        await browser.StateControl.HoverAsync(new() { Position = new() { X = 20, Y = 40 } });
+        LocatorBoundingBoxResult box = await browser.StateControl.BoundingBoxAsync();
         await browser.Page.Mouse.DownAsync();
-        await browser.Page.Mouse.MoveAsync(200, 300);
+        await browser.Page.Mouse.MoveAsync(box.X + 20, box.Y + 50);
         await Task.Delay(900);
         await browser.Page.Mouse.UpAsync();
     }

@@ -18,7 +18,7 @@ public class ProcessTests
         await Eventually.GetAsync(demo.ReadLineAsync, line => line.Contains("state_changed on"));
 
         Assert.Matches(
-            @"^State +on\.[\s\S]*4S2P, 5\d\.\d\d V[\s\S]*\n +24 +2 ",
+            @"\nState +on\.[\s\S]*4S2P, 5\d\.\d\d V[\s\S]*\n +24 +2 ",
             (await Child.RunAsync(Child.Bci, "status", "--url", url)).Output);
         demo.Signal(2);
         Assert.Equal(0, (await demo.EndAsync()).ExitCode);

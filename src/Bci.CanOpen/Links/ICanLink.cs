@@ -31,6 +31,18 @@ internal interface ICanLink : IDisposable
     /// <summary>False when there is no room now.</summary>
     bool TryWrite(in CanFrame frame);
 
+    /// <summary>Writes as many of the frames as there is room for, in their order, and returns how many.</summary>
+    int Write(ReadOnlySpan<CanFrame> frames)
+    {
+        int count = 0;
+        while (count < frames.Length && TryWrite(frames[count]))
+        {
+            count++;
+        }
+
+        return count;
+    }
+
     /// <summary>Goes on with a frame that was only partly written. True when nothing is left.</summary>
     bool Flush();
 }

@@ -6,10 +6,11 @@ namespace Bci.CanOpen.Links;
 internal abstract unsafe class TextLink(int descriptor, string name, BusCounters counters) : ICanLink
 {
     private const int MaxMessagesPerRead = 1024;
+    private const int MaxFramesPerWrite = 8;
     private const int WritesThatProve = 16;
 
     private readonly MessageSplitter _input = new();
-    private readonly byte[] _output = new byte[MessageSplitter.MaxMessageBytes];
+    private readonly byte[] _output = new byte[MaxFramesPerWrite * MessageSplitter.MaxMessageBytes];
     private Range _unwritten = 0..0;
     private long _writesSinceBusOff;
     private bool _wasDrained;
@@ -24,6 +25,9 @@ internal abstract unsafe class TextLink(int descriptor, string name, BusCounters
     public bool HasSentSinceBusOff => _writesSinceBusOff >= WritesThatProve;
 
     protected abstract ReadOnlySpan<byte> Terminators { get; }
+
+    /// <summary>Whether several frames may go in one write.</summary>
+    protected virtual bool TakesBursts => false;
 
     protected virtual string WhyClosed => "the other side closed it.";
 
@@ -57,17 +61,26 @@ internal abstract unsafe class TextLink(int descriptor, string name, BusCounters
         return false;
     }
 
-    public bool TryWrite(in CanFrame frame)
+    public bool TryWrite(in CanFrame frame) => Write(new ReadOnlySpan<CanFrame>(in frame)) == 1;
+
+    public int Write(ReadOnlySpan<CanFrame> frames)
     {
         if (!Flush())
         {
-            return false;
+            return 0;
         }
 
-        _unwritten = 0..Format(frame, _output);
-        bool isTaken = Flush() || _unwritten.Start.Value > 0 || Withdraw();
-        _writesSinceBusOff += isTaken ? 1 : 0;
-        return isTaken;
+        int count = Math.Min(frames.Length, TakesBursts ? MaxFramesPerWrite : 1);
+        int length = 0;
+        foreach (ref readonly CanFrame frame in frames[..count])
+        {
+            length += Format(frame, _output.AsSpan(length));
+        }
+
+        _unwritten = 0..length;
+        int taken = Flush() || _unwritten.Start.Value > 0 || Withdraw() ? count : 0;
+        _writesSinceBusOff += taken;
+        return taken;
     }
 
     public bool Flush()

@@ -29,8 +29,8 @@ internal sealed class BurstLimit
     /// <summary>Other kinds of bus say when their queue is full, and need none.</summary>
     public static BurstLimit? For(BusAddress address) => address is SocketcandAddress ? new() : null;
 
-    /// <summary>Whether the first of the waiting frames may go.</summary>
-    public bool Allows(int waitingFrames, TimeSpan now)
+    /// <summary>How many of the waiting frames may go.</summary>
+    public int Room(int waitingFrames, TimeSpan now)
     {
         _backlogSince = waitingFrames < BacklogFrames ? Deadline.Never : Deadline.Earliest(_backlogSince, now);
         if (_backlogSince < now - MaxBacklog)
@@ -39,7 +39,13 @@ internal sealed class BurstLimit
         }
 
         TimeSpan window = now < _overloadedUntil ? TimeOnBus : Lump;
-        return _underWay.Count < MaxUnderWay || now - _underWay[0].SentAt >= window;
+        int gone = 0;
+        while (gone < _underWay.Count && now - _underWay[gone].SentAt >= window)
+        {
+            gone++;
+        }
+
+        return MaxUnderWay - _underWay.Count + gone;
     }
 
     /// <summary>The server may have hung up on the faster pace.</summary>

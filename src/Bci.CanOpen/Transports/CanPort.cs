@@ -10,6 +10,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
 {
     public const uint BusOffClass = 0x040;
     private const int MaxQueuedFrames = 512;
+    private const int MaxFramesPerWrite = 8;
     private const uint ControllerErrorClass = 0x004;
     private const uint RestartedClass = 0x100;
     private const byte ReceiveOverflow = 0x01;
@@ -38,6 +39,8 @@ internal sealed class CanPort : IFrameSink, IDisposable
     private TimeSpan _doubtedUntil;
     private TimeSpan _restsUntil = Deadline.Never;
     private bool _hasPartialWrite;
+    private bool _isGathering;
+    private int _gathered;
     private volatile string _whyDown = "Connecting.";
 
     /// <param name="address">The bus.</param>
@@ -84,7 +87,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
     /// <summary>The last wait has shown that there is nothing to read, so a busy thread can spare the call.</summary>
     public bool WasQuiet { get; set; }
 
-    public bool HasUnsentFrames => _queue.Count > 0 || _hasPartialWrite;
+    public bool HasUnsentFrames => _queue.Count > _gathered || _hasPartialWrite;
 
     public TimeSpan NextDeadline
     {
@@ -164,7 +167,27 @@ internal sealed class CanPort : IFrameSink, IDisposable
 
         TimeSpan now = MonotonicClock.Now;
         _queue.Enqueue((frame, now));
-        WriteQueued(now);
+        if (_isGathering)
+        {
+            _gathered++;
+        }
+        else
+        {
+            WriteQueued(now);
+        }
+    }
+
+    /// <summary>Holds what is sent until <see cref="SendGathered"/>, so that it can go in one write.</summary>
+    public void Gather() => _isGathering = true;
+
+    public void SendGathered()
+    {
+        _isGathering = false;
+        if (_gathered > 0)
+        {
+            _gathered = 0;
+            WriteQueued(MonotonicClock.Now);
+        }
     }
 
     public void Dispose()
@@ -233,15 +256,10 @@ internal sealed class CanPort : IFrameSink, IDisposable
 
         try
         {
-            while (_queue.TryPeek(out (CanFrame Frame, TimeSpan At) next)
-                && BurstLimit?.Allows(_queue.Count, now) != false
-                && _link!.TryWrite(next.Frame))
+            while (_queue.Count > 0 && TryWriteOldest(now))
             {
-                _queue.Dequeue();
-                BurstLimit?.NoteSent(next.Frame, MonotonicClock.Now);
                 _blockedSince = Deadline.Never;
-                Counters.Sent++;
-                if (State == BusState.Stalled && !_link.RefusesFrames)
+                if (State == BusState.Stalled && !_link!.RefusesFrames)
                 {
                     State = BusState.Up;
                 }
@@ -271,6 +289,29 @@ internal sealed class CanPort : IFrameSink, IDisposable
             _doubtedUntil = now + ProofAfterStall;
             DropQueued();
         }
+    }
+
+    private bool TryWriteOldest(TimeSpan now)
+    {
+        int room = BurstLimit?.Room(_queue.Count, now) ?? MaxFramesPerWrite;
+        Span<CanFrame> oldest = stackalloc CanFrame[Math.Min(_queue.Count, room)];
+        using (Queue<(CanFrame Frame, TimeSpan At)>.Enumerator waiting = _queue.GetEnumerator())
+        {
+            for (int i = 0; i < oldest.Length && waiting.MoveNext(); i++)
+            {
+                oldest[i] = waiting.Current.Frame;
+            }
+        }
+
+        int written = oldest.IsEmpty ? 0 : _link!.Write(oldest);
+        foreach (ref readonly CanFrame frame in oldest[..written])
+        {
+            _queue.Dequeue();
+            BurstLimit?.NoteSent(frame, MonotonicClock.Now);
+            Counters.Sent++;
+        }
+
+        return written > 0;
     }
 
     private void DropQueued()

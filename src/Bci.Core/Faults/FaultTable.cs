@@ -89,7 +89,7 @@ internal static class FaultTable
         new(HeaterHighTemperature, null, 8, 0, Subject.Bank, "A battery is too warm for the heaters to run. Check why the batteries differ so much."),
         new(HeaterUnavailable, null, 9, 0, Subject.Node, "Battery {0} has no heater that can be switched. Wire io.heater, or name the object in the profile."),
         new(HeaterInvalidData, null, 9, 0, Subject.Bank, "The heaters stay off until every battery has been read."),
-        new(StringAlarm, null, 27, 0, Subject.Node, "String {0} has an alarm{1}. Its own status says what to do."),
+        new(StringAlarm, null, 27, 0, Subject.Node, "String {0} has an alarm{1}. The page of that string's BCI says what to do."),
         new(StringMissing, null, 28, 0, Subject.Node, "String {0} does not answer. Check its supply and its CAN cable."),
         new(ControllerSilent, 27, 29, 0x8130, Subject.Bank, "The controller has given no orders for 3 s. Check it, its bank.batteries and the CAN cable."),
         new(TooFewStrings, 28, null, 0xFF05, Subject.Bank, "Too few strings are connected: {1}. Connect more, or give Reset to start up again with these."),

@@ -15,15 +15,24 @@ internal sealed class BusBudget(int bitsPerSecond)
     /// </summary>
     public const double RequestShare = 0.95;
 
+    /// <summary>The kernel's queue holds ten frames, and a heartbeat or a tool needs room in it too.</summary>
+    private const int RequestsInBurst = 8;
+
+    private static readonly TimeSpan LongestBurst = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan MaxDebt = TimeSpan.FromSeconds(1);
 
-    // Requests leave room for heartbeats and EMCY even in a scan, and come in bursts that fit the kernel's queue of ten.
-    private TokenBucket _requests = new(RequestShare * bitsPerSecond, saved: 4 * ExchangeBits, MaxDebt);
+    // Requests leave room for heartbeats and EMCY even in a scan. The last of a burst runs into debt.
+    private TokenBucket _requests = new(RequestShare * bitsPerSecond, saved: (RequestsInBurst - 0.5) * ExchangeBits, MaxDebt);
     private TokenBucket _capacity = new(0.97 * bitsPerSecond, saved: 12 * ExchangeBits, TimeSpan.FromMilliseconds(50));
     private TokenBucket _allFrames = new(0.78 * bitsPerSecond, saved: 12 * ExchangeBits, MaxDebt);
     private TokenBucket _optional = new(0.12 * bitsPerSecond, saved: 4 * ExchangeBits, MaxDebt);
 
     public int BitsPerSecond => bitsPerSecond;
+
+    /// <summary>How long the bus takes for a burst of requests and their answers.</summary>
+    public TimeSpan BurstTime { get; } = Deadline.Earliest(
+        LongestBurst,
+        TimeSpan.FromSeconds(RequestsInBurst * ExchangeBits / (RequestShare * bitsPerSecond)));
 
     /// <summary>Until when the bus is as full as it can be.</summary>
     public TimeSpan SaturatedUntil => _capacity.AvailableAt;

@@ -27,6 +27,13 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
     private long _added;
     private long _begun;
     private long _newestAnswered;
+    private TimeSpan _nextBurstAt;
+
+    /// <summary>
+    /// Requests that fall due while the bus carries one burst go out together in the next, which spares wake-ups and
+    /// writes. Outputs, and what a frame has given a reason to ask for, never wait for a burst.
+    /// </summary>
+    public bool SendsInBursts { get; set; }
 
     public void Add(SdoTask task)
     {
@@ -88,6 +95,7 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
             EndIfDone(_busy[i], now);
         }
 
+        long begunBefore = _begun;
         TimeSpan nextStart;
         while (MostUrgent(now, out nextStart) is { } urgent)
         {
@@ -99,6 +107,12 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
             next = Deadline.Earliest(next, node.Client.Step(now));
         }
 
+        if (SendsInBursts && _begun > begunBefore && now >= _nextBurstAt)
+        {
+            _nextBurstAt = now + budget.BurstTime;
+            MostUrgent(now, out nextStart);
+        }
+
         return Deadline.Earliest(next, nextStart);
     }
 
@@ -108,6 +122,11 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         for (Priority priority = 0; priority <= Priority.Optional; priority++)
         {
             TimeSpan allowedAt = budget.EarliestStart(priority);
+            if (priority != Priority.Outputs && _notBefore[(int)priority] != TimeSpan.Zero)
+            {
+                allowedAt = Deadline.Latest(allowedAt, _nextBurstAt);
+            }
+
             if (WouldCongest(priority, now))
             {
                 allowedAt = Deadline.Latest(allowedAt, budget.SaturatedUntil);

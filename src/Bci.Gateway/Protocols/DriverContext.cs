@@ -72,6 +72,9 @@ internal sealed class DriverContext(
     public TimeSpan AnswerTimeout =>
         Deadline.Latest(PollPeriod * 0.3, Deadline.Earliest(MissingAfter / 6, LongestAnswerTimeout));
 
+    /// <summary>Only a large bank gains by it, and a lost answer must still leave time for another.</summary>
+    public bool MaySkipTurn => _batteryCount > SmallBank && MissingAfter >= PeriodsUntilLost * PollPeriod;
+
     public Voltage NominalVoltage { get; private set; }
 
     /// <summary>The level of the warning for cell undervoltage.</summary>
@@ -116,6 +119,7 @@ internal sealed class DriverContext(
         PdoInhibitTime = Deadline.Earliest(maxInhibitTime, fairInhibitTime);
 
         _batteryCount = batteryCount;
+        master.Scheduler.SendsInBursts = batteryCount > SmallBank;
     }
 
     /// <summary>The most that is believed of a battery's own limit, where the profile leaves that to the user.</summary>

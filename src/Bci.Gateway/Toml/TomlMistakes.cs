@@ -45,16 +45,20 @@ internal static class TomlMistakes
         "(\\.|[^"\\])*"|'[^']*'|#.*
         """, RegexOptions.NonBacktracking);
 
+    private static readonly Regex ShortEscape = new("""
+        ^[^"'#]*"(\\.|[^"\\])*\\(x[^"]?|u[^"]{0,3}|U[^"]{0,7})"
+        """, RegexOptions.NonBacktracking);
+
     /// <summary>The line that is at fault, counted from 1, and why. The parser may have noticed it only further down.</summary>
     public static (int Line, string Cause) Explain(string text, int line, string parserMessage)
     {
         string[] lines = text.Split('\n');
         if (parserMessage.Contains("already defined", StringComparison.Ordinal))
         {
-            return (line, $"{parserMessage.TrimEnd('.')}. Give each table and key once.");
+            return (line, $"{parserMessage.TrimEnd('.')}. Give each table and key once. Is the [name] of a table missing above this line?");
         }
 
-        line = FindOpenQuote(lines, line) ?? line;
+        line = FindOpenQuote(lines, line) ?? FindBrokenEscape(lines, line) ?? line;
         if (FindOpenBracket(lines, line) is { } open)
         {
             return (open.Line, $"The {open.Bracket} on this line is not closed.");
@@ -86,6 +90,13 @@ internal static class TomlMistakes
         bool maySpanLines = lines.Any(line => line.Contains("\"\"\"") || line.Contains("'''"));
         int index = Array.FindIndex(lines, line => Shortened(line).AsSpan().ContainsAny('"', '\''));
         return !maySpanLines && index >= 0 && index < errorLine ? index + 1 : null;
+    }
+
+    /// <summary>An escape with too few digits swallows the closing quote, and the parser reads on.</summary>
+    private static int? FindBrokenEscape(string[] lines, int errorLine)
+    {
+        int index = Array.FindIndex(lines, line => ShortEscape.IsMatch(line));
+        return index >= 0 && index < errorLine ? index + 1 : null;
     }
 
     /// <summary>A list or an inline table that is still open at the next key, the next table or the end of the file.</summary>

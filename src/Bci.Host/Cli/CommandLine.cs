@@ -95,6 +95,7 @@ internal static class CommandLine
     private static string Describe(Exception failure) =>
         failure switch
         {
+            TaskCanceledException => "It was interrupted.",
             UsageException or ConfigurationException or OperationCanceledException => failure.Message,
             IOException or NotSupportedException or UnauthorizedAccessException => failure.Message,
             _ => $"This is a fault in bci. Please report it.\n{failure}",

@@ -188,7 +188,7 @@ internal sealed class ControlThread : IDisposable
                 controller.Stop();
             }
 
-            next = controller.Step(MonotonicClock.Now);
+            next = Step(controller);
             Statistics.CountStep(MonotonicClock.Now - now);
             if (stopDeadline != Deadline.Never && !controller.Supervisor.State.IsLive)
             {
@@ -199,6 +199,21 @@ internal sealed class ControlThread : IDisposable
             {
                 throw new TimeoutException("The contactors did not report open in time.");
             }
+        }
+    }
+
+    /// <summary>The requests of one step leave in one write.</summary>
+    private TimeSpan Step(Controller controller)
+    {
+        CanPort batteries = _byPort[(int)Port.Master]!;
+        batteries.Gather();
+        try
+        {
+            return controller.Step(MonotonicClock.Now);
+        }
+        finally
+        {
+            batteries.SendGathered();
         }
     }
 

@@ -24,6 +24,7 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
     private const double IdleAmperes = 0.5;
     private const double NearLimitShare = 0.9;
     private const double FullPercent = 95;
+    private const double LowPercent = 10;
 
     public static BankSummary Of(Snapshot snapshot, IReadOnlyList<Notice> notices, MessageText messages)
     {
@@ -105,10 +106,13 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
             return Because(Tone.Warning, $"The bank {doing}, which is near or past its limit", limit);
         }
 
+        bool isLow = snapshot.Bank.Soc?.Percent <= LowPercent;
         return amperes switch
         {
             >= -IdleAmperes when isFull => new(Tone.Good, "The bank is full."),
             > IdleAmperes => OfCharging(snapshot, doing, limits),
+            _ when isLow => new(Tone.Warning, $"The bank {doing}, and is nearly empty.", "Turn a charger on, or loads off."),
+            _ when snapshot.Bank.Soc?.Percent >= FullPercent => new(Tone.Good, $"The bank {doing}, and is nearly full."),
             < -IdleAmperes => new(Tone.Good, $"The bank {doing}, which is within its limit."),
             _ => new(Tone.Good, $"The bank {doing}, and may be charged or discharged."),
         };

@@ -20,7 +20,7 @@ internal static class LimitText
         [LimitCode.BatteryRequest] = "{0} sets it, by the current that it asks for.",
         [LimitCode.RequestUnknown] = "{0} does not say how much it asks for, which counts as 0 A.",
         [LimitCode.NoChargeRequest] = "{0} has no charge request, and nothing that could stand in for one.",
-        [LimitCode.MinimumRequest] = "{0} asks for very little, and gets charge.minimum_request_ma.",
+        [LimitCode.MinimumRequest] = "{0} asks for almost no current, as a full battery does.",
         [LimitCode.BatteryLimit] = "{0} sets it, by its own {1} limit.",
         [LimitCode.BatteryFlag] = "{0} forbids {1}, by a flag of its own.",
         [LimitCode.BatterySwitchOff] = "{0} has switched off its own {1}.",

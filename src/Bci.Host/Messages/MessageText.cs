@@ -162,7 +162,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
             Refusal.StringMode =>
                 "This is a string BCI, which takes commands from its controller and its wired OFF and Reset only.",
-            Refusal.NoString => "No string is connected. Run 'bci strings connect --all' first.",
+            Refusal.NoString => "No string is connected. Connect them first, on the page or with 'bci strings connect --all'.",
             Refusal.StringAlarm => $"String {result.NodeId} has an alarm, is held off or is not ready, "
                 + "or another is welded to the local bus. See the strings' own status.",
             Refusal.VoltageDifference => $"The voltage of string {result.NodeId} is too far from that of the local bus. "

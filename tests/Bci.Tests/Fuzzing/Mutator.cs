@@ -5,6 +5,8 @@ namespace Bci.Tests.Fuzzing;
 /// <summary>Makes inputs by damaging good ones, with pieces of each other and with values that tend to hurt.</summary>
 internal sealed class Mutator(Random random, byte[][] samples)
 {
+    private const int MaxGrowthBytes = 4096;
+
     private static readonly byte[][] Tokens =
     [
         .. (
@@ -24,9 +26,23 @@ internal sealed class Mutator(Random random, byte[][] samples)
         [0xFF, 0xFE],
     ];
 
+    private readonly List<byte[]> _kept = [];
+
+    public int KeptCount => _kept.Count;
+
+    /// <summary>Half of the further inputs are made from those that were kept.</summary>
+    public void Keep(byte[] input)
+    {
+        if (input.Length <= MaxGrowthBytes + samples.Max(sample => sample.Length))
+        {
+            _kept.Add(input);
+        }
+    }
+
     public byte[] Next()
     {
-        List<byte> bytes = [.. Pick(samples)];
+        bool goesDeeper = _kept.Count > 0 && random.Next(2) == 0;
+        List<byte> bytes = [.. goesDeeper ? _kept[random.Next(_kept.Count)] : Pick(samples)];
         for (int edits = 1 << random.Next(4); edits > 0; edits--)
         {
             int at = random.Next(bytes.Count + 1);

@@ -31,6 +31,17 @@ public class SummaryTests
         Assert.Matches("^warning: .* past its limit: battery 11 sets it.* Turn some loads off.$", SummaryOf(bench.Run(3)));
     }
 
+    [Theory]
+    [InlineData(0.08, "warning: .* and is nearly empty. Turn a charger on, or loads off.")]
+    [InlineData(0.97, "good: .* and is nearly full.")]
+    public void A_bank_that_is_not_charging_says_when_it_is_near_an_end(double soc, string sentence)
+    {
+        Bench bench = new Bench().WithCells(cells => cells.Soc = soc).Connected();
+        bench.Circuit.LoadAmperes = 5;
+
+        Assert.Matches(sentence, SummaryOf(bench.Run(10)));
+    }
+
     [Fact]
     public void One_cold_battery_is_named_with_what_to_do()
     {

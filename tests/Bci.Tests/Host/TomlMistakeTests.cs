@@ -13,6 +13,7 @@ public class TomlMistakeTests
     [InlineData("bus = \"can0", "A quote is not closed")]
     [InlineData("bus = 'can0\"", "A quote is not closed")]
     [InlineData("dir = \"C:\\Users\\me\"", "a backslash starts an escape")]
+    [InlineData("dir = \"C:\\boat\\x\"", "a backslash starts an escape")]
     [InlineData("name = \"the \"big\" one\"", "Something follows the closing quote")]
     [InlineData("duration_s = 3,5", "decimals with a point")]
     [InlineData("duration_s = 3 s", "Leave out the unit")]

@@ -51,10 +51,10 @@ public sealed class BurstLimitTests
     [Fact]
     public void A_backlog_that_shrinks_in_time_is_no_overload()
     {
-        _limit.Allows(waitingFrames: 90, Ms(0));
-        _limit.Allows(waitingFrames: 32, Ms(200));
-        _limit.Allows(waitingFrames: 31, Ms(201));
-        _limit.Allows(waitingFrames: 32, Ms(202));
+        _limit.Room(waitingFrames: 90, Ms(0));
+        _limit.Room(waitingFrames: 32, Ms(200));
+        _limit.Room(waitingFrames: 31, Ms(201));
+        _limit.Room(waitingFrames: 32, Ms(202));
 
         Assert.Equal([8, 0], [SendProbes(atMs: 203), SendProbes(atMs: 208)]);
     }
@@ -63,14 +63,14 @@ public sealed class BurstLimitTests
 
     private void Overload()
     {
-        _limit.Allows(waitingFrames: 32, Ms(0));
-        _limit.Allows(waitingFrames: 32, Ms(201));
+        _limit.Room(waitingFrames: 32, Ms(0));
+        _limit.Room(waitingFrames: 32, Ms(201));
     }
 
     private int SendProbes(int atMs)
     {
         int sent = 0;
-        while (sent < 127 && _limit.Allows(waitingFrames: 1, Ms(atMs)))
+        while (sent < 127 && _limit.Room(waitingFrames: 1, Ms(atMs)) > 0)
         {
             sent++;
             _limit.NoteSent(new CanFrame(0x600 + (uint)sent, new byte[8]), Ms(atMs));

@@ -1,5 +1,5 @@
 import type { ComponentType } from 'preact';
-import { useContext, useEffect } from 'preact/hooks';
+import { useContext, useEffect, useState } from 'preact/hooks';
 import type { Schemas } from '../link/api';
 import { hasAlarm } from '../link/state';
 import type { Live } from '../link/useLive';
@@ -33,7 +33,7 @@ const steps: [Step, ...Step[]] = [
   { name: 'Layout', title: 'How are they wired?', view: Layout },
   { name: 'Numbering', title: 'Give each battery its own id', view: Numbering, isDone: areAllNumbered },
   { name: 'Scan', title: 'Make them the bank', view: Scan, isDone: isScanned },
-  { name: 'Pre-charge', title: 'Size the pre-charge', view: Precharge },
+  { name: 'Pre-charge', title: 'Size the pre-charge', view: Precharge, isDone: isSized },
   { name: 'Lines', title: 'Check each line', view: Lines, isDone: areAllChecked },
   { name: 'First ON', title: 'Switch the bank on', view: FirstOn, isDone: ({ progress }) => progress.firstOn !== undefined },
   { name: 'Report', title: 'Commissioning report', view: Report, isDone: () => false },
@@ -67,7 +67,8 @@ export function Commissioning({ live, about }: { live: Live; about?: Schemas['Ab
     );
   }
 
-  const mayReplace = makes[0]?.renumbers && !status.substrings && status.batteries.length > 0;
+  const isUnderWay = progress.confirmed.length > 0 && progress.firstOn === undefined;
+  const mayReplace = makes[0]?.renumbers && !status.substrings && status.batteries.length > 0 && !isUnderWay;
   return (
     <>
       <Guide {...props} />
@@ -78,6 +79,7 @@ export function Commissioning({ live, about }: { live: Live; about?: Schemas['Ab
 
 function Guide(props: StepProps) {
   const { progress, note } = props;
+  const [isUnstored, setUnstored] = useState(false);
   const step = steps[progress.step] ?? steps[0];
   const position = steps.indexOf(step);
   const next = steps[position + 1];
@@ -88,20 +90,23 @@ function Guide(props: StepProps) {
       <ol class="steps" aria-label="Steps">
         {steps.map((each, i) => (
           <li key={each.name}>
-            <button
-              type="button"
-              aria-current={each === step ? 'step' : undefined}
-              aria-label={`${each.name}${isDone(each) ? ', done' : ''}`}
-              onClick={() => note({ step: i })}
-            >
-              <span class={isDone(each) ? 'number done' : 'number'}>{isDone(each) ? <Icon name="tick" /> : i + 1}</span>
+            <button type="button" aria-current={each === step ? 'step' : undefined} onClick={() => note({ step: i })}>
+              {isDone(each) ? (
+                <span class="number done" role="img" aria-label="Done:">
+                  <Icon name="tick" />
+                </span>
+              ) : (
+                <span class="number" aria-hidden="true">
+                  {i + 1}
+                </span>
+              )}
               {each.name}
             </button>
           </li>
         ))}
       </ol>
       <Card title={step.title}>
-        <step.view {...props} />
+        <step.view {...props} setUnstored={setUnstored} />
         <div class="row end onward">
           {position > 0 && (
             <button type="button" onClick={() => note({ step: position - 1 })}>
@@ -111,6 +116,7 @@ function Guide(props: StepProps) {
           {next && (
             <button
               type="button"
+              disabled={isUnstored}
               class={step.isDone?.(props) === false ? undefined : 'primary'}
               onClick={() => note({ step: position + 1, confirmed: [...new Set([...progress.confirmed, step.name])] })}
             >
@@ -125,6 +131,10 @@ function Guide(props: StepProps) {
 
 function isScanned({ status }: StepProps): boolean {
   return status.batteries.length > 0 && !hasAlarm(status, 'layout_mismatch');
+}
+
+function isSized({ status, progress }: StepProps): boolean {
+  return progress.precharge !== undefined || status.bus_stays_live;
 }
 
 function areAllNumbered(props: StepProps): boolean {

@@ -1,4 +1,4 @@
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { change, type Setting } from '../link/api';
 import { useLoaded } from '../link/useLoaded';
 import { type Action, useAction } from '../parts/actions';
@@ -12,7 +12,7 @@ export function storeLayout(action: Action, series: number, parallel: number): v
   });
 }
 
-export function Layout({ status }: StepProps) {
+export function Layout({ status, setUnstored }: StepProps) {
   const [typed, setTyped] = useState<{ series?: string; parallel?: string }>({});
   const settings = useLoaded<Setting[]>('settings').value;
   const action = useAction();
@@ -20,6 +20,10 @@ export function Layout({ status }: StepProps) {
   const parallel = Number(typed.parallel ?? status.bank.parallel);
   const nominalVolts = Number(settings?.find(({ key }) => key === 'battery.nominal_v')?.value);
   const isStored = series === status.bank.series && parallel === status.bank.parallel;
+  useEffect(() => {
+    setUnstored?.(!isStored);
+    return () => setUnstored?.(false);
+  }, [isStored, setUnstored]);
   const field = (part: 'series' | 'parallel', label: string) => (
     <label class="field">
       {label}
@@ -54,7 +58,7 @@ export function Layout({ status }: StepProps) {
       {series * parallel > 0 && nominalVolts > 0 && (
         <p>
           That is <strong>{series * parallel === 1 ? 'one battery' : `${series * parallel} batteries`}</strong>, and a bank of{' '}
-          <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal. {!isStored && 'It is not stored yet.'}
+          <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal. {!isStored && 'Store it to go on.'}
         </p>
       )}
       {action.outcome}

@@ -83,7 +83,7 @@ export function Lines({ status, progress, note }: StepProps) {
             </small>
           </div>
           <Toggle isOn={progress.checkedLines.includes(line.name)} set={(isChecked) => tick(line.name, isChecked)}>
-            <span class="unseen">{words(line.name)} is </span>checked
+            <span class="unseen">{words(line.name)} </span>works
           </Toggle>
           <div class="remark">
             <span class={`tag ${line.faulty ? 'alarm' : line.active ? 'good' : 'neutral'}`}>{stateOf(line)}</span>

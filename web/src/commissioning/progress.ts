@@ -29,4 +29,6 @@ export interface StepProps {
   makes: Schemas['MakeReport'][];
   progress: Progress;
   note: (change: Partial<Progress>) => void;
+  /** While something that was typed is not stored, the guide does not go on. */
+  setUnstored?: (isUnstored: boolean) => void;
 }

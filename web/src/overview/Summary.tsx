@@ -31,7 +31,7 @@ export function Summary({ status }: { status: Status }) {
     <div class={`summary ${tone}`}>
       <Icon name={tone} />
       <div>
-        <h2>{text}</h2>
+        <h2>{text.replace(/(\d) (k?W)/g, '$1\u00a0$2')}</h2>
         {advice && <p>{advice}</p>}
         {nodes.length > 1 && <p class="hint">Node ids: {runs(nodes)}.</p>}
         <Remedies status={status} />
@@ -49,7 +49,12 @@ function Remedies({ status }: { status: Status }) {
     <>
       <div class="row">
         <Controls>
-          {!isClosed(status) && (
+          {status.not_ready?.reason === 'no_string' && (
+            <a class="button primary" href="#batteries">
+              Connect strings
+            </a>
+          )}
+          {!isClosed(status) && status.not_ready?.reason !== 'no_string' && (
             <button type="button" class="primary" onClick={offerCommands}>
               {status.alarms.length > 0 ? 'Reset or switch on…' : 'Switch on…'}
             </button>

@@ -72,9 +72,11 @@ function offersWhileClosed(status: Status): Offer[] {
 function offersWhileOpen(status: Status): Offer[] {
   const wake: Offer = { command: 'wake', name: 'Wake', detail: 'Turn a charger on first. The contactors close for up to 60 s.' };
   const precharge: Offer = { command: 'precharge', name: 'Pre-charge only', detail: 'The DC bus will be live for up to 60 s.' };
+  const on: Offer = { command: 'on', name: 'Switch on', detail: 'Pre-charges the DC bus, and then connects the bank.' };
+  const isBlocked = status.alarms.length > 0 && !status.ready;
   return [
-    { command: 'on', name: 'Switch on', detail: 'Pre-charges the DC bus, and then connects the bank.', look: 'primary' },
-    resetOffer(status),
+    { ...on, look: isBlocked ? undefined : 'primary' },
+    { ...resetOffer(status), look: isBlocked ? 'primary' : undefined },
     ...(status.may_wake ? [wake] : []),
     ...(status.bus_stays_live ? [] : [precharge]),
     { command: 'off', name: 'Keep it off', detail: 'Gives OFF, so that nothing closes by itself.' },

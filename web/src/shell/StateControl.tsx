@@ -1,6 +1,6 @@
 import { useContext, useEffect, useState } from 'preact/hooks';
 import { command, type Command } from '../link/api';
-import { isClosed, stateName } from '../link/state';
+import { hasAlarm, isClosed, stateName } from '../link/state';
 import type { Live } from '../link/useLive';
 import { MayControl } from '../parts/access';
 import { useAction } from '../parts/actions';
@@ -12,7 +12,7 @@ import { useHold } from './useHold';
 
 export function headlineOf({ status, isFresh, problem }: Live): string {
   if (status && isFresh) {
-    return stateName(status);
+    return hasAlarm(status, 'not_configured') ? 'Not set up' : stateName(status);
   }
 
   if (!problem) {
@@ -69,7 +69,7 @@ function lastStateOf({ status, statusAt, isFresh }: Live): string | undefined {
 }
 
 function toneOf({ status, isFresh }: Live): Tone {
-  if (!status || !isFresh || status.state === 'off') {
+  if (!status || !isFresh || status.state === 'off' || hasAlarm(status, 'not_configured')) {
     return 'neutral';
   }
 

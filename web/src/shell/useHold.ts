@@ -5,7 +5,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 const holdMs = 600;
 
 /** A finger that has moved this far is scrolling. */
-const slipPx = 24;
+const slipPx = 8;
 
 /**
  * Tells a hold from a tap, by a finger, the mouse or the space bar.

@@ -16,6 +16,8 @@ internal sealed class SocketcandLink : TextLink
 
     protected override ReadOnlySpan<byte> Terminators => SocketcandText.Terminator;
 
+    protected override bool TakesBursts => true;
+
     protected override string WhyClosed =>
         $"{base.WhyClosed} If that keeps happening, the server's CAN queue may be overflowing: raise txqueuelen there.";
 

@@ -154,7 +154,8 @@ internal sealed class SdoPolls : SdoTask
         }
 
         // Set before the answer, so that a reason to ask again that arises meanwhile is not forgotten.
-        _asked.DueAt = NextTurn(_asked.Source.Quantity, now);
+        _asked.DueAt = NextTurn(_asked.Source.Quantity, now) + PauseAfterFirstReading(_asked);
+        _asked.WasAsked = true;
         _asked.AskedAt = now;
         sdo.Timeout = _context.AnswerTimeout;
         sdo.Upload(_asked.Source.Address, now);
@@ -219,6 +220,10 @@ internal sealed class SdoPolls : SdoTask
         long intoPeriod = (((now - _phase).Ticks % period) + period) % period;
         return now + new TimeSpan(quantity.IsSteady ? period : period - intoPeriod);
     }
+
+    /// <summary>At the start, with the contactors open, the bus is better spent on values that are not yet known at all.</summary>
+    private TimeSpan PauseAfterFirstReading(PolledObject polled) =>
+        !polled.WasAsked && polled.Source.Quantity.IsFast && _context.MaySkipTurn ? _context.PollPeriod : TimeSpan.Zero;
 
     private PolledObject? Find(Quantity quantity)
     {
@@ -303,6 +308,8 @@ internal sealed class SdoPolls : SdoTask
 
         /// <summary>Aborts in a row that say that there is no such object.</summary>
         public int Absences { get; set; }
+
+        public bool WasAsked { get; set; }
 
         public bool WasTried { get; set; }
 

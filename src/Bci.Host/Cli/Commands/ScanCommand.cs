@@ -14,6 +14,7 @@ namespace Bci.Host.Cli.Commands;
 internal static class ScanCommand
 {
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MaxFirstReading = TimeSpan.FromSeconds(6);
     private static readonly TimeSpan MaxScan = TimeSpan.FromSeconds(60);
 
     public static Command Build() =>
@@ -104,7 +105,7 @@ internal static class ScanCommand
                 StatusReport? status = await client.StatusIfAnyAsync();
                 if (status is null || !IsStillReading(status))
                 {
-                    return (found, status);
+                    return (found, await AwaitReadinessAsync(client, status));
                 }
             }
 
@@ -121,6 +122,19 @@ internal static class ScanCommand
                 terminal.Warn(found.ScanPercent is { } percent ? $"Scanning, {percent} %…" : "Reading the batteries…");
             }
         }
+    }
+
+    /// <summary>So that an ON right after the scan is not refused. A battery past an alarm level never gets ready.</summary>
+    private static async Task<StatusReport?> AwaitReadinessAsync(ControllerClient client, StatusReport? status)
+    {
+        TimeSpan deadline = MonotonicClock.Now + MaxFirstReading;
+        while (status is { NotReady.Reason: "not_ready" } && MonotonicClock.Now < deadline)
+        {
+            await client.PauseAsync(TimeSpan.FromMilliseconds(100));
+            status = await client.StatusIfAnyAsync();
+        }
+
+        return status;
     }
 
     /// <summary>A battery that was just found takes a moment more to be read.</summary>

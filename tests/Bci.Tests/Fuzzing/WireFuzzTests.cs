@@ -10,6 +10,7 @@ using Bci.CanOpen.Logs;
 using Bci.CanOpen.Nodes;
 using Bci.CanOpen.Text;
 using Bci.Core.Configuration;
+using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Control;
 using Bci.Gateway.Profiles;
@@ -31,81 +32,13 @@ using Bci.Testing;
 using Bci.Tests.CanOpen;
 using Bci.Tests.Host;
 using Bci.Tests.Support;
+using static Bci.Tests.Fuzzing.Fuzzer;
 
 namespace Bci.Tests.Fuzzing;
 
-/// <summary>
-/// Each parser takes an input or refuses it in its documented way. Here each gets 1,000 seeded inputs, and scripts/fuzz gives
-/// it minutes.
-/// </summary>
-public class FuzzTests
+/// <summary>The parsers of what comes over a bus or a network.</summary>
+public class WireFuzzTests
 {
-    private static readonly TimeSpan Duration = TimeSpan.FromSeconds(
-        int.Parse(Environment.GetEnvironmentVariable("BCI_FUZZ_SECONDS") ?? "0"));
-    private static readonly FrameExplainer[] Explainers = [new(["bci"], asJson: false), new(["bci"], asJson: true)];
-
-    [Fact]
-    public void Eds_files() => Fuzz<EdsFormatException>(Texts(BuiltInProfiles.File("cia418.eds"), TestNode.Eds.Text), input =>
-        {
-            var eds = EdsFile.Parse(TextFile.Decode(input));
-            foreach (var entry in eds.Entries.ToList())
-            {
-                NamedValue.Format(entry.GetValue(5));
-            }
-
-            new LocalNode(eds.ToDictionary(5), 5, new Recorded()).Step(default);
-            return true;
-        });
-
-    [Fact]
-    public void Logs_and_their_decoding() =>
-        Fuzz<InvalidDataException>(
-            Texts(
-                "(1679500000.123456) can0 601#2100180108000000\n(1679500000.2) can0 581#6000180100000000\n"
-                    + "(1.0) can0 601#00810100000000\n(2.5) can1 1806E5F4#R1\n(3) can0 181#0102030405060708\n",
-                "  can0  081   [8]  10 81 11 00 00 00 00 00\n (000.1)  can0  100   [6]  01 02 03 04 05 06\n"
-                    + "  can0  7E5   [8]  04 01 00 00 00 00 00 00\n",
-                "date Mon\nbase hex  timestamps absolute\n17.876708 1  601  Rx  d 8 A4 21 10 00 7F 00 00 00  Length = 2\n"
-                    + "2.510001 2 100x Rx r\n2.501000 1 ErrorFrame\n",
-                ";$FILEVERSION=2.1\n;$STARTTIME=44548.6\n;$COLUMNS=N,O,T,B,I,d,R,L,D\n"
-                    + "1 17535.400 DT 1 0581 Tx - 8 43 00 10 00 A2 01 00 00\n",
-                ";$FILEVERSION=1.1\n1) 17535.4 Tx 0701 1 05\n2) 17536.4 Rx 0000 2 01 00\n"),
-            input =>
-                CanLog
-                    .Read(TextFile.Lines(TextFile.Decode(input)), _ => { })
-                    .Select(Explainers[input.Length % 2].Explain)
-                    .ToList()
-                    is [_, ..]);
-
-    [Fact]
-    public void Profiles() =>
-        Fuzz<ConfigurationException>(
-            [.. BuiltInProfiles.Names.SelectMany(name => Texts(BuiltInProfiles.File($"{name}.toml")))],
-            input =>
-            {
-                BatteryProfile profile = ProfileReader.Read(TextFile.Decode(input), "own.toml", _ => null);
-                var none = new Dictionary<Setting, double>();
-                return new Settings(DemandedLimits.Assumed(profile, profile.Defaults, volts: null), none, none) is not null;
-            });
-
-    [Fact]
-    public void Configurations()
-    {
-        using var folder = new TemporaryFolder();
-        Fuzz<ConfigurationException>(
-            [
-                .. ((string[])["every-key", "bci"]).Select(name =>
-                    File.ReadAllBytes(Repository.PathOf($"tests/Bci.Tests/Promises/0.1.0/{name}.toml"))),
-                .. Texts(GroupConfigurationTests.Mixed),
-            ],
-            input =>
-            {
-                File.WriteAllBytes($"{folder.Path}/bci.toml", input);
-                DaemonConfiguration configuration = ConfigurationReader.Load($"{folder.Path}/bci.toml");
-                return configuration.Describe().Count + ConfigurationAdvice.For(configuration).Count() > 0;
-            });
-    }
-
     [Fact]
     public void Slcan() =>
         Fuzz<NoRefusal>(
@@ -317,34 +250,79 @@ public class FuzzTests
             });
     }
 
-    private static byte[][] Texts(params string[] samples) => [.. samples.Select(Encoding.UTF8.GetBytes)];
-
-    private static byte[][] Hex(params string[] samples) => [.. samples.Select(Convert.FromHexString)];
-
-    /// <param name="samples">Good inputs.</param>
-    /// <param name="take">False, or an exception of the given type, is a refusal.</param>
-    private static void Fuzz<TRefusal>(byte[][] samples, Func<byte[], bool> take)
-        where TRefusal : Exception
+    /// <summary>An input is a row of frames: the function code, and then up to eight bytes.</summary>
+    [Theory]
+    [InlineData("super-b")]
+    [InlineData("varta")]
+    [InlineData("cegasa")]
+    public void Frames_of_a_CANopen_battery(string profile)
     {
-        var mutator = new Mutator(new Random(int.Parse(Environment.GetEnvironmentVariable("BCI_FIRST_SEED") ?? "1")), samples);
-        long inputs = 0;
-        long taken = 0;
-        for (TimeSpan end = MonotonicClock.Now + Duration; inputs < 1000 || MonotonicClock.Now < end; inputs++)
+        const int FrameBytes = 9;
+        Brand brand = Brand.All.Single(brand => brand.ProfileName == profile);
+        var rig = new Rig(brand == Brand.SuperB ? new RigOptions { Series = 1, Parallel = 1 } : Packs.Of(brand, 1));
+        uint nodeId = (uint)rig.Bank.Models[0].NodeId;
+        List<byte[]> samples = [];
+        rig.MasterBus.Observer = (frame, _) => samples.Add([(byte)(frame.Id >> 7), .. frame.ToArray()]);
+        rig.Run(TimeSpan.FromSeconds(2));
+        rig.MasterBus.Observer = null;
+        Fuzz<NoRefusal>([.. samples], input =>
         {
-            byte[] input = mutator.Next();
-            if (Record.Exception(() => taken += take(input) ? 1 : 0) is { } failure and not TRefusal)
+            long malformed = rig.Controller.Master.MalformedFrames;
+            foreach (byte[] bytes in input.Chunk(FrameBytes).Take(16))
             {
-                Assert.Fail($"Input {inputs} gave {failure}\n{Convert.ToHexString(input)}");
+                rig.Controller.Receive(Port.Master, new CanFrame(((bytes[0] & 15u) << 7) | nodeId, bytes[1..]), rig.Now);
             }
-        }
 
-        if (Duration > TimeSpan.Zero)
-        {
-            Repository.Report($"{taken:N0} of {inputs:N0} inputs were taken.");
-        }
-
-        Assert.True(taken > inputs / 200, $"Only {taken} inputs got past the first checks.");
+            rig.NoteChange();
+            rig.Run(TimeSpan.FromMilliseconds(20));
+            return rig.Controller.Master.MalformedFrames == malformed;
+        });
     }
 
-    private sealed class NoRefusal : Exception;
+    /// <summary>An input is a row of frames: four bytes of identifier, and then up to eight of data.</summary>
+    [Theory]
+    [InlineData("nmea2000")]
+    [InlineData("elcon")]
+    [InlineData("victron")]
+    public void Frames_of_chargers_and_displays(string module)
+    {
+        const int FrameBytes = 12;
+        ModuleKind kind = ModuleKind.OnCan.Single(kind => kind.Name == module);
+        var rig = new Rig(new RigOptions { Series = 4, Parallel = 1, SlaveModule = kind });
+        byte[][] samples = Hex(
+            "05FFEA18" + "14F001",
+            "05FFEE18" + "0102030405060708",
+            "05FFED0D" + "400B0014F001FFFF" + "05FFED0D" + "41FFFFFFFF00FFFF",
+            "E550FF18" + "0230006400000000",
+            "05030000" + "0000000000000000");
+        Fuzz<NoRefusal>(samples, input =>
+        {
+            byte[][] frames = [.. input.Chunk(FrameBytes).Where(bytes => bytes.Length >= sizeof(uint)).Take(16)];
+            foreach (byte[] bytes in frames)
+            {
+                uint id = BitConverter.ToUInt32(bytes) & 0x1FFFFFFF;
+                var frame = CanFrame.Parse($"{id.ToString(id > 0x7FF ? "X8" : "X3")}#{Convert.ToHexString(bytes[4..])}");
+                rig.Controller.Receive(Port.Slave, frame, rig.Now);
+            }
+
+            rig.NoteChange();
+            rig.Run(TimeSpan.FromMilliseconds(20));
+            return frames is [_, ..];
+        });
+    }
+
+    /// <summary>What carries the page's requests over CAN.</summary>
+    [Fact]
+    public void Envelopes()
+    {
+        byte[][] samples =
+        [
+            Envelope.Pack(new Request("POST", "/api/v1/commands?limit=1", """{"command": "on"}"""u8.ToArray())),
+            Envelope.Pack(Reply.Json(Answer.Done(), ReportJson.Default.Answer)),
+        ];
+        Fuzz<InvalidDataException>(samples, input =>
+            input.Length % 2 == 0
+                ? Envelope.UnpackReply(input) is not null
+                : Envelope.UnpackRequest(input, Source.Http) is not null);
+    }
 }
