@@ -144,12 +144,12 @@ public class PageTests
         await demo.ProvokeAsync("""{"battery": 6, "alarm": true}""");
         await using Browser browser = await Browser.OpenAsync(demo.Url);
         await browser.GoToAsync("Batteries");
-        await browser.SeesAsync("String 3 has an alarm: battery_alarm of battery 12.");
+        await browser.SeesAsync("Substring 3 has an alarm: battery_alarm of battery 12.");
         await browser.Page.GetByText("✔ Yes").Nth(1).WaitForAsync();
 
         await browser.Page.RunAndWaitForResponseAsync(ConnectAllAsync, "**/strings/*");
         await browser.GiveAsync("Keep it off");
-        await browser.SeesAsync("No more strings were connected, since OFF was given.");
+        await browser.SeesAsync("No more substrings were connected, since OFF was given.");
         await browser.SeesAsync("1 of 3 are connected");
         await browser.Page.GetByText("✔ Yes").WaitForAsync();
         await ConnectAllAsync();

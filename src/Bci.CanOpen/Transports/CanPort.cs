@@ -78,7 +78,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
             "The adapter refuses frames, and is opened again. Check that it speaks SLCAN, and that another node is on the "
                 + "bus at the same bit rate.",
         BusState.Stalled => "Frames do not go out. Check that another node is on the bus, at the same bit rate.",
-        BusState.BusOff => "The CAN controller is bus-off. Check the wiring, and set restart-ms on the interface.",
+        BusState.BusOff => "The CAN interface is bus-off. Check the wiring, and set restart-ms on the interface.",
         _ => _whyDown,
     };
 

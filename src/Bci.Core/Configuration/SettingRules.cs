@@ -48,13 +48,13 @@ internal static class SettingRules
         if (listedStrings != parallel)
         {
             return new(
-                $"bank.parallel must be {listedStrings} on this controller, the number of strings in bank.batteries.",
+                $"bank.parallel must be {listedStrings} on this controller, the number of substrings in bank.batteries.",
                 SettingTable.Parallel);
         }
 
         if (settings[SettingTable.MinimumStrings] > parallel)
         {
-            return new($"substrings.minimum must be at most {parallel}, the number of strings.", SettingTable.MinimumStrings);
+            return new($"substrings.minimum must be at most {parallel}, the number of substrings.", SettingTable.MinimumStrings);
         }
 
         return null;
@@ -129,7 +129,7 @@ internal static class SettingRules
         {
             Setting setting = isOnCharger ? SettingTable.HeaterStrategy : SettingTable.AutoOn;
             string value = setting.Format(settings[setting]);
-            yield return new($"{setting.Key} cannot be {value} on a string BCI. Set that on its controller.", setting);
+            yield return new($"{setting.Key} cannot be {value} for a substring. Set it on the main controller.", setting);
         }
 
         if (isOnCharger && !settings.IsOn(SettingTable.ChargeLoop))

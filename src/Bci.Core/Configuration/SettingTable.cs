@@ -35,10 +35,10 @@ internal static class SettingTable
 
     // begin table
     public static readonly Setting Series = Whole(0x3200_01, "bank.series", "Batteries in series", "", 1, 126, 1, "Batteries in each string.").OnlyWhileOpen();
-    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "Strings in parallel", "", 1, 126, 1, "Strings in parallel. On a controller, string BCIs.").OnlyWhileOpen();
+    public static readonly Setting Parallel = Whole(0x3200_02, "bank.parallel", "Strings in parallel", "", 1, 126, 1, "Strings in parallel. On a main controller, the number of substrings.").OnlyWhileOpen();
     public static readonly Setting BankPower = Choice(0x3200_03, "bank.power", "The controller is powered by", ["external", "bank"],
-        "What powers the controller. One that the bank powers shuts down when the bank is empty.").OnlyWhileOpen();
-    public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", "State of charge to show", ["lowest", "average"], "Which state of charge stands for the bank.");
+        "What powers the controller. If the bank powers it, it shuts down when the bank is empty.").OnlyWhileOpen();
+    public static readonly Setting BankSoc = Choice(0x3200_04, "bank.soc", "State of charge to show", ["lowest", "average"], "Whether the bank's state of charge is that of its lowest battery, or the average.");
     public static readonly Setting MissingAfter = Decimal(0x3200_05, "bank.missing_after_s", "A battery is missing after", "s", 1, 20, settings => Math.Clamp(Math.Ceiling(SecondsForRound(settings)), 3, 20),
         "A battery is missing once its alarms, voltage or current are this old. Below 2.4 s, polling gets faster and loads the bus more.").Derived("3, or what a serial line needs");
     public static readonly Setting MinimumBatteries = Add(0x3200_06, "bank.minimum_batteries", "Fewest packs to go on with", SettingKind.Whole, "", 1, 126 * 126, settings => settings[Series] * settings[Parallel],
@@ -61,9 +61,9 @@ internal static class SettingTable
     public static readonly Setting PrechargeMaxDelta = Decimal(0x3202_02, "precharge.max_delta_v", "Largest difference to close on", "V", 0.1, 200, settings => 1.25 * settings[Series],
         "Main high closes when the voltage across it is below this.").Derived("1.25 × series");
     public static readonly Setting PrechargeTimeout = Decimal(0x3202_03, "precharge.timeout_s", "Pre-charge time limit", "s", 1, 55, _ => 10,
-        "How long the DC bus may take to get there.");
+        "How long the DC bus may take to reach the bank's voltage.");
 
-    public static readonly Setting SocSwitchOff = Switch(0x3203_01, "soc_switch_off.enabled", "Switch off when nearly empty", _ => false, "Disconnect when the state of charge falls to the level.");
+    public static readonly Setting SocSwitchOff = Switch(0x3203_01, "soc_switch_off.enabled", "Switch off when nearly empty", _ => false, "Disconnect when the state of charge falls to soc_switch_off.level_percent.");
     public static readonly Setting SocLevel = Decimal(0x3203_02, "soc_switch_off.level_percent", "Switch off at", "%", 0, 99, _ => 20, "The switch-off level.");
 
     public static readonly Setting NominalVoltage = Decimal(0x3204_01, "battery.nominal_v", "Nominal voltage", "V", 1, 1000, _ => null,
@@ -81,20 +81,20 @@ internal static class SettingTable
     public static readonly Setting LockoutVoltage = Decimal(0x3204_07, "battery.lockout_v", "Never connect below", "V", 0.5, 1000, settings => Math.Round(0.6 * settings[NominalVoltage], 3), "One battery below this is too deeply discharged to be connected.").PerBattery().Derived("60 % of nominal");
 
     public static readonly Setting PlcNodeId = Whole(0x3205_01, "plc.node_id", "Node id of the PLC", "", 0, 127, 0,
-        "A node whose heartbeat is watched on both ports, from its first heartbeat on. 0 is none. It presets 0x1016:1.");
+        "The node id of a PLC whose heartbeat is watched, once it has sent one. 0 is none. It presets 0x1016:1.");
     public static readonly Setting PlcTimeout = Whole(0x3205_02, "plc.timeout_ms", "The PLC is lost after", "ms", 10, 65_535, 3000, "How long that heartbeat may be silent.");
     public static readonly Setting PlcLoss = Choice(0x3205_03, "plc.on_loss", "A lost PLC is", ["warning", "alarm"],
-        "What a lost PLC is, by its heartbeat or by the Modbus watchdog. An alarm opens the contactors.");
+        "Whether a PLC that falls silent is a warning, or an alarm that opens the contactors.");
 
     public static readonly Setting VendorId = Whole(0x3206_01, "identity.vendor_id", "Vendor id", "", 0, uint.MaxValue, 0, "Object 0x1018:1.");
     public static readonly Setting SerialNumber = Whole(0x3206_02, "identity.serial_number", "Serial number", "", 0, uint.MaxValue, 0, "Objects 0x1018:4 and 0x6030.");
 
     public static readonly Setting MinimumRequest = Whole(0x3210_01, "charge.minimum_request_ma", "Smallest charge request", "mA", 0, 20_000, 850,
-        "A smaller request counts as this, unless it is zero. Set it to what a full battery can balance, and no higher.");
+        "A battery that asks for less than this, but not for 0 A, gets this much. Set it no higher than what a full battery can balance.");
 
     public static readonly Setting Ramp = Whole(0x3210_02, "charge.ramp_ma_per_s", "The charge current rises by", "mA/s", 10, 1_000_000, 500, "How fast the request may rise.");
 
-    public static readonly Setting ChargeLoop = Switch(0x3210_03, "charge.loop", "Regulate the charge current", _ => true, "Regulate on measured current, and make up for loads. Without it, the request is the target.");
+    public static readonly Setting ChargeLoop = Switch(0x3210_03, "charge.loop", "Regulate the charge current", _ => true, "Correct the charger's request by the measured current, so that loads do not take from the batteries' share.");
 
     public static readonly Setting ProportionalGain = Whole(0x3210_04, "charge.proportional_gain", "Proportional gain", "", 0, 2000, 500, "In thousandths.");
 
@@ -102,27 +102,27 @@ internal static class SettingTable
 
     public static readonly Setting DerivativeGain = Whole(0x3210_06, "charge.derivative_gain", "Derivative gain", "", 0, 20_000, 150, "In thousandths, for a change in 100 ms.");
 
-    public static readonly Setting MaxIntegralStep = Whole(0x3210_07, "charge.max_integral_step_ma", "Largest integral step", "mA", 100, 1_000_000, 5000, "The most that the integral rises in a second.");
+    public static readonly Setting MaxIntegralStep = Whole(0x3210_07, "charge.max_integral_step_ma", "Largest integral step", "mA", 100, 1_000_000, 5000, "The most that the charge loop's integral part may rise in a second.");
 
     public static readonly Setting OvershootThreshold = Whole(0x3210_08, "charge.overshoot_threshold_ma", "Overshoot threshold", "mA", 100, 100_000, 1000,
         "By how much a battery may be over its request before that counts as overshoot.");
 
     public static readonly Setting OvershootOffset = Whole(0x3210_09, "charge.overshoot_offset_ma", "Overshoot offset", "mA", 0, 10_000, 200,
-        "A battery that asks for nothing is held at this much discharge.");
+        "While a battery asks for 0 A, the charge loop aims at this much discharge, so that it is never charged.");
 
     public static readonly Setting MaxLoadCompensation = Whole(0x3210_0A, "charge.max_load_compensation_ma", "Extra current for loads", "mA", 0, 4_000_000, 0,
-        "How far the request may go above the bank's largest charge current, for loads.");
+        "How much the charger may give for loads, on top of the bank's largest charge current.");
 
     public static readonly Setting FloatGain = Decimal(0x3210_0B, "charge.float_gain_percent", "Float voltage", "%", 50, 100, _ => 94.4,
         "The share of the end-of-charge voltage that is asked for in float.");
 
     public static readonly Setting SoftStart = Switch(0x3210_0C, "charge.soft_start", "Raise the charge current slowly", _ => true, "Whether the ramp applies.");
-    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", "A charger that does not stop is", ["warning", "alarm"], "What it is when a battery is charged for 30 s although it may take nothing. An alarm opens the contactors.");
+    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", "A charger that does not stop is", ["warning", "alarm"], "Whether charging a battery for 30 s against its wish is a warning, or an alarm that opens the contactors.");
     public static readonly Setting TailCRate = Decimal(0x3210_0E, "charge.tail_c_rate", "Absorption ends below", "C", 0, 1, _ => 0.03, "Absorption ends when the current has been below this for a minute.");
     public static readonly Setting AbsorptionMax = Decimal(0x3210_0F, "charge.absorption_max_min", "Longest absorption", "min", 1, 1440, _ => 120, "Absorption ends after this long, whatever the current.");
 
     public static readonly Setting ChargerNodeId = Whole(0x3211_01, "charger.node_id", "Node id of the charger", "", 0, 127, 0,
-        "A CiA 419 charger on the slave bus, which is then started and watched, and gets the PDOs on its own identifiers. 0 is none.");
+        "The node id of a CiA 419 charger on the slave bus. The controller starts it, watches it and sends it PDOs. 0 is none.");
 
     public static readonly Setting HeaterStrategy = Choice(0x3220_01, "heater.strategy", "Run the heaters", ["manual", "on_charger", "min_soc"], "When the heaters run by themselves.");
 
@@ -134,13 +134,13 @@ internal static class SettingTable
 
     public static readonly Setting HeaterHysteresis = Decimal(0x3220_05, "heater.hysteresis_k", "Heat again after cooling by", "K", 1, 10, _ => 2, "How far the coldest cell cools before heating starts again.");
 
-    public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "Never heat above", "°C", 10, 60, _ => 40, "No heating while the hottest cell is at this.");
+    public static readonly Setting HeaterLimit = Decimal(0x3220_06, "heater.max_temperature_c", "Never heat above", "°C", 10, 60, _ => 40, "The heaters stay off while the hottest cell is this warm.");
 
     public static readonly Setting SafeDelta = Decimal(0x3230_01, "substrings.safe_delta_v", "Largest difference to join at", "V", 0.001, 20, _ => 0.25,
-        "For each battery in series, how far a string may be from the local bus and still join it. At most the allowed peak current × one battery's resistance.");
+        "How far a substring's voltage may differ from the local bus when it connects, for each battery in series. With 0.5 V and four in series, that is 2 V.");
 
-    public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "Fewest strings to go on with", "", 1, Layout.MaxStrings, 1,
-        "Once this many strings have been connected, fewer open the main contactors.").OnlyWhileOpen();
+    public static readonly Setting MinimumStrings = Whole(0x3230_02, "substrings.minimum", "Fewest substrings to go on with", "", 1, Layout.MaxStrings, 1,
+        "The main contactors open when the number of connected substrings falls below this.").OnlyWhileOpen();
 
     // end table
 
@@ -286,7 +286,7 @@ internal static class SettingTable
         value.FollowsNominalVoltage = rule.FollowsNominalVoltage;
         value.IsBatteryVoltage = rule.FollowsNominalVoltage;
 
-        string delayHelp = $"How long the {level} level must be passed.";
+        string delayHelp = $"How long the value must be past the {level} level.";
         Setting delay = Decimal(place + 1, $"{key}_delay_s", $"{name} after", "s", 0, 3600, _ => delaySeconds, delayHelp);
 
         string recoveryHelp = $"Where the {level} ends{scope}.";

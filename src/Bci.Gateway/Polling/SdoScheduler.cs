@@ -16,6 +16,7 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
     /// <summary>On a bus with room, a battery has answered by then.</summary>
     private static readonly TimeSpan PromptAnswer = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan WaitForWire = TimeSpan.FromMilliseconds(1);
+    private static readonly TimeSpan MaxLateForBursts = TimeSpan.FromMilliseconds(60);
     private readonly Node?[] _nodes = new Node?[CobId.MaxNodeId + 1];
     private readonly List<Node> _busy = new(CobId.MaxNodeId);
 
@@ -122,7 +123,7 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         for (Priority priority = 0; priority <= Priority.Optional; priority++)
         {
             TimeSpan allowedAt = budget.EarliestStart(priority);
-            if (priority != Priority.Outputs && _notBefore[(int)priority] != TimeSpan.Zero)
+            if (WaitsForBurst(priority, now))
             {
                 allowedAt = Deadline.Latest(allowedAt, _nextBurstAt);
             }
@@ -147,6 +148,13 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         }
 
         return null;
+    }
+
+    /// <summary>Once vital polls are late, the bus has no time to spare, and every request goes as soon as it can.</summary>
+    private bool WaitsForBurst(Priority priority, TimeSpan now)
+    {
+        bool isAskedForAtOnce = priority == Priority.Outputs || _notBefore[(int)priority] == TimeSpan.Zero;
+        return !isAskedForAtOnce && _notBefore[(int)Priority.Supervision] > now - MaxLateForBursts;
     }
 
     private SdoTask? Earliest(Priority priority)

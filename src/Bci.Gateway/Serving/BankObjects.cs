@@ -22,7 +22,7 @@ internal static class BankObjects
     [
         // begin table
         Fixed(0x1018_01, "Identity: Vendor id", Unsigned32, "identity.vendor_id", c => c.Supervisor.Settings[SettingTable.VendorId]),
-        Fixed(0x1018_04, "Identity: Serial number", Unsigned32, "identity.serial_number. A string BCI without one makes one up at each start", SerialNumber),
+        Fixed(0x1018_04, "Identity: Serial number", Unsigned32, "identity.serial_number. A substring controller without one makes one up at each start", SerialNumber),
         Live(0x2004_00, "Errors", Unsigned16, "The batteries' error bits; bit 8 for any other alarm", Errors, PdoTrigger.OnChange),
         Live(0x2005_00, "Warnings", Unsigned16, "The batteries' warning bits", c => c.Values.WarningBits),
         Live(0x2010_00, "Current", Integer32, "mA, positive when charging", c => c.Values.Current?.Amperes * 1000),
@@ -87,7 +87,7 @@ internal static class BankObjects
             c => c.Values.LifetimeCharge?.AmpereHours ?? (c.Supervisor.Bank.MeasuresCurrent ? c.Supervisor.Counters.DischargedAh : null)),
         Live(0x6060_00, "Voltage", Unsigned32, "1/1024 V", c => c.Values.Voltage?.Volts * 1024),
         Live(0x6070_00, "Requested charge current", Unsigned16, "1/16 A that a charger is to deliver, loads included, rounded down", c => c.Supervisor.Limits.Charge.Microamperes / 62_500, PdoTrigger.OnFall),
-        Live(0x6081_00, "State of charge", Unsigned8, "%. On a string BCI, always the lowest", c => (c.Installation.Mode == Mode.String ? c.Values.LowestSoc : c.Values.Soc)?.Percent),
+        Live(0x6081_00, "State of charge", Unsigned8, "%. On a substring controller, always the lowest", c => (c.Installation.Mode == Mode.String ? c.Values.LowestSoc : c.Values.Soc)?.Percent),
         // end table
     ];
 

@@ -55,7 +55,8 @@ internal static class TomlMistakes
         string[] lines = text.Split('\n');
         if (parserMessage.Contains("already defined", StringComparison.Ordinal))
         {
-            return (line, $"{parserMessage.TrimEnd('.')}. Give each table and key once. Is the [name] of a table missing above this line?");
+            const string Advice = "Give each table and key once. Is the [name] of a table missing above this line?";
+            return (line, $"{parserMessage.TrimEnd('.')}. {Advice}");
         }
 
         line = FindOpenQuote(lines, line) ?? FindBrokenEscape(lines, line) ?? line;

@@ -147,7 +147,7 @@ internal static class ConfigurationAdvice
         Installation installation = configuration.Installation;
         if (installation.Mode == Mode.String && installation.IsWired(Line.Precharge))
         {
-            yield return "A string BCI ignores io.precharge.";
+            yield return "A substring controller ignores io.precharge.";
         }
 
         if (!installation.HasContactors)

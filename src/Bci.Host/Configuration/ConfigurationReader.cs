@@ -162,7 +162,7 @@ internal sealed class ConfigurationReader
         {
             _toml.Refuse(
                 "control.mode",
-                "A string BCI needs [slave], with the bus of its controller and a node_id of its own.");
+                "A substring controller needs [slave], with the bus of its main controller and a node_id of its own.");
         }
 
         if (mode == Mode.Controller
@@ -172,8 +172,8 @@ internal sealed class ConfigurationReader
         {
             _toml.Refuse(
                 "control.mode",
-                "A controller needs bank.batteries, and not bank.strings, "
-                    + $"with the node ids of 1 to {Layout.MaxStrings} string BCIs.");
+                "A main controller needs bank.batteries, and not bank.strings, "
+                    + $"with the node ids of 1 to {Layout.MaxStrings} substring controllers.");
         }
 
         return mode;

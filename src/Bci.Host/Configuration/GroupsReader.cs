@@ -48,7 +48,7 @@ internal sealed class GroupsReader(TomlReader toml, Func<string, BatteryProfile>
     {
         if (bank.Mode == Mode.Controller)
         {
-            toml.Refuse(table, "A controller of strings has no batteries of its own. Put [[group]] into a string BCI's file.");
+            toml.Refuse(table, "A main controller has no batteries. Put [[group]] into a substring controller's file.");
         }
         else if (!bank.Profile.HasOwnSwitches)
         {

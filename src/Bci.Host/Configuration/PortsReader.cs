@@ -160,7 +160,7 @@ internal sealed class PortsReader
     {
         if (mode == Mode.String && _slaveModule is not null)
         {
-            _toml.Refuse("slave.module", "slave.module must be \"canopen\" on a string BCI, which its controller reads.");
+            _toml.Refuse("slave.module", "slave.module must be \"canopen\" on a substring controller.");
         }
 
         if (Slave is not null && PlaceOf(Slave) == PlaceOf(Master))

@@ -47,7 +47,7 @@ internal sealed class ControllerRenumbering(RunningBank bank)
         {
             throw HttpFailure.Conflict(
                 "not_supported",
-                "A string BCI's id is slave.node_id in its own file. To renumber its batteries, connect to that BCI.");
+                "A substring's id is slave.node_id in its own file. To renumber its batteries, connect to its controller.");
         }
 
         bool isModule = Installation.Lines.Any(line => line.At is ModuleLine module && module.NodeId == newId);

@@ -77,7 +77,7 @@ internal static class LimitText
         [LimitCode.HighCell] = "Give it time to balance.",
         [LimitCode.GuardBlind] = "Check the battery and the load on its bus.",
         [LimitCode.TemperatureUnknown] = "Have that battery checked.",
-        [LimitCode.StringCannotOpen] = "Isolate that string by hand.",
+        [LimitCode.StringCannotOpen] = "Isolate that substring by hand.",
         [LimitCode.BatteryOvervoltage] = "Check the charger's voltage.",
         [LimitCode.BatteryUndervoltage] = "Turn the loads off, and charge.",
         [LimitCode.CellOvervoltage] = "Give it time to balance.",
@@ -91,7 +91,7 @@ internal static class LimitText
 
     public static string Describe(LimitCause cause, Flow direction, Snapshot snapshot, MessageText messages)
     {
-        string kind = snapshot.Strings.Count > 0 ? "String" : "Battery";
+        string kind = snapshot.Strings.Count > 0 ? "Substring" : "Battery";
         string subject = cause.NodeId is { } nodeId ? $"{kind} {messages.NameOf(nodeId)}" : $"A {kind.ToLowerInvariant()}";
         Current limit = direction == Flow.Charge ? snapshot.Limits.Target : snapshot.Limits.Discharge;
         string? ofStop = limit == Current.Zero ? AtZero.GetValueOrDefault(cause.Code) : null;

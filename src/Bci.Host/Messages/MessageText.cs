@@ -161,13 +161,13 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
                 "The controller is storing a new layout, renumbering a battery, or stopping. Try again in a moment.",
             Refusal.ResistorHot => "The pre-charge resistor is still hot from the last try. Wait up to 10 s.",
             Refusal.StringMode =>
-                "This is a string BCI, which takes commands from its controller and its wired OFF and Reset only.",
-            Refusal.NoString => "No string is connected. Connect them first, on the page or with 'bci strings connect --all'.",
-            Refusal.StringAlarm => $"String {result.NodeId} has an alarm, is held off or is not ready, "
-                + "or another is welded to the local bus. See the strings' own status.",
-            Refusal.VoltageDifference => $"The voltage of string {result.NodeId} is too far from that of the local bus. "
-                + "Charge or discharge the connected strings.",
-            Refusal.NoCommunication => $"String {result.NodeId}, or one that may still be on the local bus, has not answered. "
+                "This is a substring controller, which obeys only its main controller and its wired OFF and Reset.",
+            Refusal.NoString => "No substring is connected. Connect them first, on the page or with 'bci strings connect --all'.",
+            Refusal.StringAlarm => $"Substring {result.NodeId} has an alarm, is held off or is not ready, "
+                + "or another is welded to the local bus. See the substrings' own status.",
+            Refusal.VoltageDifference => $"The voltage of substring {result.NodeId} is too far from that of the local bus. "
+                + "Charge or discharge the connected substrings.",
+            Refusal.NoCommunication => $"Substring {result.NodeId}, or one that may still be on the local bus, has not answered. "
                 + "Check their supplies and CAN cables.",
             Refusal.OtherModel => "The batteries are of another voltage than battery.nominal_v, "
                 + $"which is {Settings()[SettingTable.NominalVoltage]} V. Set that in the configuration file, and restart.",

@@ -39,7 +39,7 @@ internal sealed record Notice(bool IsAlarm, Fault Fault, IReadOnlyList<int> Node
         [Fault.UnexpectedBattery] = "{0} batteries are on the bus, but are not configured and not supervised. Add them to the bank, or unplug them.",
         [Fault.HeaterUnavailable] = "{0} batteries have no heater that can be switched. Wire io.heater, or name the object in the profile.",
         [Fault.LimitsUnheard] = "{0} batteries do not tell their current limits, so defaults count. Set battery.max_charge_a and battery.max_discharge_a from their data sheet.",
-        [Fault.StringMissing] = "{0} strings do not answer. Check their supplies and the CAN cable.",
+        [Fault.StringMissing] = "{0} substrings do not answer. Check their supplies and the CAN cable.",
         // end table
     };
 

@@ -54,20 +54,20 @@ internal sealed class RigFit(Dictionary<string, string> installation, Settings s
             IsOther("series", bank.Series, Series) || (!HasStrings && IsOther("parallel", bank.Parallel, Parallel));
         return plan switch
         {
-            _ when installation["control.mode"] == Names.SnakeCase(Mode.String) => "a string BCI takes no commands from a test.",
+            _ when installation["control.mode"] == Names.SnakeCase(Mode.String) => "a substring takes no commands from a test.",
             _ when plan.Rig.Groups.Count > 0 => "plant.group needs the virtual clock.",
             _ when installation.ContainsKey("group1.bus") => "the controller has groups, which a rig cannot simulate.",
             _ when bank.Strings != strings => $"it is for {Describe(bank.Strings)}, and this is {Describe(strings)}.",
             _ when isOtherLayout => $"it is for another layout than the controller's {Series}S{Parallel}P.",
             _ when IsOther("profile", profile, Profile) => $"it is for profile {profile}, and not {Profile}.",
             _ when virtualKey is not null => $"plant.{virtualKey} needs the virtual clock.",
-            _ when needsCharger && !hasCharger => "its charger needs a J2 that speaks CANopen, and --slave-bus.",
+            _ when needsCharger && !hasCharger => "its charger needs a slave bus that speaks CANopen, and --slave-bus.",
             _ => WhyNotWired(plan),
         };
 
         bool IsOther<T>(string key, T wanted, T actual) => plan.Stated.Contains(key) && !Equals(wanted, actual);
 
-        static string Describe(int strings) => strings == 0 ? "a standalone controller" : $"a controller of {strings} strings";
+        static string Describe(int strings) => strings == 0 ? "a standalone controller" : $"a bank of {strings} substrings";
     }
 
     /// <summary>Whether the simulated charger can hear the controller.</summary>

@@ -61,7 +61,7 @@ internal sealed record PlantChange(IReadOnlyList<(PlantField Field, object Value
         int strings = plant.Sections.Count - 1;
         if (String < 1 || String > strings)
         {
-            return strings == 0 ? "string needs a bank with string BCIs." : $"string must be from 1 to {strings}.";
+            return strings == 0 ? "string needs a bank of substrings." : $"string must be from 1 to {strings}.";
         }
 
         if ((Battery ?? Node) is null)

@@ -19,8 +19,8 @@ internal static class WireFields
         Number("delay_frame_ms", 0, 500, "The next frame is this late.", (it, ms) => it.Bus.SpoilNextFrame(new FrameFate(Delay: TimeSpan.FromMilliseconds(ms)))).OfBus().As(Severity.Glitch),
         Number("foreign_load_percent", 0, 100, "Others fill this share of the batteries' bus with frames of high priority.", (it, percent) => it.Section.ForeignLoad = percent / 100)
             .OfBus().Needs(it => !it.Bus.IsSerial, "the batteries are not on CAN"),
-        BusOff("master_bus_off", Port.Master, "The controller is bus-off on J1. In another process, it only finds the bus silent.").OfBus(),
-        BusOff("slave_bus_off", Port.Slave, "The controller is bus-off on J2. In another process, it only finds the bus silent.").Needs(it => it.Section.HasSlaveBus, "J2 is not simulated"),
+        BusOff("master_bus_off", Port.Master, "The controller is bus-off on the master bus. In another process, it only finds the bus silent.").OfBus(),
+        BusOff("slave_bus_off", Port.Slave, "The controller is bus-off on the slave bus. In another process, it only finds the bus silent.").Needs(it => it.Section.HasSlaveBus, "the slave bus is not simulated"),
         Input(Line.OnInput),
         Input(Line.OffInput),
         Input(Line.PrechargeInput),
@@ -34,7 +34,7 @@ internal static class WireFields
     // end table
 
     private static PlantField OfBus(this PlantField field) =>
-        field.Needs(it => it.Section.Bus is not null, "this bus is not simulated. Name a string");
+        field.Needs(it => it.Section.Bus is not null, "this bus is not simulated. Name a substring");
 
     private static PlantField Wired(this PlantField field, Line line) =>
         field.Needs(it => it.Section.Lines?.IsWired(line) == true, $"io.{Names.SnakeCase(line)} is not wired");

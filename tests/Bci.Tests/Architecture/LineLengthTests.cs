@@ -14,7 +14,13 @@ public class LineLengthTests
     [InlineData("scripts")]
     public void Lines_are_short_outside_declared_tables(string folder)
     {
-        string[] files = [.. SourceFiles.In(folder, ".cs", ".ts", ".tsx", ".js", ".mjs", ".css", ".py", ".sh", "")];
+        // What a release has stored is no source.
+        string[] files =
+        [
+            .. SourceFiles
+                .In(folder, ".cs", ".ts", ".tsx", ".js", ".mjs", ".css", ".py", ".sh", "")
+                .Where(path => !path.Contains("/state/")),
+        ];
 
         Assert.NotEmpty(files);
         Assert.Empty(

@@ -120,7 +120,8 @@ public class FileFuzzTests
     public void Back_ups()
     {
         Controller controller = new Bench().Rig.Controller;
-        Fuzz<ConfigurationException>([Released("0.1.0/backup.toml"), Released("0.2.0/backup.toml")], input =>
+        byte[][] brief = Texts("bank.name = 'A'\nbackup_batteries = [11, 12]\nbackup_format = 1\n", "backup_format = 1\n");
+        Fuzz<ConfigurationException>([Released("0.1.0/backup.toml"), Released("0.2.0/backup.toml"), .. brief], input =>
         {
             string text = TextFile.Decode(input);
             return SettingsBackup.ChangeToRestore(text, controller.Supervisor.Settings, controller.Installation) is not null;
@@ -130,8 +131,10 @@ public class FileFuzzTests
     [Fact]
     public void Flight_recordings()
     {
-        string[] recordings = Directory.GetFiles(Repository.PathOf("tests/Bci.Tests/Promises"), "0*.log", SearchOption.AllDirectories);
-        Fuzz<InvalidDataException>([.. recordings.Order().Select(File.ReadAllBytes)], input => Replays(input, "super-b"));
+        string releases = Repository.PathOf("tests/Bci.Tests/Promises");
+        string[] recordings = Directory.GetFiles(releases, "0*.log", SearchOption.AllDirectories);
+        byte[][] samples = [.. recordings.Order().Select(File.ReadAllBytes)];
+        Fuzz<InvalidDataException>(samples, input => Replays(input, "super-b"), leastInputs: 60);
     }
 
     [Fact]
@@ -140,7 +143,9 @@ public class FileFuzzTests
         byte[][] samples = Texts(
             "# A pack at rest\n> DD A5 03 00 FF FD 77\n< DD 04 00 08 0C E4 0C E4 0C E4 0C E4 FC 38 77\n",
             "> ~20024642E00202FD33\n< ~200246000000FDB2\n");
-        Fuzz<InvalidDataException>(samples, input => Replays(input, input.Length % 2 == 0 ? "jbd" : "pylontech-rs485"));
+        Fuzz<InvalidDataException>(samples, Take, leastInputs: 200);
+
+        static bool Take(byte[] input) => Replays(input, input.Contains((byte)'~') ? "pylontech-rs485" : "jbd");
     }
 
     [Fact]
@@ -181,10 +186,12 @@ public class FileFuzzTests
 
     [Fact]
     public void Typed_values() =>
-        Fuzz<UsageException>(Texts("u8 0x1F", "i32 -5", "f32 1.5e3", "bool true", "hex 01 02", "text Größe", "u64 7"), input =>
-            Encoding.UTF8.GetString(input).Split(' ', 2) is [var name, var text]
-            && TypedValues.ParseType(name) is { } type
-            && TypedValues.Encode(text, type) is not null);
+        Fuzz<UsageException>(Texts("0x1F", "-5", "1.5e3", "true", "01 02", "Größe", "7"), input =>
+        {
+            string[] types = ["u8", "i32", "u64", "bool", "f32", "f64", "text", "hex"];
+            DataType type = TypedValues.ParseType(types[input.Length % types.Length]).Value;
+            return TypedValues.Encode(Encoding.UTF8.GetString(input), type) is not null;
+        });
 
     private static byte[] Released(string name) => File.ReadAllBytes(Repository.PathOf($"tests/Bci.Tests/Promises/{name}"));
 

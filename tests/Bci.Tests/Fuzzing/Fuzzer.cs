@@ -49,7 +49,8 @@ internal static class Fuzzer
         Assert.True(taken > Math.Min(inputs, leastInputs) / 200, $"Only {taken} inputs got past the first checks.");
     }
 
-    private static int? NumberIn(string variable) => Environment.GetEnvironmentVariable(variable) is { } text ? int.Parse(text) : null;
+    private static int? NumberIn(string variable) =>
+        Environment.GetEnvironmentVariable(variable) is { } text ? int.Parse(text) : null;
 
     /// <summary>For a parser that must never throw.</summary>
     public sealed class NoRefusal : Exception;

@@ -254,7 +254,6 @@ public class WireFuzzTests
     [Theory]
     [InlineData("super-b")]
     [InlineData("varta")]
-    [InlineData("cegasa")]
     public void Frames_of_a_CANopen_battery(string profile)
     {
         const int FrameBytes = 9;

@@ -86,14 +86,67 @@ public class PromiseTests
             (await Cli.RunAsync([.. arguments, "--url", $"{daemon.Url}"])).Succeeded().Output;
     }
 
+    [Fact]
+    public async Task The_state_and_the_back_up_of_0_2_0_open_whole()
+    {
+        using var folder = new TemporaryFolder();
+        CopyRelease("0.2.0", folder);
+        var started = new TaskCompletionSource<DaemonHost>();
+        using var stop = new CancellationTokenSource();
+        Task running = RunningDaemon.RunAsync($"{folder.Path}/bci.toml", simulation: null, started.SetResult, stop.Token);
+        await await Task.WhenAny(started.Task, running);
+        DaemonHost daemon = await started.Task;
+        try
+        {
+            StatusReport status = await daemon.Bank.StatusAsync();
+            Assert.Contains(status.Alarms, alarm => alarm.Code == "contactor_welded");
+            Assert.DoesNotContain(status.Warnings, warning => warning.Code == "storage_fault");
+            Assert.Equal(("Größe", "disabled", 1), (status.Bank.Name, status.Heater.Control, status.Counters.MainHighCloses));
+            Assert.Equal([(11, null), (12, "Port, aft")], status.Batteries.Select(battery => (battery.Node, battery.Label)));
+            Assert.Matches(@"precharge.duration_s +3\.5 +s +stored", await RunAsync("settings", "precharge"));
+            Assert.Contains("contactor_welded", await RunAsync("events", "--kind", "alarm_raised"));
+            Assert.Contains("2026-12-25", await RunAsync("history", "days", "--days", "7300"));
+            Assert.Contains(
+                "Changed: charge.ramp_ma_per_s.",
+                await RunAsync("settings", "restore", $"{folder.Path}/backup.toml"));
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await running;
+        }
+
+        async Task<string> RunAsync(params string[] arguments) =>
+            (await Cli.RunAsync([.. arguments, "--url", $"{daemon.Url}"])).Succeeded().Output;
+    }
+
+    [Fact]
+    public async Task A_recording_of_0_2_0_replays_to_its_alarm()
+    {
+        Outcome outcome = await Cli.RunAsync("replay", $"{Folder}/0.2.0/state/recordings/000002-contactor_welded.log", "--json");
+
+        Assert.Contains(outcome.Succeeded().Json["events"].AsArray(), happened => $"{happened["code"]}" == "contactor_welded");
+    }
+
+    [Fact]
+    public async Task Scenarios_of_0_2_0_pass() => (await Cli.RunAsync("test", $"{Folder}/0.2.0/scenarios")).Succeeded();
+
+    [Fact]
+    public void A_configuration_of_0_2_0_with_groups_loads() =>
+        Assert.Equal(
+            ["pace", "pylontech-can", "jbd"],
+            ConfigurationReader.Load($"{Folder}/0.2.0/groups.toml").Installation.Groups.Select(group => group.Bus.Profile.Name));
+
     [Theory]
-    [InlineData("cegasa")]
-    [InlineData("cia418")]
-    [InlineData("seplos")]
-    [InlineData("super-b")]
-    [InlineData("varta")]
-    public void A_users_copy_of_a_profile_of_0_1_0_loads(string name) =>
-        Assert.True(ConfigurationReader.LoadProfile($"{name}.toml", $"{Folder}/0.1.0/profiles").Has(Quantity.Voltage));
+    [InlineData("0.1.0", 5)]
+    [InlineData("0.2.0", 16)]
+    public void A_users_copy_of_each_profile_of_a_release_loads(string version, int count)
+    {
+        string[] paths = Directory.GetFiles($"{Folder}/{version}/profiles");
+
+        Assert.Equal(count, paths.Length);
+        Assert.All(paths, path => Assert.True(ConfigurationReader.LoadProfile(path, Folder).Has(Quantity.Voltage)));
+    }
 
     [Fact]
     public void The_keys_of_a_configuration_of_0_1_0_mean_what_they_did()

@@ -5,6 +5,7 @@ using Bci.Core.Switching;
 using Bci.Core.Text;
 using Bci.Core.Wiring;
 using Bci.Gateway.Profiles;
+using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;
 using Bci.Testing;
@@ -51,6 +52,22 @@ public class ReadingTests
                 + $"a cell at 4.3 V stops the charge in {stopped:0.0} s, and opens in {opened:0.0} s.");
 
         Assert.Equal([$"cell_overvoltage {battery.NodeId}"], bench.Alarms);
+    }
+
+    [Fact]
+    public void A_hundred_batteries_are_ready_within_4_s_and_are_then_asked_in_bursts()
+    {
+        var bench = new Bench(new RigOptions { Parallel = 25, Batteries = Polled });
+        double readyAfter = bench.Until(() => bench.Plc.Read(0x3101, 11) == 0, 10);
+        Assert.InRange(readyAfter, 0, 4);
+
+        List<TimeSpan> sentAt = [];
+        bench.Run(20).Rig.Sending = (port, _) => sentAt.AddRange(port == Port.Master ? [bench.Rig.Now] : []);
+        bench.Run(5);
+
+        int[] burstSizes = [.. sentAt.CountBy(time => time).Select(burst => burst.Value)];
+        Assert.InRange(burstSizes.Average(), 4, 8);
+        Assert.InRange(burstSizes.Max(), 1, 10);
     }
 
     [Fact]

@@ -49,7 +49,7 @@ export function Batteries({ status }: { status: Status }) {
       {status.substrings && <Strings report={status.substrings} />}
       <Card
         wide
-        title={status.substrings ? 'The strings compared' : `Batteries, ${status.bank.series}S${status.bank.parallel}P`}
+        title={status.substrings ? 'The substrings compared' : `Batteries, ${status.bank.series}S${status.bank.parallel}P`}
         tools={
           <>
             <Choice

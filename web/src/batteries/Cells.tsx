@@ -19,7 +19,7 @@ export function Cells({ status, select }: { status: Status; select: (node: numbe
   // Two thousand cells are drawn when they have been read, and not with each status.
   const drawn = useMemo(() => <CellGrid readings={readings} status={status} select={select} />, [readings, names]);
   if (status.substrings) {
-    return <p>A controller of strings knows only each string’s lowest and highest cell. Each string’s own page has them all.</p>;
+    return <p>A main controller knows only each substring’s lowest and highest cell. Each substring’s own page has them all.</p>;
   }
 
   return (

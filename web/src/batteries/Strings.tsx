@@ -33,7 +33,7 @@ export function Strings({ report }: { report: Report }) {
   const mayControl = useContext(MayControl);
   const connecting = useRef(new AbortController());
   useEffect(() => {
-    const stop = () => connecting.current.abort(new Error('No more strings were connected, since OFF was given.'));
+    const stop = () => connecting.current.abort(new Error('No more substrings were connected, since OFF was given.'));
     addEventListener(offEvent, stop);
     return () => {
       removeEventListener(offEvent, stop);
@@ -43,13 +43,13 @@ export function Strings({ report }: { report: Report }) {
   return (
     <Card
       wide
-      title="Strings"
+      title="Substrings"
       tools={
         <Controls>
           <ConfirmedButton
             primary
             disabled={action.isBusy}
-            question="Connect every string that may?"
+            question="Connect every substring that may?"
             detail={detail}
             yes="Connect"
             act={() => action.run(() => connectAll(report, (connecting.current = new AbortController()).signal))}
@@ -65,7 +65,7 @@ export function Strings({ report }: { report: Report }) {
       </p>
       {action.outcome}
       <Table
-        headings={['String', 'State', 'Voltage', 'Current', 'SoC', 'May connect', ...(mayControl ? ['Command'] : [])]}
+        headings={['Substring', 'State', 'Voltage', 'Current', 'SoC', 'May connect', ...(mayControl ? ['Command'] : [])]}
         rows={report.strings.map((each) => [
           each.node,
           each.node,
@@ -86,8 +86,8 @@ function StringCommand({ string: { node, state, refusal }, action }: { string: R
   if (state !== 'disconnected') {
     return (
       <ConfirmedButton
-        question={`Disconnect string ${node}?`}
-        detail="The other strings take over its load. With too few of them, the bank opens."
+        question={`Disconnect substring ${node}?`}
+        detail="The other substrings take over its load. With too few of them, the bank opens."
         yes="Disconnect it"
         act={give('disconnect')}
       >
@@ -99,7 +99,7 @@ function StringCommand({ string: { node, state, refusal }, action }: { string: R
   if (refusal !== null && refusal !== 'voltage_difference') {
     return (
       <ConfirmedButton
-        question={`Reset string ${node}?`}
+        question={`Reset substring ${node}?`}
         detail="If it is silent or welded, make sure first that it is isolated. It then counts as open."
         yes="Give Reset"
         act={give('reset')}
@@ -112,7 +112,7 @@ function StringCommand({ string: { node, state, refusal }, action }: { string: R
   return (
     <ConfirmedButton
       disabled={refusal !== null}
-      question={`Connect string ${node}?`}
+      question={`Connect substring ${node}?`}
       detail={detail}
       yes="Connect"
       act={give('connect')}

@@ -11,7 +11,10 @@ export function Numbering({ live, status, makes }: StepProps) {
   const action = useAction();
   if (status.substrings) {
     return (
-      <p>Each string BCI has its id in its own configuration file, as slave.node_id. Number its batteries on its own page.</p>
+      <p>
+        Each substring controller has its id in its own configuration file, as slave.node_id. Number its batteries on its own
+        page.
+      </p>
     );
   }
 

@@ -84,7 +84,7 @@ export function SimulationFaults({
             <select value={section} onChange={(event) => setSection(Number(event.currentTarget.value))}>
               {Array.from({ length: simulation.strings + 1 }, (_, number) => (
                 <option key={number} value={number}>
-                  {number === 0 ? 'Controller' : `String ${number}`}
+                  {number === 0 ? 'Main controller' : `Substring ${number}`}
                 </option>
               ))}
             </select>

@@ -12,7 +12,7 @@ export function BatteryMap({ status }: { status: Status }) {
   const kind = status.substrings ? 'strings' : 'batteries';
   return (
     <Card
-      title={status.substrings ? 'Strings' : 'Batteries'}
+      title={status.substrings ? 'Substrings' : 'Batteries'}
       tools={
         <a class="button plain" href="#batteries">
           All {kind}

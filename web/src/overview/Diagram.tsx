@@ -114,7 +114,7 @@ function rowsOf(status: Status): Row[] {
   const joined = rest.filter((each) => each.isJoined);
   return [
     ...strings.map((each) => ({
-      name: `String ${each.name}`,
+      name: `Substring ${each.name}`,
       text: each.volts === null ? 'no data' : `${show(each.volts, 1, 'V')}, ${show(each.amperes, 1, 'A')}`,
       isJoined: each.isJoined,
     })),

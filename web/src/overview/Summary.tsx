@@ -51,7 +51,7 @@ function Remedies({ status }: { status: Status }) {
         <Controls>
           {status.not_ready?.reason === 'no_string' && (
             <a class="button primary" href="#batteries">
-              Connect strings
+              Connect substrings
             </a>
           )}
           {!isClosed(status) && status.not_ready?.reason !== 'no_string' && (

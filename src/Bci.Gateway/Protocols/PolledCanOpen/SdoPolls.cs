@@ -154,7 +154,7 @@ internal sealed class SdoPolls : SdoTask
         }
 
         // Set before the answer, so that a reason to ask again that arises meanwhile is not forgotten.
-        _asked.DueAt = NextTurn(_asked.Source.Quantity, now) + PauseAfterFirstReading(_asked);
+        _asked.DueAt = _asked.WasAsked ? NextTurn(_asked.Source.Quantity, now) : SecondTurn(_asked.Source.Quantity, now);
         _asked.WasAsked = true;
         _asked.AskedAt = now;
         sdo.Timeout = _context.AnswerTimeout;
@@ -221,9 +221,14 @@ internal sealed class SdoPolls : SdoTask
         return now + new TimeSpan(quantity.IsSteady ? period : period - intoPeriod);
     }
 
-    /// <summary>At the start, with the contactors open, the bus is better spent on values that are not yet known at all.</summary>
-    private TimeSpan PauseAfterFirstReading(PolledObject polled) =>
-        !polled.WasAsked && polled.Source.Quantity.IsFast && _context.MaySkipTurn ? _context.PollPeriod : TimeSpan.Zero;
+    /// <summary>At the start, the bus is better spent on values that are not yet known at all.</summary>
+    private TimeSpan SecondTurn(Quantity quantity, TimeSpan now) =>
+        quantity switch
+        {
+            { IsFast: true } when _context.MaySkipTurn => NextTurn(quantity, now) + _context.PollPeriod,
+            Quantity.ErrorRegister when _context.MaySkipTurn => now + _driver.PeriodOf(quantity),
+            _ => NextTurn(quantity, now),
+        };
 
     private PolledObject? Find(Quantity quantity)
     {

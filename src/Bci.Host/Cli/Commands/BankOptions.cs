@@ -54,7 +54,7 @@ internal sealed class BankOptions(IEnumerable<Brand> brands)
         Usual.ChargerAmperes);
     private readonly Option<int> _strings = Options.Whole(
         "--strings",
-        "String BCIs under a controller, each with --series × --parallel batteries. 0 is none.",
+        "Substrings under a main controller, each with --series × --parallel batteries. 0 is none.",
         0,
         SimulationOptions.MaxStrings,
         0);

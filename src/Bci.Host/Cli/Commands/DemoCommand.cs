@@ -70,7 +70,7 @@ internal sealed class DemoCommand
         {
             // A demo without its page is of no use, so it ends here if the port is taken.
             Uri page = daemon.Url;
-            string subject = options.Strings > 0 ? $"{options.Strings} simulated strings, each a" : "A simulated";
+            string subject = options.Strings > 0 ? $"{options.Strings} simulated substrings, each a" : "A simulated";
             string hint = options.IsFromFactory
                 ? "The batteries are unplugged. Plug them in one by one, at the foot of the page. "
                 : "";

@@ -28,7 +28,7 @@ internal static class SettingsCommands
         settings.Add(
             Change(
                 "set",
-                "Change settings, all or none. They are stored, and win until the file's value changes.",
+                "Change settings and store them. If one is wrong, none is changed.",
                 "bci settings set bank.series=4 bank.parallel=2",
                 "KEY=VALUE",
                 Assignments));

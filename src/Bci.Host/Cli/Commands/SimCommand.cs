@@ -78,7 +78,7 @@ internal sealed class SimCommand
 
         if (master is not null && options.Strings > 0)
         {
-            throw new UsageException("--strings needs a bus for each string, so it works only without --bus.");
+            throw new UsageException("--strings needs a bus for each substring, so it works only without --bus.");
         }
 
         return master is SerialAddress { Baud: 0 } serial ? serial with { Baud = baud!.Value } : master;

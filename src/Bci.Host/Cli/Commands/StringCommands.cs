@@ -14,21 +14,21 @@ internal static class StringCommands
     {
         Command strings = OperatingCommands.Define(
             "strings",
-            "List a controller's strings, and why each may or may not connect.",
+            "List a main controller's substrings, and why each may or may not connect.",
             "bci strings",
             [],
             ListAsync);
-        strings.Add(OperatingCommands.Define("list", "The same.", "bci strings list --json", [], ListAsync));
+        strings.Add(OperatingCommands.Define("list", "List the substrings.", "bci strings list --json", [], ListAsync));
         strings.Add(
             Change(
                 "connect",
-                "Connect strings to the local bus. With --all, the lowest voltage goes first.",
+                "Connect substrings to the local bus. With --all, the lowest voltage goes first.",
                 "bci strings connect --all"));
-        strings.Add(Change("disconnect", "Take strings off the local bus, as for service.", "bci strings disconnect 2"));
+        strings.Add(Change("disconnect", "Take substrings off the local bus, as for service.", "bci strings disconnect 2"));
         strings.Add(
             Change(
                 "reset",
-                "Reset strings while the others stay connected. For a silent one, you vouch that it is open.",
+                "Reset substrings while the others stay connected. Isolate a silent one first: it then counts as open.",
                 "bci strings reset 2"));
         return strings;
     }
@@ -44,8 +44,8 @@ internal static class StringCommands
 
     private static Command Change(string verb, string summary, string example)
     {
-        var nodes = new Argument<int[]>("NODE") { Description = "The strings' node ids.", Arity = ArgumentArity.ZeroOrMore };
-        var all = new Option<bool>("--all") { Description = "Every string." };
+        var nodes = new Argument<int[]>("NODE") { Description = "The substrings' node ids.", Arity = ArgumentArity.ZeroOrMore };
+        var all = new Option<bool>("--all") { Description = "Every substring." };
         return OperatingCommands.Define(verb, summary, example, [nodes, all], RunAsync);
 
         Task RunAsync(ControllerClient client, ParseResult parsed, Terminal terminal)
@@ -53,7 +53,7 @@ internal static class StringCommands
             int[] named = parsed.GetValue(nodes) ?? [];
             if (parsed.GetValue(all) == (named is not []))
             {
-                throw new UsageException($"Name the strings to {verb}, or give --all.");
+                throw new UsageException($"Name the substrings to {verb}, or give --all.");
             }
 
             return ChangeAsync(client, verb, named, terminal);
@@ -108,7 +108,7 @@ internal static class StringCommands
 
             await client.RequestStringAsync(node, verb);
             report = await AwaitOutcomeAsync(client, node);
-            terminal.Warn($"String {node} is {Find(report, node).State}.");
+            terminal.Warn($"Substring {node} is {Find(report, node).State}.");
         }
 
         terminal.Report(report, ReportJson.Default.StringsReport, _ => Print(report, terminal));

@@ -31,7 +31,7 @@ internal sealed record StringsReport(string Redundancy, int Minimum, IReadOnlyLi
             string side = above > 0 ? "above" : "below";
             string remedy = above > 0 ? "Charge" : "Discharge";
             return $"It is {Math.Abs(above):0.00} V {side} the local bus, and may be {safeVolts:0.00} V. "
-                + $"{remedy} the connected strings.";
+                + $"{remedy} the connected substrings.";
         }
 
         ActiveFault[] faults =

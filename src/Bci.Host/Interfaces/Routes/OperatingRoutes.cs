@@ -41,13 +41,13 @@ internal sealed class OperatingRoutes(RunningBank bank)
                 HeaterAsync),
             Route.Get(
                 "strings",
-                "A controller's strings, each with the reason why it may not connect.",
+                "A main controller's substrings, each with the reason why it may not connect.",
                 ReportJson.Default.StringsReport,
                 StringsAsync),
             Route.Change(
                 "POST",
                 "strings/{node}",
-                "Asks a string to connect, disconnect or reset.",
+                "Asks a substring to connect, disconnect or reset.",
                 ReportJson.Default.CommandRequest,
                 """{"command": "connect"}""",
                 ReportJson.Default.Answer,
@@ -83,7 +83,7 @@ internal sealed class OperatingRoutes(RunningBank bank)
         StringsReport.Of(await bank.Control.TakeSnapshotAsync(), bank.Messages)
         ?? throw HttpFailure.Conflict(
             "not_a_controller",
-            "This BCI has no strings, since its control.mode is not \"controller\".");
+            "This controller has no substrings, since its control.mode is not \"controller\".");
 
     private async Task<Answer> RequestStringAsync(CommandRequest body, Request request)
     {
