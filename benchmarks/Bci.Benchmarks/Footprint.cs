@@ -41,7 +41,7 @@ internal static class Footprint
             using Plant plant = await Plant.StartAsync(pdos, hasMqtt: isWatched);
             await plant.ConnectAsync();
             plant.KeepBusy(pages: isWatched ? 1 : 0, polls: false);
-            await Task.Delay(TimeSpan.FromSeconds(15));
+            await Task.Delay(TimeSpan.FromSeconds(30));
             Usage usage = await ReportAsync($"PDOs {pdos}{(isWatched ? ", with MQTT and a page" : "")}", plant, LoadSpan);
             if (!isWatched)
             {
@@ -75,8 +75,8 @@ internal static class Footprint
         Usage usage = await Usage.OfAsync(plant.Bci, span);
         double sent = usage.Rise("bus_frames_total{port=\"slave\",kind=\"sent\"}");
         Console.WriteLine(
-            $"{title}, state {(await plant.StatusAsync()).State}, {span.TotalMinutes} min: {usage}. "
-                + $"J2 sent {sent / span.TotalSeconds:0.0} frames a second");
+            $"{title}, state {(await plant.StatusAsync()).State}, {span.TotalSeconds} s: {usage}. "
+                + $"The slave bus carried {sent / span.TotalSeconds:0.0} frames a second");
         return usage;
     }
 }

@@ -197,7 +197,7 @@ public class CommissioningPageTests
     {
         await browser.GoToAsync("Overview");
         await sim.ProvokeAsync("""{"battery": 3, "alarm": true}""");
-        await browser.SeesAsync("The bank is off for an alarm: battery 21 reports an alarm (bit 6: perhaps too hot");
+        await browser.SeesAsync("The bank is off because of an alarm: battery 21 reports an alarm (bit 6: perhaps too hot");
         await browser.Page.GetByLabel("Main high open, pre-charge open, main low open").WaitForAsync();
         await bci.WatchUntilAsync("000");
         await browser.CheckAccessibilityAsync();

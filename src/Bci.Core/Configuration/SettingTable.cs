@@ -50,7 +50,7 @@ internal static class SettingTable
     public static readonly Setting BatteriesOnOtherBuses = Unlisted(-3);
 
     public static readonly Setting AutoOn = Switch(0x3201_01, "control.auto_on", "Switch on automatically (Auto-On)", _ => false,
-        "Close at start, and after an alarm has cleared. At most four batteries in series.");
+        "Close at start, and after an alarm has cleared. It is allowed only with up to four batteries in series.");
     public static readonly Setting Reconnect = Switch(0x3201_02, "control.reconnect", "Reconnect after a short silence", settings => settings[Series] <= MaxInSeriesAtLowVoltage,
         "Close again when a missing battery returns within 20 s.").Derived("true up to four in series");
     public static readonly Setting WindDown = Decimal(0x3201_03, "control.wind_down_s", "Wind-down time", "s", 0, 10, _ => 2,
@@ -117,7 +117,7 @@ internal static class SettingTable
         "The share of the end-of-charge voltage that is asked for in float.");
 
     public static readonly Setting SoftStart = Switch(0x3210_0C, "charge.soft_start", "Raise the charge current slowly", _ => true, "Whether the ramp applies.");
-    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", "A charger that does not stop is", ["warning", "alarm"], "Whether charging a battery for 30 s against its wish is a warning, or an alarm that opens the contactors.");
+    public static readonly Setting OnNotFollowing = Choice(0x3210_0D, "charge.on_not_following", "A charger that does not stop is", ["warning", "alarm"], "Whether charging a battery for 30 s while it asks for 0 A is a warning, or an alarm that opens the contactors.");
     public static readonly Setting TailCRate = Decimal(0x3210_0E, "charge.tail_c_rate", "Absorption ends below", "C", 0, 1, _ => 0.03, "Absorption ends when the current has been below this for a minute.");
     public static readonly Setting AbsorptionMax = Decimal(0x3210_0F, "charge.absorption_max_min", "Longest absorption", "min", 1, 1440, _ => 120, "Absorption ends after this long, whatever the current.");
 

@@ -62,7 +62,7 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
             || snapshot.Alarms.Any(alarm =>
                 alarm.Fault is Fault.ContactorWelded or Fault.OpeningFailed or Fault.IoFault or Fault.StringCannotOpen)
             || snapshot.Warnings.Any(warning => warning.Fault == Fault.CurrentNotStopped);
-        return mayBeLive ? "has an alarm, and the DC bus may be live" : "is off for an alarm";
+        return mayBeLive ? "has an alarm, and the DC bus may be live" : "is off because of an alarm";
     }
 
     private static BankSummary OfOpen(Snapshot snapshot, MessageText messages)

@@ -75,7 +75,7 @@ internal static class LimitText
         [LimitCode.LimitTable] = "Bring it to a milder temperature.",
         [LimitCode.MaxCurrentSetting] = "Raise that setting, if the battery's data sheet allows it.",
         [LimitCode.HighCell] = "Give it time to balance.",
-        [LimitCode.GuardBlind] = "Check the battery and the load on its bus.",
+        [LimitCode.GuardBlind] = "Check the battery and the traffic on its bus.",
         [LimitCode.TemperatureUnknown] = "Have that battery checked.",
         [LimitCode.StringCannotOpen] = "Isolate that substring by hand.",
         [LimitCode.BatteryOvervoltage] = "Check the charger's voltage.",

@@ -15,15 +15,17 @@ namespace Bci.SystemTests.Manual;
 internal sealed class Desk : IDisposable
 {
     private const string FreePort = "127.0.0.1:0";
+    private static readonly Command Root = CommandLine.Build();
     private static readonly string[] Servers = ["run", "demo", "sim", "ui", "watch", "monitor"];
 
     private readonly TemporaryFolder _folder = new();
     private readonly List<IDisposable> _started = [];
     private Served _bank;
+    private string _buses;
 
     public static Command CommandIn(string line)
     {
-        Command command = CommandLine.Build();
+        Command command = Root;
         foreach (string word in line.Split(' ').SkipWhile(word => word != "bci").SkipWhile(word => word == "bci"))
         {
             command = command.Subcommands.FirstOrDefault(member => member.Name == word) ?? command;
@@ -39,7 +41,7 @@ internal sealed class Desk : IDisposable
         await StartBankAsync(line);
         bool goesOn = Servers.Contains(CommandIn(line).Name) || line.EndsWith('&');
         using Child shell = Start(Localised(line));
-        Task<Outcome> ending = shell.EndAsync(TimeSpan.FromMinutes(2));
+        Task<Outcome> ending = shell.EndAsync(TimeSpan.FromSeconds(45));
         bool stillRuns = goesOn && await Task.WhenAny(ending, Task.Delay(TimeSpan.FromSeconds(2))) != ending;
         return stillRuns ? new Outcome(0, "", "") : await ending;
     }
@@ -92,9 +94,9 @@ internal sealed class Desk : IDisposable
     private async Task StartBankAsync(string line)
     {
         _started.Add(_bank = await Served.StartAsync(BankFor(line)));
-        string rig = $"http.listen = '{FreePort}'\n{Pages.TomlWith("file:io/main_high")}"
-            .Replace("socketcand://127.0.0.1:29536/can0", _bank.Bus("can0"))
-            .Replace("socketcand://127.0.0.1:29536/can1", _bank.Bus("can1"));
+        _buses = await _bank.BusesAsync();
+        string example = Pages.TomlWith("file:io/main_high").Replace("socketcand://127.0.0.1:29536", _buses);
+        string rig = $"http.listen = '{FreePort}'\n{example}";
         _folder.Save("rig.toml", rig);
         _folder.Save("bci.toml", rig);
 
@@ -153,8 +155,8 @@ internal sealed class Desk : IDisposable
             ("/usr/share/bci/|/tmp/", ""),
             ("NAME", "pace"),
             ("serial:/dev/ttyUSB0", "serial:adapter"),
-            (@"(?<=--bus )(v?can0|slcan:/dev/ttyACM0)", _bank.Bus("can0")),
-            ("(?<=--bus )can1", _bank.Bus("can1")),
+            (@"(?<=--bus )(v?can0|slcan:/dev/ttyACM0)", $"{_buses}/can0"),
+            ("(?<=--bus )can1", $"{_buses}/can1"),
             (@"http://127.0.0.1:\d+/", _bank.Url),
             ("127.0.0.1:8420", FreePort),
             ("^curl", "curl --fail --noproxy '*'"),

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
 using System.Text.RegularExpressions;
 using Bci.CanOpen;
 using Bci.Gateway.Wires;
@@ -32,13 +34,9 @@ public class ManualTests
 
         await Parallel.ForEachAsync(lines, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (line, _) =>
         {
-            using var desk = new Desk();
-            Outcome outcome = await desk.RunAsync(line);
-            bool isAsExpected =
-                Refusals.TryGetValue(line, out string refusal) ? outcome.Error.Contains(refusal) : outcome.ExitCode == 0;
-            if (!isAsExpected)
+            if (await Record.ExceptionAsync(() => RunAsync(line)) is { } failure)
             {
-                failures.Add($"{line}: {outcome}");
+                failures.Add($"{line}: {failure.Message}");
             }
         });
 
@@ -61,7 +59,7 @@ public class ManualTests
     public async Task Every_frame_for_cansend_is_answered()
     {
         using Served demo = await Served.StartAsync("demo");
-        await using CanBus bus = await CanBus.OpenAsync(demo.Bus("can1"));
+        await using CanBus bus = await CanBus.OpenAsync($"{await demo.BusesAsync()}/can1");
         foreach (string line in Pages.ShellLines.Where(line => line.StartsWith("cansend", StringComparison.Ordinal)))
         {
             (await Child.RunAsync(Child.Bci, "wait", "--ready", "--url", demo.Url)).Succeeded();
@@ -90,6 +88,10 @@ public class ManualTests
         using var folder = new TemporaryFolder();
         string acme = Pages.TomlWith("device_type = 0x0191");
         folder.Save("own.toml", acme[..acme.IndexOf("[defaults.protection]", StringComparison.Ordinal)]);
+        using var key = ECDsa.Create();
+        using X509Certificate2 authority = new CertificateRequest("CN=test", key, HashAlgorithmName.SHA256)
+            .CreateSelfSigned(DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(100));
+        folder.Save("ca.pem", authority.ExportCertificatePem());
         foreach (string example in Pages.Blocks("toml"))
         {
             string[] command = example.Contains("[[step]]")
@@ -110,6 +112,14 @@ public class ManualTests
                 Assert.True(File.Exists(target), link.Value);
                 Assert.True(link.Groups[2].Value is "" || AnchorsIn(target).Contains(link.Groups[2].Value), link.Value);
             }));
+
+    private static async Task RunAsync(string line)
+    {
+        using var desk = new Desk();
+        Outcome outcome = await desk.RunAsync(line);
+        bool isRefused = Refusals.TryGetValue(line, out string refusal);
+        Assert.True(isRefused ? outcome.Error.Contains(refusal) : outcome.ExitCode == 0, $"{outcome}");
+    }
 
     private static IEnumerable<string> AnchorsIn(string page) =>
         Regex

@@ -43,7 +43,7 @@ internal sealed class Browser(IPlaywright playwright, IBrowser browser, IPage pa
 
     public Task GoToAsync(string view) => page.GetByRole(AriaRole.Navigation).GetByText(view).ClickAsync();
 
-    public Task TypeAsync(string label, string text) => page.GetByLabel(label).FillAsync(text);
+    public Task TypeAsync(string label, string text) => page.GetByLabel(label).And(page.Locator("input")).FillAsync(text);
 
     public Task SeesAsync(string text) => page.GetByText(text).Filter(new() { Visible = true }).First.WaitForAsync();
 

@@ -30,6 +30,10 @@ internal sealed partial class Served(Child process, string banner) : IDisposable
 
     public string Bus(string name) => Regex.Match(banner, $@"socketcand://\S+/{name}").Value;
 
+    /// <summary>The demo names its buses only after its page.</summary>
+    public async Task<string> BusesAsync() =>
+        Regex.Match(await process.ReadUntilAsync("socketcand://"), @"socketcand://[\d.:]+").Value;
+
     public async Task ProvokeAsync(string change)
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });

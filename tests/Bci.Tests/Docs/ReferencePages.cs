@@ -89,7 +89,7 @@ internal static class ReferencePages
                             $"`{setting.Key}`",
                             setting.Expectation.Replace("a whole number from ", "").Replace("a number from ", ""),
                             DefaultOf(setting, defaults),
-                            setting.Help + (setting.NeedsOpenContactors ? " Only with open contactors." : ""),
+                            setting.Help + (setting.NeedsOpenContactors ? " Change it while the bank is open." : ""),
                         ]));
     }
 
@@ -129,7 +129,7 @@ internal static class ReferencePages
                         {
                             Fault.BatteryMissing => "Battery N has not answered for 3 s. Check its CAN cable.",
                             Fault.PrechargeFailed => "Says whether the DC bus stayed too low or too high, and what to check.",
-                            Fault.SettingIgnored => "Names a setting that cannot be meant, whose default counts instead.",
+                            Fault.SettingIgnored => "Names an implausible setting, whose default counts instead.",
                             Fault.StorageFault => "Says what could not be read or written.",
                             _ => string.Format(row.Message, row.Subject == Subject.Node ? "N" : "…", "…"),
                         },

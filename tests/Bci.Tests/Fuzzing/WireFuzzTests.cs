@@ -1,36 +1,22 @@
-using System.Text;
 using Bci.CanOpen;
-using Bci.CanOpen.Decoding;
 using Bci.CanOpen.Frames;
 using Bci.CanOpen.Links;
 using Bci.CanOpen.Links.Serial;
 using Bci.CanOpen.Links.Slcan;
 using Bci.CanOpen.Links.Socketcand;
-using Bci.CanOpen.Logs;
-using Bci.CanOpen.Nodes;
-using Bci.CanOpen.Text;
-using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway.Control;
-using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols.Seplos;
 using Bci.Gateway.Serving;
 using Bci.Gateway.Setup;
-using Bci.Gateway.Toml;
 using Bci.Gateway.Wires;
-using Bci.Host.Cli.Commands;
-using Bci.Host.Configuration;
 using Bci.Host.Interfaces.Api;
 using Bci.Host.Interfaces.Modbus;
 using Bci.Host.Interfaces.Reports;
-using Bci.Host.Platform;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Bus;
 using Bci.Simulation.Rigs;
-using Bci.Testing;
-using Bci.Tests.CanOpen;
-using Bci.Tests.Host;
 using Bci.Tests.Support;
 using static Bci.Tests.Fuzzing.Fuzzer;
 
@@ -269,7 +255,7 @@ public class WireFuzzTests
             long malformed = rig.Controller.Master.MalformedFrames;
             foreach (byte[] bytes in input.Chunk(FrameBytes).Take(16))
             {
-                rig.Controller.Receive(Port.Master, new CanFrame(((bytes[0] & 15u) << 7) | nodeId, bytes[1..]), rig.Now);
+                rig.Controller.Receive(Port.Master, new CanFrame(((bytes[0] & 15u) << 7) | nodeId, bytes.AsSpan()[1..]), rig.Now);
             }
 
             rig.NoteChange();

@@ -23,7 +23,7 @@ public sealed class RenumberingTests : IAsyncDisposable
     {
         Start(new BatteryKind());
 
-        Assert.Equal(new Outcome(0, "Battery 12 now answers as 40. Label it.\n", ""), await RunAsync("renumber 12 40"));
+        Assert.Equal(new Outcome(0, "Battery 12 now answers as 40. Write that on it.\n", ""), await RunAsync("renumber 12 40"));
         Assert.Matches(
             @"^Found 3 batteries: 11, 13, 40.\nNode +Device\n +11 +a battery\n +13 +a battery\n +40 +a battery\n$",
             (await RunAsync("scan")).Output);
@@ -97,7 +97,7 @@ public sealed class RenumberingTests : IAsyncDisposable
         await Eventually.TrueAsync(() => bci.Contactors == "000");
         Assert.StartsWith("Refused: Node id 7 is that of the controller", (await bci.RunAsync("renumber 11 7")).Error);
         Assert.Equal(
-            "Battery 11 now answers as 12. Label it. Add 12 to the batteries in the configuration file.\n",
+            "Battery 11 now answers as 12. Write that on it. Add 12 to the batteries in the configuration file.\n",
             (await bci.OverSlaveBusAsync("renumber 11 12")).Output);
         Assert.Matches("renumbered +renumber +slave_bus +Battery 11 is now 12", (await bci.RunAsync("events")).Output);
     }

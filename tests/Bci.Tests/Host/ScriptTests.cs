@@ -33,6 +33,23 @@ public class ScriptTests
     }
 
     [Fact]
+    public async Task A_welded_bank_is_never_reported_as_open()
+    {
+        await using RunningDaemon bci = await RunningDaemon.StartAsync("io.main_high_feedback = 'file:main_high_feedback'");
+        (await bci.RunAsync("wait --ready")).Succeeded();
+        (await bci.RunAsync("on --wait")).Succeeded();
+        await bci.SendAsync("PATCH", "simulation", """{"main_high": "welded"}""");
+
+        foreach (string command in (string[])["off", "reset"])
+        {
+            Outcome outcome = await bci.RunAsync($"{command} --wait --json");
+            Assert.Equal((1, "contactor_welded"), (outcome.ExitCode, (string)outcome.Json["reason"]));
+        }
+
+        Assert.Contains("but one is STILL CLOSED", (await bci.RunAsync("status")).Output);
+    }
+
+    [Fact]
     public async Task A_close_that_fails_ends_the_wait_with_its_alarm_whose_recording_and_history_can_be_had()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync("precharge.timeout_s = 1");

@@ -38,7 +38,7 @@ internal sealed class Renumbering(IBusAccess access, int oldId, int newId)
             });
 
         string advice = isStored
-            ? "Label it."
+            ? "Write that on it."
             : "It did not confirm that it has stored the id, so check that after a power cycle.";
         return $"Battery {oldId} now answers as {newId}. {advice}";
     }

@@ -42,7 +42,7 @@ internal static class CommissioningCommands
         Argument<int> newId = Options.NodeArgument("NEW", "The id that it is to have.");
         return OperatingCommands.Define(
             "renumber",
-            "Give a battery another node id, and read it back. A controller on the bus must be off.",
+            "Give a battery another node id, and read it back. The contactors must be open.",
             "bci renumber --bus can0 10 11",
             [oldId, newId],
             RunAsync);

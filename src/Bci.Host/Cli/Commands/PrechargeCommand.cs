@@ -58,7 +58,7 @@ internal sealed class PrechargeCommand
             message => new UsageException(message));
         if (isExample)
         {
-            terminal.Warn($"No circuit was given, so this is the manual's example: {Example}");
+            terminal.Warn($"No circuit was given, so this is the Super B manual's example: {Example}");
         }
 
         terminal.Report(report, ReportJson.Default.PrechargeReport, _ => Print(report, terminal));

@@ -20,7 +20,7 @@ internal static class ScanCommand
     public static Command Build() =>
         OperatingCommands.Define(
             "scan",
-            "Find the batteries on all node ids. A controller stores them.",
+            "Find the batteries on all node ids. A running controller saves them as its bank.",
             "bci scan",
             [],
             RunAsync);

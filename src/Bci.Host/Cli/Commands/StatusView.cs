@@ -72,7 +72,7 @@ internal static class StatusView
             .. RowIf("Summary", status.Summary is { } summary ? $"{summary.Text} {summary.Advice}".TrimEnd() : null),
             ("State", $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}"),
             .. RowIf("Not ready", status.Alarms is [] ? status.NotReady?.Message : null),
-            ("Contactors", status.BusStaysLive ? "none, so the DC bus stays live in every state" : Describe(status.Contactors)),
+            ("Contactors", DescribeContactors(status)),
             ("Bank", Describe(status.Bank)),
             ("DC bus", status.Bank.BusVoltageV is { } volts ? $"{Show(volts, 2)} V" : "not measured"),
             ("Limits", DescribeLimits(status.Bank)),
@@ -165,6 +165,14 @@ internal static class StatusView
             Show(battery.ChargeRequestA, 1),
             battery.Label ?? "",
         ];
+
+    private static string DescribeContactors(StatusReport status) =>
+        status switch
+        {
+            { BusStaysLive: true } => "none, so the DC bus stays live in every state",
+            _ when status.Alarms.Any(alarm => alarm.Code == "contactor_welded") => "all told to open, but one is STILL CLOSED",
+            _ => Describe(status.Contactors),
+        };
 
     private static string Position(bool isClosed) => isClosed ? "closed" : "open";
 }

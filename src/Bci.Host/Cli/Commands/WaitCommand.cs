@@ -21,6 +21,9 @@ internal static class WaitCommand
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>An auxiliary contact may disagree for 200 ms before that is an alarm.</summary>
+    private static readonly TimeSpan TimeToNoticeWeld = TimeSpan.FromMilliseconds(400);
+
     public static Command Build()
     {
         Option<string> state = new Option<string>("--state") { Description = "Until the bank is in this state." }
@@ -43,7 +46,10 @@ internal static class WaitCommand
             BankCommand.On => new("connected", status => StateOf(status).IsConnected && IsSettled(status), HasOpened),
             BankCommand.Wake => new("on", status => IsIn(status, BankState.On) && IsAwake(status), HasOpened),
             BankCommand.Precharge => new("pre-charging", status => IsIn(status, BankState.Precharge), HasOpened),
-            _ => new("open", status => HasOpened(status) && IsSettled(status)),
+            _ => new("open", status => HasOpened(status) && IsSettled(status) && !MayBeStuck(status), MayBeStuck)
+            {
+                HoldsFor = TimeToNoticeWeld,
+            },
         };
         return UntilAsync(goal, client, parsed, terminal);
     }
@@ -64,6 +70,10 @@ internal static class WaitCommand
 
     private static bool HasOpened(StatusReport status) => !StateOf(status).IsLive;
 
+    private static bool MayBeStuck(StatusReport status) =>
+        status.Alarms.Any(alarm => alarm.Code is "contactor_welded" or "opening_failed")
+        || status.Warnings.Any(warning => warning.Code is "current_not_stopped" or "opening_failed");
+
     private static bool IsAwake(StatusReport status) => status.LimitedBy?.Discharge.Code != "waking";
 
     private static bool IsIn(StatusReport status, BankState state) => StateOf(status) == state && IsSettled(status);
@@ -81,19 +91,21 @@ internal static class WaitCommand
     {
         double seconds = parsed.GetValue(Timeout);
         TimeSpan deadline = MonotonicClock.Now + TimeSpan.FromSeconds(seconds);
+        TimeSpan? reachedAt = null;
         while (true)
         {
             // The last look is not cut short, so that a time-out of 0 s still gives one.
             TimeSpan patience = TimeSpan.FromSeconds(3) + TimeSpan.FromTicks(Math.Max(0, (deadline - MonotonicClock.Now).Ticks));
             (StatusReport? status, string? whyNone) = await LookAsync(client, patience);
-            if (status is not null && goal.IsReached(status))
+            reachedAt = status is not null && goal.IsReached(status) ? reachedAt ?? MonotonicClock.Now : null;
+            if (MonotonicClock.Now - reachedAt >= goal.HoldsFor)
             {
                 terminal.Report(Answer.Done($"The bank is {goal.Name}."));
                 return;
             }
 
             bool hasFailed = status is not null && goal.HasFailed?.Invoke(status) == true;
-            if (hasFailed || MonotonicClock.Now >= deadline)
+            if (hasFailed || (reachedAt is null && MonotonicClock.Now >= deadline))
             {
                 string outcome = hasFailed ? $"The bank is not {goal.Name}." : $"The bank is not {goal.Name} after {seconds} s.";
                 Answer answer =
@@ -132,5 +144,9 @@ internal static class WaitCommand
     /// <param name="Name">To follow "The bank is".</param>
     /// <param name="IsReached">Ends the wait well.</param>
     /// <param name="HasFailed">Ends it early.</param>
-    private sealed record Goal(string Name, Func<StatusReport, bool> IsReached, Func<StatusReport, bool>? HasFailed = null);
+    private sealed record Goal(string Name, Func<StatusReport, bool> IsReached, Func<StatusReport, bool>? HasFailed = null)
+    {
+        /// <summary>How long it must stay reached.</summary>
+        public TimeSpan HoldsFor { get; init; }
+    }
 }

@@ -135,6 +135,11 @@ internal static class PrechargeCalculator
                 + $"With io.bus_voltage wired, {SettingTable.PrechargeMaxDelta.Key} must be between that and "
                 + $"{design.Circuit.ClosingVolts:0.#} V.";
         }
+        else
+        {
+            yield return $"With io.bus_voltage wired, {SettingTable.PrechargeMaxDelta.Key} must be at most "
+                + $"{design.Circuit.ClosingVolts:0.#} V. Its default may be higher.";
+        }
 
         if (design.Circuit.MaxAmperes is null)
         {
