@@ -58,9 +58,10 @@ export function Layout({ status, setUnstored }: StepProps) {
       {series * parallel > 0 && nominalVolts > 0 && (
         <p>
           That is <strong>{series * parallel === 1 ? 'one battery' : `${series * parallel} batteries`}</strong>, and a bank of{' '}
-          <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal. {!isStored && 'Store it first.'}
+          <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal.
         </p>
       )}
+      {!isStored && <p>Store the layout before you go on.</p>}
       {action.outcome}
     </form>
   );
