@@ -19,6 +19,7 @@ export function Layout({ status, setUnstored }: StepProps) {
   const series = Number(typed.series ?? status.bank.series);
   const parallel = Number(typed.parallel ?? status.bank.parallel);
   const nominalVolts = Number(settings?.find(({ key }) => key === 'battery.nominal_v')?.value);
+  const count = series * parallel === 1 ? 'one battery' : `${series * parallel} batteries`;
   const isStored = series === status.bank.series && parallel === status.bank.parallel;
   useEffect(() => {
     setUnstored?.(!isStored);
@@ -57,8 +58,7 @@ export function Layout({ status, setUnstored }: StepProps) {
       </div>
       {series * parallel > 0 && nominalVolts > 0 && (
         <p>
-          That is <strong>{series * parallel === 1 ? 'one battery' : `${series * parallel} batteries`}</strong>, and a bank of{' '}
-          <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal.
+          That is <strong>{count}</strong>, and a bank of <strong>{show(series * nominalVolts, 1, 'V')}</strong> nominal.
         </p>
       )}
       {!isStored && <p>Store the layout before you go on.</p>}
