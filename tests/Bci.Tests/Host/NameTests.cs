@@ -5,7 +5,6 @@ using Bci.Gateway.Setup;
 using Bci.Gateway.Toml;
 using Bci.Host.Platform;
 using Bci.Host.Storage;
-using Bci.Testing;
 
 namespace Bci.Tests.Host;
 
