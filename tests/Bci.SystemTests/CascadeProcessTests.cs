@@ -55,7 +55,7 @@ public class CascadeProcessTests
         Assert.Equal(
             ("110", "01", "2C01"),
             (third.Contactors, await plc.ReadAsync(1, 0x3304), await plc.ReadAsync(1, 0x6020, 2)));
-        Assert.Contains("string BCI", (await third.RunAsync("off")).Error);
+        Assert.Contains("substring controller", (await third.RunAsync("off")).Error);
 
         third.Process.Signal(15);
         await UntilAsync(0x3302, 3, "03");
@@ -66,7 +66,7 @@ public class CascadeProcessTests
         Outcome connected = await Eventually.GetAsync(
             () => main.RunAsync("strings connect --all"),
             outcome => outcome.Error.Contains("Not connected: 3."));
-        Assert.Contains("no. String 3 does not answer.", connected.Output);
+        Assert.Contains("no. Substring 3 does not answer.", connected.Output);
         main.Process.Signal(9);
         await Task.WhenAll(first.WatchUntilAsync("000"), second.WatchUntilAsync("000"));
 

@@ -100,7 +100,8 @@ public sealed class LinkTests : IDisposable
         });
         Assert.Empty((await bci.StatusAsync())["batteries"].AsArray());
         await using Browser browser = await Browser.OpenAsync(bci.Url);
-        await browser.GoToAsync("Commissioning");
+        await browser.GoToAsync("Set-up");
+        await browser.ClickAsync("Scan");
         await browser.SeesAsync("The bus failed during the scan");
     }
 

@@ -67,7 +67,7 @@ public sealed class ConfigurationTests : IDisposable
         "heater.strategy = 'on_charger'|bank.profile = 'cia418'",
         "3: heater.strategy = \"on_charger\" needs measured current"
     )]
-    [InlineData("control.mode = 'string'", "3: A string BCI needs [slave]")]
+    [InlineData("control.mode = 'string'", "3: A substring controller needs [slave]")]
     [InlineData("control.mode = 'controller'", "3: A controller needs bank.batteries")]
     [InlineData(
         "control.mode = 'controller'|bank = { parallel = 2, batteries = [1, 2] }",
@@ -83,7 +83,7 @@ public sealed class ConfigurationTests : IDisposable
     )]
     [InlineData(
         "control = { mode = 'string', auto_on = true }|slave.bus = 'can1'",
-        "3: control.auto_on cannot be true on a string BCI."
+        "3: control.auto_on cannot be true for a substring."
     )]
     [InlineData("slave.node_id = 2", "slave.bus is missing")]
     [InlineData("http.listen = '0.0.0.0:8418'", "http.view_token is missing")]

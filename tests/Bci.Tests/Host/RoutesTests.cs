@@ -77,7 +77,7 @@ public class RoutesTests
             Assert.Matches(
                 $"duration_s +{source.Length} +s +stored",
                 (await run($"settings set precharge.duration_s={source.Length}")).Output);
-            Assert.Contains("This BCI has no strings", (await run("strings")).Error);
+            Assert.Contains("This controller has no substrings", (await run("strings")).Error);
 
             JsonArray events = (await run("events --json --limit 1000")).Json.AsArray();
             Assert.Equal(

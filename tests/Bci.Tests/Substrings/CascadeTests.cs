@@ -241,7 +241,7 @@ public class CascadeTests
             (BankState.On, "100", 1, 3),
             (cascade.Main.State, cascade.Closed, cascade.Main.Plc.Read(0x3302, 2), cascade.Main.Plc.Read(0x3302, 3)));
         Assert.StartsWith(
-            "String 2 has an alarm: battery_alarm of battery 13.",
+            "Substring 2 has an alarm: battery_alarm of battery 13.",
             new MessageText(cascade.Main.Rig.Installation.Profile, _ => null).Describe(
                 cascade.Main.Supervisor.Warnings.Active[0]));
 
@@ -370,8 +370,8 @@ public class CascadeTests
             0.1);
 
         Repository.Report(
-            $"{strings} strings of {series * parallel}: "
-                + $"the controller's bus is at {percent[0]:0} %, a string's at {percent[2..].Max():0} %, "
+            $"{strings} substrings of {series * parallel}: "
+                + $"the controller's bus is at {percent[0]:0} %, a substring at {percent[2..].Max():0} %, "
                 + $"and the limits fall within {seconds * 1000:0} ms.");
         Assert.InRange(percent[..2].Max(), 1, 60);
         Assert.InRange(percent[2..].Max(), 1, maxStringPercent);
