@@ -191,7 +191,7 @@ public class PageTests
         Assert.StartsWith($"\uFEFF\"sequence\"{separator}\"time\"", events);
         Assert.Contains("bit 6: <b>\"\"Größe\"\";=1+1</b>", events);
         Assert.Equal(
-            await DownloadAsync(browser.Button("Save its recording")),
+            await DownloadAsync(browser.Button("000001-battery_alarm.log")),
             File.ReadAllText(Path.Combine(bci.Folder.Path, "state/recordings/000001-battery_alarm.log")));
 
         async Task<string> DownloadAsync(ILocator button) => Encoding.UTF8.GetString(await browser.DownloadAsync(button));
