@@ -68,7 +68,7 @@ public sealed class ConfigurationTests : IDisposable
         "3: heater.strategy = \"on_charger\" needs measured current"
     )]
     [InlineData("control.mode = 'string'", "3: A substring controller needs [slave]")]
-    [InlineData("control.mode = 'controller'", "3: A controller needs bank.batteries")]
+    [InlineData("control.mode = 'controller'", "3: A main controller needs bank.batteries")]
     [InlineData(
         "control.mode = 'controller'|bank = { parallel = 2, batteries = [1, 2] }",
         "4: bank.batteries: node id 1 is master.node_id"
