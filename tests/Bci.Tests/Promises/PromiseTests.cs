@@ -36,16 +36,8 @@ public class PromiseTests
     }
 
     [Fact]
-    public async Task The_state_and_the_back_up_of_0_1_0_open_whole()
-    {
-        using var folder = new TemporaryFolder();
-        CopyRelease("0.1.0", folder);
-        var started = new TaskCompletionSource<DaemonHost>();
-        using var stop = new CancellationTokenSource();
-        Task running = RunningDaemon.RunAsync($"{folder.Path}/bci.toml", simulation: null, started.SetResult, stop.Token);
-        await await Task.WhenAny(started.Task, running);
-        DaemonHost daemon = await started.Task;
-        try
+    public Task The_state_and_the_back_up_of_0_1_0_open_whole() =>
+        OpenReleaseAsync("0.1.0", async (daemon, folder) =>
         {
             StatusReport status = await daemon.Bank.StatusAsync();
             Assert.Equal(
@@ -61,64 +53,38 @@ public class PromiseTests
                     status.Counters.MainHighCloses,
                     status.Counters.DischargedAh > 0,
                     status.Warnings.Any(warning => warning.Code == "storage_fault")));
-            Assert.Matches(@"precharge.duration_s +4\.5 +s +stored", await RunAsync("settings", "precharge"));
+            Assert.Matches(@"precharge.duration_s +4\.5 +s +stored", await RunAsync(daemon, "settings", "precharge"));
             Assert.Matches(
                 @"alarm_raised +battery_alarm +controller +Battery 12 reports an alarm",
-                await RunAsync("events", "--after", "0"));
+                await RunAsync(daemon, "events", "--after", "0"));
 
             // The latched alarm soon adds a recording of its own.
             FileInfo recording = daemon.Bank.Recorder.Recordings.Single(file => file.Name == "000002-battery_alarm.log");
             Assert.Contains("08C#00FF", (await Cli.RunAsync("decode", recording.FullName)).Output);
             Assert.Contains(
                 "Changed: charge.ramp_ma_per_s.",
-                await RunAsync("settings", "restore", $"{folder.Path}/backup.toml"));
+                await RunAsync(daemon, "settings", "restore", $"{folder.Path}/backup.toml"));
             using var database = new Database($"{folder.Path}/state", isReadOnly: true);
             Assert.Contains(database.ReadHistory(TimeSpan.FromDays(1)), point =>
                 point is { VoltageV: 26.586, SocPercent: 79, DischargeLimitA: 200 });
-        }
-        finally
-        {
-            await stop.CancelAsync();
-            await running;
-        }
-
-        async Task<string> RunAsync(params string[] arguments) =>
-            (await Cli.RunAsync([.. arguments, "--url", $"{daemon.Url}"])).Succeeded().Output;
-    }
+        });
 
     [Fact]
-    public async Task The_state_and_the_back_up_of_0_2_0_open_whole()
-    {
-        using var folder = new TemporaryFolder();
-        CopyRelease("0.2.0", folder);
-        var started = new TaskCompletionSource<DaemonHost>();
-        using var stop = new CancellationTokenSource();
-        Task running = RunningDaemon.RunAsync($"{folder.Path}/bci.toml", simulation: null, started.SetResult, stop.Token);
-        await await Task.WhenAny(started.Task, running);
-        DaemonHost daemon = await started.Task;
-        try
+    public Task The_state_and_the_back_up_of_0_2_0_open_whole() =>
+        OpenReleaseAsync("0.2.0", async (daemon, folder) =>
         {
             StatusReport status = await daemon.Bank.StatusAsync();
             Assert.Contains(status.Alarms, alarm => alarm.Code == "contactor_welded");
             Assert.DoesNotContain(status.Warnings, warning => warning.Code == "storage_fault");
             Assert.Equal(("Größe", "disabled", 1), (status.Bank.Name, status.Heater.Control, status.Counters.MainHighCloses));
             Assert.Equal([(11, null), (12, "Port, aft")], status.Batteries.Select(battery => (battery.Node, battery.Label)));
-            Assert.Matches(@"precharge.duration_s +3\.5 +s +stored", await RunAsync("settings", "precharge"));
-            Assert.Contains("contactor_welded", await RunAsync("events", "--kind", "alarm_raised"));
-            Assert.Contains("2026-12-25", await RunAsync("history", "days", "--days", "7300"));
+            Assert.Matches(@"precharge.duration_s +3\.5 +s +stored", await RunAsync(daemon, "settings", "precharge"));
+            Assert.Contains("contactor_welded", await RunAsync(daemon, "events", "--kind", "alarm_raised"));
+            Assert.Contains("2026-12-25", await RunAsync(daemon, "history", "days", "--days", "7300"));
             Assert.Contains(
                 "Changed: charge.ramp_ma_per_s.",
-                await RunAsync("settings", "restore", $"{folder.Path}/backup.toml"));
-        }
-        finally
-        {
-            await stop.CancelAsync();
-            await running;
-        }
-
-        async Task<string> RunAsync(params string[] arguments) =>
-            (await Cli.RunAsync([.. arguments, "--url", $"{daemon.Url}"])).Succeeded().Output;
-    }
+                await RunAsync(daemon, "settings", "restore", $"{folder.Path}/backup.toml"));
+        });
 
     [Fact]
     public async Task A_recording_of_0_2_0_replays_to_its_alarm()
@@ -163,6 +129,29 @@ public class PromiseTests
                 + $"{configuration.Installation.ModuleOptions.Chargers} "
                 + $"{configuration.Installation.ModuleOptions.HasNegativeDischargeLimit} {configuration.Http.ViewToken}");
     }
+
+    /// <summary>Runs a daemon on a copy of that release's files.</summary>
+    private static async Task OpenReleaseAsync(string version, Func<DaemonHost, TemporaryFolder, Task> check)
+    {
+        using var folder = new TemporaryFolder();
+        CopyRelease(version, folder);
+        var started = new TaskCompletionSource<DaemonHost>();
+        using var stop = new CancellationTokenSource();
+        Task running = RunningDaemon.RunAsync($"{folder.Path}/bci.toml", simulation: null, started.SetResult, stop.Token);
+        await await Task.WhenAny(started.Task, running);
+        try
+        {
+            await check(await started.Task, folder);
+        }
+        finally
+        {
+            await stop.CancelAsync();
+            await running;
+        }
+    }
+
+    private static async Task<string> RunAsync(DaemonHost daemon, params string[] arguments) =>
+        (await Cli.RunAsync([.. arguments, "--url", $"{daemon.Url}"])).Succeeded().Output;
 
     private static void CopyRelease(string version, TemporaryFolder to)
     {
