@@ -36,8 +36,11 @@ internal sealed class DictionaryEntry(ObjectDictionary owner, EdsEntry descripti
     /// <summary>Runs after the network has written the value.</summary>
     public Action? Written { get; set; }
 
-    /// <summary>Runs before an SDO read, to fetch a value that is not kept up to date.</summary>
+    /// <summary>Runs before an SDO read, and as a PDO begins to carry it, to fetch a value that is not kept up to date.</summary>
     public Action? Reading { get; set; }
+
+    /// <summary>How many transmit PDOs carry it. While any does, its owner must keep it up to date.</summary>
+    public int TransmitPdoCount { get; set; }
 
     /// <summary>What "store parameters" saved, which then replaces the default at a reset.</summary>
     public byte[]? Stored { get; set; }

@@ -21,7 +21,14 @@ internal sealed class TransmitPdo(ObjectDictionary dictionary, int index, IFrame
 
     public override void Reload()
     {
+        CountInFields(-1);
         base.Reload();
+        CountInFields(1);
+        foreach ((DictionaryEntry? entry, _) in Fields)
+        {
+            entry?.Reading?.Invoke();
+        }
+
         _inhibitTime = TimeSpan.FromMicroseconds((long)Parameter(3) * 100);
         _inhibitedUntil = TimeSpan.MinValue;
         _timerDue = Deadline.Never;
@@ -80,6 +87,14 @@ internal sealed class TransmitPdo(ObjectDictionary dictionary, int index, IFrame
         _timerDue = EventTimer == TimeSpan.Zero ? Deadline.Never : Deadline.NextBeat(lastBeat, EventTimer, now);
         Send(Sample());
         return _timerDue;
+    }
+
+    private void CountInFields(int change)
+    {
+        foreach ((DictionaryEntry? entry, _) in Fields)
+        {
+            entry?.TransmitPdoCount += IsEnabled ? change : 0;
+        }
     }
 
     private bool IsCyclicTurn(int? counter)

@@ -63,6 +63,10 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     /// <summary>When the next battery goes missing, unless more is heard.</summary>
     public TimeSpan NextDeadline { get; private set; }
 
+    /// <summary>Whether a battery has an alarm that opens the bank, whatever else the next evaluation finds.</summary>
+    public bool HasBatteryInAlarm =>
+        !IsOfStrings && Array.Exists(_batteries, static battery => battery.Condition == BatteryCondition.Alarm);
+
     /// <summary>In the order of the layout.</summary>
     public ReadOnlySpan<Battery> Members => _batteries;
 
@@ -253,7 +257,12 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
         for (int index = 0; index < layout.Parallel; index++)
         {
             ReadOnlySpan<BatteryValues> inSeries = Batteries.Slice(index * layout.Series, layout.Series);
-            Statistic current = new StringStatistics(inSeries).Current;
+            Statistic current = default;
+            foreach (ref readonly BatteryValues battery in inSeries)
+            {
+                current.Add(battery.Current?.Microamperes);
+            }
+
             _stringCurrents[index] = current.Mean is { } mean ? new Current(mean) : null;
             long tolerance = ToleranceMicroamperes + (Math.Abs(current.Mean ?? 0) * TolerancePercent / 100);
             bool disagree = current.Max - current.Min > tolerance;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Bci.Core.Configuration;
 using Bci.Core.Quantities;
 
@@ -238,6 +239,7 @@ internal sealed class Battery(int nodeId, bool measuresCurrent, TimeSpan expecte
         Check(CellTemperatureMax, Measurements.CellTemperatureMax);
         return lost;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void Check<T>(in Reading<T> reading, Measurements which)
             where T : struct
         {

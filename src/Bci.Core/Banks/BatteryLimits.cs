@@ -41,11 +41,15 @@ internal static class BatteryLimits
 
     public static Voltage ChargeVoltage(Battery battery, in TableConditions conditions, Settings settings)
     {
-        double nominal = settings[SettingTable.NominalVoltage];
         double volts = settings[SettingTable.EndOfChargeVoltage];
         var limit = Voltage.FromVolts(Math.Min(volts, AskedChargeVolts(battery, settings) ?? volts));
-        double? byTable = battery.Tables?.VoltsFor(conditions) * nominal / settings.Profile[SettingTable.NominalVoltage];
-        return byTable < limit.Volts ? Voltage.FromVolts(byTable.Value) : limit;
+        if (battery.Tables?.VoltsFor(conditions) is not { } ofProfile)
+        {
+            return limit;
+        }
+
+        double byTable = ofProfile * settings[SettingTable.NominalVoltage] / settings.Profile[SettingTable.NominalVoltage];
+        return byTable < limit.Volts ? Voltage.FromVolts(byTable) : limit;
     }
 
     /// <summary>An unknown request counts as zero.</summary>

@@ -27,7 +27,6 @@ internal static class Plausibility
         return conflicts.OfType<SettingConflict>().Where(conflict => conflict.Settings.Any(settings.IsUsersChoice));
     }
 
-    /// <summary>The rules that are off, or whose alarm level is looser than the profile's.</summary>
     public static IEnumerable<Fault> WeakenedRules(Settings settings) =>
         SettingTable.Protection.Where(rule => IsWeakened(rule, settings)).Select(rule => rule.Rule.Fault);
 

@@ -1,4 +1,6 @@
+using Bci.Core.Faults;
 using Bci.Core.Quantities;
+
 using SettingValues = System.Collections.Generic.IReadOnlyDictionary<Bci.Core.Configuration.Setting, double>;
 
 namespace Bci.Core.Configuration;
@@ -41,10 +43,13 @@ internal sealed class Settings
 
     public SettingValues Stored { get; }
 
-    public double this[Setting setting] => Find(setting) ?? throw new InvalidOperationException($"{setting.Key} has no value.");
+    public double this[Setting setting] => Find(setting) ?? throw NoValue(setting);
 
     /// <summary>The user's values that are not used, and that no later one has replaced.</summary>
     public IReadOnlyList<IgnoredValue> Ignored { get; }
+
+    /// <summary>The rules that are off, or whose alarm level is looser than the profile's.</summary>
+    public IReadOnlyList<Fault> WeakenedRules => field ??= [.. Plausibility.WeakenedRules(this)];
 
     public double? Find(Setting setting) => _values[setting.Ordinal];
 
@@ -92,6 +97,8 @@ internal sealed class Settings
     /// <summary>What the profile gives for these batteries, if anything.</summary>
     public double? OfProfile(Setting setting) =>
         Profile.TryGetValue(setting, out double value) ? FromProfile(setting, value) : null;
+
+    private static InvalidOperationException NoValue(Setting setting) => new($"{setting.Key} has no value.");
 
     private double FromProfile(Setting setting, double value) =>
         setting.FollowsNominalVoltage

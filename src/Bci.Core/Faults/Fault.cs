@@ -84,6 +84,10 @@ internal static class FaultKinds
         /// <summary>Whether charging can end it, so that a recovery may close on it.</summary>
         public bool IsUndervoltage => fault is Fault.Undervoltage or Fault.BatteryUndervoltage or Fault.CellUndervoltage;
 
+        /// <summary>Whether a contactor may be closed although it was told to open.</summary>
+        public bool MeansStuckContactor =>
+            fault is Fault.ContactorWelded or Fault.OpeningFailed or Fault.CurrentNotStopped or Fault.StringCannotOpen;
+
         /// <summary>The directions of current that make this alarm worse. Both, where that is not known.</summary>
         public Flow HarmfulFlow =>
             fault switch

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Bci.Core.Quantities;
 
 /// <summary>Sum, mean and extremes of a series. One unknown member makes every result unknown.</summary>
@@ -19,6 +21,7 @@ internal struct Statistic
 
     private readonly bool IsKnown => _count > 0 && !_hasUnknown;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(long? member)
     {
         if (member is not { } value)

@@ -112,6 +112,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
         // Now, and not at the end of the step: the next frame may take the alarm back.
         if (_mustEvaluate)
         {
+            OpenForBatteryAlarm();
             Evaluate();
         }
     }
@@ -194,6 +195,15 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
     /// <summary>Any other may mean that a contactor is welded, or that the battery must stay apart.</summary>
     private bool HasOnlyBatteryAlarms() =>
         Supervisor.Alarms.Active is [_, ..] alarms && alarms.ToArray().All(alarm => alarm.Fault == Fault.BatteryAlarm);
+
+    /// <summary>The evaluation comes to the same, but only after it has gone through every battery.</summary>
+    private void OpenForBatteryAlarm()
+    {
+        if (Supervisor.State.IsLive && Watcher is null && Supervisor.Bank.HasBatteryInAlarm)
+        {
+            Io.Contactors.Open(Supervisor.Contactors & Contactors.MainLow, Now);
+        }
+    }
 
     private void Evaluate()
     {

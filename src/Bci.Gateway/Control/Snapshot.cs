@@ -83,7 +83,7 @@ internal sealed class Snapshot
     public List<ElconStatus?> Chargers { get; } = new(ElconModule.MaxChargers);
 
     /// <summary>The batteries, or a controller's strings.</summary>
-    public IEnumerable<BatteryValues> Members => Strings.Count > 0 ? Strings.Select(each => each.Values) : Batteries;
+    public List<BatteryValues> Members => Strings.Count > 0 ? Strings.ConvertAll(each => each.Values) : Batteries;
 
     public bool HasHeaters => HasHeaterLine || Members.Any(member => member.HasHeater == true);
 

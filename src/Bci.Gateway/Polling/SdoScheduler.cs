@@ -122,6 +122,12 @@ internal sealed class SdoScheduler(IFrameSink sink, BusBudget budget) : IBusServ
         nextStart = Deadline.Never;
         for (Priority priority = 0; priority <= Priority.Optional; priority++)
         {
+            if (_notBefore[(int)priority] >= nextStart)
+            {
+                // Nothing of it is due before a more urgent task starts.
+                continue;
+            }
+
             TimeSpan allowedAt = budget.EarliestStart(priority);
             if (WaitsForBurst(priority, now))
             {

@@ -49,7 +49,7 @@ internal sealed class FlagRegister(IEnumerable<Flag> flags)
     {
         value ^= CalmValue;
         uint raised = value;
-        for (int bit = 0; bit < _flags.Length; bit++)
+        for (int bit = 0; bit < _flags.Length && raised != 0; bit++)
         {
             raised &= (value & _flags[bit].Unless) != 0 ? ~(1u << bit) : uint.MaxValue;
         }

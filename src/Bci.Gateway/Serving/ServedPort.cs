@@ -30,6 +30,7 @@ internal sealed class ServedPort : IPortService
     private readonly bool _hasIoModules;
     private readonly bool _isSlave;
     private readonly bool[] _isAnnounced = new bool[FaultTable.Rows.Length];
+    private TimeSpan _stepDueAt;
     private int? _lostPlc;
     private int? _lostBeforeReset;
     private (uint First, uint Second) _announcedAlarmBits;
@@ -52,6 +53,11 @@ internal sealed class ServedPort : IPortService
             .. BankObjects.Rows.Select(row => (row, dictionary[row.Description.Address.Index, row.Description.Address.Sub])),
         ];
         _liveObjects = [.. _bankObjects.Where(each => each.Entry.Description.IsPdoMappable)];
+        foreach ((BankObject row, DictionaryEntry entry) in _bankObjects)
+        {
+            entry.Reading = () => row.Publish(entry, controller);
+        }
+
         _settings = new SettingObjects(_node, controller.Supervisor, requests, source);
         Charger = new ChargerWatch(_node, sink);
         _tools = new ToolChannel(_node, sink, requests, source);
@@ -125,6 +131,13 @@ internal sealed class ServedPort : IPortService
 
     public void Receive(in CanFrame frame, TimeSpan now)
     {
+        // On the master bus, most frames are the batteries' answers.
+        if (CobId.Function(frame) == CobId.SdoResponse)
+        {
+            return;
+        }
+
+        _stepDueAt = TimeSpan.Zero;
         if (NmtFrame.StateIn(frame) is not null)
         {
             _lostBeforeReset = CobId.Node(frame) == _lostBeforeReset ? null : _lostBeforeReset;
@@ -139,22 +152,31 @@ internal sealed class ServedPort : IPortService
 
     public TimeSpan Step(TimeSpan now)
     {
-        TimeSpan next = Deadline.Earliest(_node.Step(now), _tools.Step(now));
+        if (now < _stepDueAt)
+        {
+            return _stepDueAt;
+        }
+
+        _stepDueAt = Deadline.Earliest(_node.Step(now), _tools.Step(now));
         if (LostPlc != _lostPlc)
         {
             _lostPlc = LostPlc;
             _controller.NoteChange();
         }
 
-        return next;
+        return _stepDueAt;
     }
 
-    /// <summary>Brings the dictionary up to the supervisor's last evaluation.</summary>
+    /// <summary>Brings what the PDOs carry up to the last evaluation. Any other object is worked out when it is read.</summary>
     public void Publish()
     {
+        _stepDueAt = TimeSpan.Zero;
         foreach ((BankObject row, DictionaryEntry entry) in _liveObjects)
         {
-            row.Publish(entry, _controller);
+            if (entry.TransmitPdoCount > 0)
+            {
+                row.Publish(entry, _controller);
+            }
         }
 
         // Before the boot-up, an EMCY would be lost.
@@ -200,12 +222,6 @@ internal sealed class ServedPort : IPortService
         if (_hasIoModules)
         {
             _node.Dictionary[0x1017].Set(IoModule.HeartbeatMs);
-        }
-
-        // What no PDO can carry is worked out only when it is asked for.
-        foreach ((BankObject row, DictionaryEntry entry) in _bankObjects)
-        {
-            entry.Reading ??= entry.Description.IsPdoMappable ? null : () => row.Publish(entry, _controller);
         }
     }
 

@@ -59,9 +59,8 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
 
         // Where a contactor may be stuck, "disconnected" would be a dangerous thing to say.
         bool mayBeLive = !snapshot.HasContactors
-            || snapshot.Alarms.Any(alarm =>
-                alarm.Fault is Fault.ContactorWelded or Fault.OpeningFailed or Fault.IoFault or Fault.StringCannotOpen)
-            || snapshot.Warnings.Any(warning => warning.Fault == Fault.CurrentNotStopped);
+            || snapshot.Alarms.Concat(snapshot.Warnings).Any(each => each.Fault.MeansStuckContactor)
+            || snapshot.Alarms.Any(alarm => alarm.Fault == Fault.IoFault);
         return mayBeLive ? "has an alarm, and the DC bus may be live" : "is off because of an alarm";
     }
 

@@ -46,6 +46,11 @@ internal sealed record Notice(bool IsAlarm, Fault Fault, IReadOnlyList<int> Node
     /// <summary>The alarms come first.</summary>
     public static List<Notice> AllIn(Snapshot snapshot, MessageText messages)
     {
+        if (snapshot is { Alarms: [], Warnings: [] })
+        {
+            return [];
+        }
+
         return [.. Fold(snapshot.Alarms, isAlarm: true), .. Fold(snapshot.Warnings, isAlarm: false)];
 
         IEnumerable<Notice> Fold(List<ActiveFault> faults, bool isAlarm) =>

@@ -16,15 +16,18 @@ internal sealed class Mailbox<TOwned>(string owner, TimeSpan timeout) : IDisposa
     /// <exception cref="TimeoutException">The job did not begin in time, and will not run.</exception>
     public async Task<T> AskAsync<T>(Func<TOwned, T> job)
     {
-        // Only this method awaits it, and directly, so that the owner allocates nothing to complete it.
+        Courier.Prepare();
         var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        T result = default!;
+        Action deliver = () => done.SetResult(result);
         TimeSpan deadline = MonotonicClock.Now + timeout;
         bool isSettled = false;
         bool isQueued = _jobs.TryAdd(owned =>
         {
             if (MonotonicClock.Now < deadline && !Interlocked.Exchange(ref isSettled, true))
             {
-                done.SetResult(job(owned));
+                result = job(owned);
+                Courier.Post(deliver);
             }
         });
         Poller.Wake();

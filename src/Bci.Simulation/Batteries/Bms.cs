@@ -29,8 +29,10 @@ internal sealed class Bms(LfpBattery cells)
 
     public void Check()
     {
-        Track(CellOvervoltage, cells.HighestCellVolts > 3.75, cells.HighestCellVolts < 3.55);
-        Track(CellUndervoltage, cells.LowestCellVolts < 2.65, cells.LowestCellVolts > 2.72);
+        double highestVolts = cells.HighestCellVolts;
+        double lowestVolts = cells.LowestCellVolts;
+        Track(CellOvervoltage, highestVolts > 3.75, highestVolts < 3.55);
+        Track(CellUndervoltage, lowestVolts < 2.65, lowestVolts > 2.72);
         Track(TooHot, cells.Celsius > 62, cells.Celsius < 55);
     }
 

@@ -26,6 +26,7 @@ internal sealed class SimulatedBattery : BatteryModel
     };
 
     private readonly (BatteryDictionary.Value Value, DictionaryEntry Entry)[] _values;
+    private readonly Measurement _last = new();
     private readonly VirtualClock _clock;
     private readonly Actor _actor;
     private readonly Queue<(TimeSpan At, CanFrame Request)> _slowRequests = new();
@@ -38,15 +39,16 @@ internal sealed class SimulatedBattery : BatteryModel
         : base(bus, kind)
     {
         _clock = clock;
-        var dictionary = new ObjectDictionary(BatteryDictionary.Describe(kind, serialNumber), nodeId);
+        BatteryDictionary.Value[] values = [.. BatteryDictionary.ValuesOf(kind), .. BatteryDictionary.CellValuesOf(kind, Cells)];
+        var dictionary = new ObjectDictionary(BatteryDictionary.Describe(kind, serialNumber, values), nodeId);
         Node = new LocalNode(dictionary, nodeId, new Transmitter(this), withLss: true) { WasReset = OnReset };
         Node.Lss?.StoreNodeId = _ => true;
-        _values = [.. BatteryDictionary.ValuesOf(kind).Select(value => (value, dictionary[value.Index, value.Sub]))];
+        Cable.FilteredNodeId = nodeId;
         BindControls(dictionary.Elements(BatteryDictionary.Controls));
-        foreach (BatteryDictionary.Value cell in BatteryDictionary.CellValuesOf(kind))
+        _values = [.. values.Select(value => (value, dictionary[value.Index, value.Sub]))];
+        foreach ((BatteryDictionary.Value value, DictionaryEntry entry) in _values)
         {
-            dictionary[cell.Index, cell.Sub].Reading = () =>
-                dictionary[cell.Index, cell.Sub].Set((ulong)(long)Math.Round(cell.Of(this)));
+            entry.Reading = () => Show(value, entry);
         }
 
         _actor = clock.Add(Step);
@@ -117,15 +119,15 @@ internal sealed class SimulatedBattery : BatteryModel
             Bms.InjectedAlarms = default;
         }
 
+        Cable.FilteredNodeId = NodeId;
         Cells.IsHeaterOn &= Node.Dictionary[BatteryDictionary.Controls, 2].Raw != 0;
         _bootedAt = _clock.Now + BootTime;
     }
 
     protected override void Receive(in CanFrame frame, TimeSpan now)
     {
-        // The acceptance filter of its CAN controller.
-        bool isBroadcast = frame.RawId is CobId.Nmt or CobId.Sync || (frame.RawId == CobId.LssRequest && Kind.HasLss);
-        if (now >= _bootedAt && (isBroadcast || frame.RawId == CobId.SdoRequest + Node.NodeId))
+        bool isBroadcast = frame.RawId != CobId.SdoRequest + NodeId;
+        if (now >= _bootedAt && (Kind.HasLss || frame.RawId != CobId.LssRequest))
         {
             if (isBroadcast || AnswerDelay == TimeSpan.Zero)
             {
@@ -165,13 +167,14 @@ internal sealed class SimulatedBattery : BatteryModel
     private void Measure()
     {
         Bms.Check();
+        _last.Take(Cells, Bms, CurrentErrorAmperes);
         foreach ((BatteryDictionary.Value value, DictionaryEntry entry) in _values)
         {
-            long raw =
-                Overrides.Count > 0 && Overrides.TryGetValue(entry.Address, out long shown)
-                    ? shown
-                    : (long)Math.Round(value.Of(this));
-            entry.Set((ulong)raw, triggersPdo: value.Index is 0x2004 or 0x6000);
+            // Any other is worked out when it is read.
+            if (entry.TransmitPdoCount > 0)
+            {
+                Show(value, entry);
+            }
         }
 
         // Without alarm bits of its own, the code is all that can tell of undervoltage.
@@ -185,6 +188,12 @@ internal sealed class SimulatedBattery : BatteryModel
         {
             Announce(Bms.Alarms == 0 ? default : code);
         }
+    }
+
+    private void Show(BatteryDictionary.Value value, DictionaryEntry entry)
+    {
+        long raw = Overrides.TryGetValue(entry.Address, out long shown) ? shown : (long)Math.Round(value.Of(_last));
+        entry.Set((ulong)raw, triggersPdo: value.Index is 0x2004 or 0x6000);
     }
 
     /// <summary>A further alarm is announced anew.</summary>
@@ -229,7 +238,8 @@ internal sealed class SimulatedBattery : BatteryModel
                 Respond(SdoFrame.Initiate(SdoFrame.Abort, address, (uint)code));
             }
         }
-        else if (Sensors.TryGetValue(address, out (Sensor Sensor, double PerUnit) source)
+        else if (HasFalseValue
+            && Sensors.TryGetValue(address, out (Sensor Sensor, double PerUnit) source)
             && Node.Dictionary.Find(address.Index) is not null
             && TakeFalseValue(source.Sensor) is { } value)
         {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
@@ -87,8 +88,10 @@ internal sealed class SimulatedBus
     /// <summary>Most frames have been sent before, and counting their stuffed bits is slow.</summary>
     private int BitsOf(in CanFrame frame)
     {
+        const ulong GoldenRatio = 0x9E37_79B9_7F4A_7C15;
         _knownBits ??= new (CanFrame, int)[KnownFrames];
-        ref (CanFrame Frame, int Bits) known = ref _knownBits[(uint)HashCode.Combine(frame.RawId, frame.Payload) % KnownFrames];
+        ulong hash = ((frame.Payload * GoldenRatio) + frame.RawId) * GoldenRatio;
+        ref (CanFrame Frame, int Bits) known = ref _knownBits[(hash >> 32) % KnownFrames];
         if (known.Bits == 0 || known.Frame != frame)
         {
             known = (frame, FrameTiming.BitsOf(frame));
@@ -113,9 +116,10 @@ internal sealed class SimulatedBus
         Observer?.Invoke(outgoing.Frame, now);
         for (int i = 0; i < _taps.Count; i++)
         {
-            if (_taps[i] != sender && _taps[i].IsPluggedIn)
+            Tap tap = _taps[i];
+            if (tap != sender && tap.Accepts(outgoing.Frame))
             {
-                _taps[i].Receive(outgoing.Frame, now);
+                tap.Receive(outgoing.Frame, now);
             }
         }
     }
@@ -131,6 +135,9 @@ internal sealed class SimulatedBus
 
         public Receiver Receive => receive;
 
+        /// <summary>Its acceptance filter passes this node's SDO requests, and what is for all. Null is none.</summary>
+        public int? FilteredNodeId { get; set; }
+
         public bool IsPluggedIn
         {
             get;
@@ -143,6 +150,13 @@ internal sealed class SimulatedBus
                 }
             }
         } = true;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Accepts(in CanFrame frame) =>
+            IsPluggedIn
+            && (FilteredNodeId is not { } nodeId
+                || frame.RawId == CobId.SdoRequest + nodeId
+                || frame.RawId is CobId.Nmt or CobId.Sync or CobId.LssRequest);
 
         public void Send(in CanFrame frame)
         {

@@ -10,7 +10,7 @@ internal sealed class Actor(VirtualClock clock, int number, Func<TimeSpan, TimeS
 {
     private ref TimeSpan DueAt => ref clock.DeadlineOf(number);
 
-    public void Wake() => DueAt = TimeSpan.Zero;
+    public void Wake() => clock.Wake(number);
 
     public void Act(TimeSpan now)
     {
@@ -31,6 +31,8 @@ internal sealed class VirtualClock(TimeSpan start)
 
     private readonly List<Actor> _actors = [];
     private TimeSpan[] _deadlines = [];
+    private int _acting;
+    private bool _hasWokenEarlierActor;
     private bool _isInterrupted;
 
     public TimeSpan Now { get; private set; } = start;
@@ -47,6 +49,12 @@ internal sealed class VirtualClock(TimeSpan start)
 
     public ref TimeSpan DeadlineOf(int actor) => ref _deadlines[actor];
 
+    public void Wake(int actor)
+    {
+        _deadlines[actor] = TimeSpan.Zero;
+        _hasWokenEarlierActor |= actor < _acting;
+    }
+
     /// <summary>Ends the present run once all that is due at this instant has acted.</summary>
     public void Interrupt() => _isInterrupted = true;
 
@@ -55,15 +63,7 @@ internal sealed class VirtualClock(TimeSpan start)
         _isInterrupted = false;
         for (int rounds = 0; rounds < MaxRoundsAtOneInstant; rounds++)
         {
-            for (int i = 0; i < _deadlines.Length; i++)
-            {
-                if (_deadlines[i] <= Now)
-                {
-                    _actors[i].Act(Now);
-                }
-            }
-
-            NextDeadline = EarliestDeadline();
+            NextDeadline = RunRound();
             if (_isInterrupted && NextDeadline > Now)
             {
                 return;
@@ -87,14 +87,22 @@ internal sealed class VirtualClock(TimeSpan start)
             $"Something keeps asking for another step at {Now}, which on a real clock would be a busy loop.");
     }
 
-    private TimeSpan EarliestDeadline()
+    /// <summary>Gives each actor that is due one turn, and returns the earliest deadline after that.</summary>
+    private TimeSpan RunRound()
     {
-        long ticks = Deadline.Never.Ticks;
-        foreach (TimeSpan deadline in _deadlines)
+        _hasWokenEarlierActor = false;
+        long earliestTicks = Deadline.Never.Ticks;
+        for (int i = 0; i < _deadlines.Length; i++)
         {
-            ticks = Math.Min(ticks, deadline.Ticks);
+            if (_deadlines[i] <= Now)
+            {
+                _acting = i;
+                _actors[i].Act(Now);
+            }
+
+            earliestTicks = Math.Min(earliestTicks, _deadlines[i].Ticks);
         }
 
-        return new TimeSpan(ticks);
+        return _hasWokenEarlierActor ? TimeSpan.Zero : new TimeSpan(earliestTicks);
     }
 }

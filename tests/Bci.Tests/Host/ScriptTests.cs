@@ -46,6 +46,9 @@ public class ScriptTests
             Assert.Equal((1, "contactor_welded"), (outcome.ExitCode, (string)outcome.Json["reason"]));
         }
 
+        Outcome waited = await bci.RunAsync("wait --state off --json");
+        Assert.Equal((1, "contactor_welded"), (waited.ExitCode, (string)waited.Json["reason"]));
+        Assert.True((bool)(await bci.RunAsync("status --json")).Json["may_be_stuck"]);
         Assert.Contains("but one is STILL CLOSED", (await bci.RunAsync("status")).Output);
     }
 

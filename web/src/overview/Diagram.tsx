@@ -16,9 +16,10 @@ export function Diagram({ status }: { status: Status }) {
   const { contactors, bank } = status;
   const rows = rowsOf(status);
   const top = 100 - (rows.length * rowHeight) / 2;
-  const isLive = contactors.main_high || contactors.precharge;
+  const isLive = contactors.main_high || contactors.precharge || status.may_be_stuck;
   const amperes = contactors.main_high ? bank.current_a : null;
-  const position = (isClosed: boolean) => (isClosed ? 'closed' : 'open');
+  const whenOpen = status.may_be_stuck ? 'may be stuck' : 'open';
+  const position = (isClosed: boolean) => (isClosed ? 'closed' : whenOpen);
   return (
     <svg
       class="diagram"
@@ -53,9 +54,9 @@ export function Diagram({ status }: { status: Status }) {
       <text x="14" y="195" class="name middle">
         −
       </text>
-      <Contactor name="Main high" x={190} y={42} isClosed={contactors.main_high} />
-      <Contactor name="Pre-charge" x={190} y={92} isClosed={contactors.precharge} />
-      <Contactor name="Main low" x={190} y={178} isClosed={contactors.main_low} />
+      <Contactor name="Main high" x={190} y={42} position={position(contactors.main_high)} />
+      <Contactor name="Pre-charge" x={190} y={92} position={position(contactors.precharge)} />
+      <Contactor name="Main low" x={190} y={178} position={position(contactors.main_low)} />
       <path class={contactors.precharge ? 'live' : ''} d="M230 92h12M272 92h12V42" />
       <rect x="242" y="86" width="30" height="12" />
       <path class={isLive ? 'live' : ''} d="M230 42H350V72" />
@@ -74,14 +75,15 @@ export function Diagram({ status }: { status: Status }) {
   );
 }
 
-function Contactor({ name, x, y, isClosed }: { name: string; x: number; y: number; isClosed: boolean }) {
+function Contactor({ name, x, y, position }: { name: string; x: number; y: number; position: string }) {
+  const isClosed = position !== 'open';
   return (
     <g transform={`translate(${x} ${y})`}>
       <path class={isClosed ? 'live' : ''} d={isClosed ? 'M0 0H40' : 'M0 0L36 -15'} />
       <circle r="3" />
       <circle r="3" cx="40" />
       <text x={y === 92 ? 36 : 20} y={y === 42 ? -22 : 22} class="middle">
-        {name} {isClosed ? 'closed' : 'open'}
+        {name} {position}
       </text>
     </g>
   );
@@ -92,7 +94,7 @@ function rowsOf(status: Status): Row[] {
     values.reduce<number | null>((sum, value) => (sum === null || value === null ? null : sum + value), 0);
   const strings =
     status.substrings?.strings.map((each) => ({
-      name: each.node,
+      name: `Substring ${each.node}`,
       volts: each.voltage_v,
       amperes: each.current_a,
       isJoined: each.state === 'connected',
@@ -103,7 +105,7 @@ function rowsOf(status: Status): Row[] {
         ? []
         : [
             {
-              name,
+              name: `String ${name}`,
               volts: total(batteries.map((battery) => battery.voltage_v)),
               amperes: amperes && amperes / batteries.length,
               isJoined: true,
@@ -114,7 +116,7 @@ function rowsOf(status: Status): Row[] {
   const joined = rest.filter((each) => each.isJoined);
   return [
     ...strings.map((each) => ({
-      name: `Substring ${each.name}`,
+      name: each.name,
       text: each.volts === null ? 'no data' : `${show(each.volts, 1, 'V')}, ${show(each.amperes, 1, 'A')}`,
       isJoined: each.isJoined,
     })),
@@ -122,7 +124,7 @@ function rowsOf(status: Status): Row[] {
       ? []
       : [
           {
-            name: `${rest.length} more strings`,
+            name: `${rest.length} more ${status.substrings ? 'substrings' : 'strings'}`,
             text:
               joined.length < rest.length
                 ? `${joined.length} connected`

@@ -171,6 +171,8 @@ internal static class StatusView
         {
             { BusStaysLive: true } => "none, so the DC bus stays live in every state",
             _ when status.Alarms.Any(alarm => alarm.Code == "contactor_welded") => "all told to open, but one is STILL CLOSED",
+            _ when status.MayBeStuck && status.Contactors is { MainHigh: false, Precharge: false } =>
+                "all told to open, but one MAY STILL BE CLOSED",
             _ => Describe(status.Contactors),
         };
 

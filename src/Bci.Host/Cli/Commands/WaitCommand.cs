@@ -46,10 +46,7 @@ internal static class WaitCommand
             BankCommand.On => new("connected", status => StateOf(status).IsConnected && IsSettled(status), HasOpened),
             BankCommand.Wake => new("on", status => IsIn(status, BankState.On) && IsAwake(status), HasOpened),
             BankCommand.Precharge => new("pre-charging", status => IsIn(status, BankState.Precharge), HasOpened),
-            _ => new("open", status => HasOpened(status) && IsSettled(status) && !MayBeStuck(status), MayBeStuck)
-            {
-                HoldsFor = TimeToNoticeWeld,
-            },
+            _ => Opened("open", status => HasOpened(status) && IsSettled(status)),
         };
         return UntilAsync(goal, client, parsed, terminal);
     }
@@ -63,16 +60,21 @@ internal static class WaitCommand
         }
 
         string name = state is null ? "ready" : $"{stateName}{(wantsReady ? " and ready" : "")}";
-        return new(name, status => (state is null || IsIn(status, state.Value)) && (status.Ready || !wantsReady));
+        return state is BankState.Off or BankState.Shutdown ? Opened(name, IsReached) : new(name, IsReached);
+
+        bool IsReached(StatusReport status) => (state is null || IsIn(status, state.Value)) && (status.Ready || !wantsReady);
     }
+
+    /// <summary>A script may go on to let somebody touch the DC bus, so a weld must have had time to show.</summary>
+    private static Goal Opened(string name, Func<StatusReport, bool> isReached) =>
+        new(name, status => isReached(status) && !status.MayBeStuck, status => status.MayBeStuck)
+        {
+            HoldsFor = TimeToNoticeWeld,
+        };
 
     private static BankState StateOf(StatusReport status) => Names.Parse<BankState>(status.State) ?? BankState.Alarm;
 
     private static bool HasOpened(StatusReport status) => !StateOf(status).IsLive;
-
-    private static bool MayBeStuck(StatusReport status) =>
-        status.Alarms.Any(alarm => alarm.Code is "contactor_welded" or "opening_failed")
-        || status.Warnings.Any(warning => warning.Code is "current_not_stopped" or "opening_failed");
 
     private static bool IsAwake(StatusReport status) => status.LimitedBy?.Discharge.Code != "waking";
 

@@ -1,5 +1,6 @@
 using Bci.Core.Banks;
 using Bci.Core.Configuration;
+using Bci.Core.Faults;
 using Bci.Core.Quantities;
 using Bci.Core.Text;
 using Bci.Gateway.Control;
@@ -62,17 +63,35 @@ internal sealed record BatteryReport(
 
     public static string[] FlagsOf(in BatteryValues battery, Snapshot snapshot)
     {
-        int nodeId = battery.NodeId;
-        (BatteryFlag Flag, bool IsSet)[] flags =
+        ReadOnlySpan<(BatteryFlag Flag, bool IsSet)> flags =
         [
-            (BatteryFlag.Alarm, snapshot.Alarms.Any(alarm => MessageText.MemberOf(alarm) == nodeId)),
-            (BatteryFlag.Warning, snapshot.Warnings.Any(warning => MessageText.MemberOf(warning) == nodeId)),
+            (BatteryFlag.Alarm, IsNamedIn(snapshot.Alarms, battery.NodeId)),
+            (BatteryFlag.Warning, IsNamedIn(snapshot.Warnings, battery.NodeId)),
             (BatteryFlag.Undervoltage, battery.HasUndervoltage),
             (BatteryFlag.ForbidsCharge, battery.Forbids.HasFlag(Flow.Charge)),
             (BatteryFlag.ForbidsDischarge, battery.Forbids.HasFlag(Flow.Discharge)),
             (BatteryFlag.ChargeSwitchOff, battery.SwitchedOff.HasFlag(Flow.Charge)),
             (BatteryFlag.DischargeSwitchOff, battery.SwitchedOff.HasFlag(Flow.Discharge)),
         ];
-        return [.. flags.Where(each => each.IsSet).Select(each => Names.SnakeCase(each.Flag))];
+        string[] names = [];
+        foreach ((BatteryFlag flag, bool isSet) in flags)
+        {
+            names = isSet ? [.. names, Names.SnakeCase(flag)] : names;
+        }
+
+        return names;
+    }
+
+    private static bool IsNamedIn(List<ActiveFault> faults, int nodeId)
+    {
+        foreach (ActiveFault fault in faults)
+        {
+            if (MessageText.MemberOf(fault) == nodeId)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

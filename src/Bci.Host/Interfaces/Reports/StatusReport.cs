@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using Bci.CanOpen.Transports;
+using Bci.Core.Banks;
 using Bci.Core.Configuration;
 using Bci.Core.Faults;
 using Bci.Core.Supervision;
@@ -42,6 +44,12 @@ internal sealed record StatusReport(
     IReadOnlyList<NoticeReport> Notices,
     NotReadyReport? LastRefusal)
 {
+    private static readonly string[] StuckCodes =
+        [.. FaultTable.Rows.Where(row => row.Fault.MeansStuckContactor).Select(row => row.Code)];
+
+    /// <summary>Whether a contactor may be closed although it was told to open.</summary>
+    public bool MayBeStuck => Alarms.Concat(Warnings).Any(fault => StuckCodes.Contains(fault.Code));
+
     public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, MessageText messages, long newestEvent)
     {
         List<Notice> notices = Notice.AllIn(snapshot, messages);
@@ -53,7 +61,7 @@ internal sealed record StatusReport(
             BankReport.Of(snapshot, messages.BankNames().Bank),
             [.. snapshot.Alarms.Select(fault => FaultReport.Among(snapshot, fault, messages))],
             [.. snapshot.Warnings.Select(fault => FaultReport.Among(snapshot, fault, messages))],
-            [.. BatteriesOf(snapshot, messages.BankNames())],
+            BatteriesOf(snapshot, messages.BankNames()),
             ChargeReport.Of(snapshot),
             HeaterReport.Of(snapshot),
             StringsReport.Of(snapshot, messages),
@@ -64,7 +72,7 @@ internal sealed record StatusReport(
             snapshot.Counters,
             newestEvent,
             snapshot.Settings.IsOn(SettingTable.AutoOn),
-            [.. Plausibility.WeakenedRules(snapshot.Settings).Select(rule => FaultTable.Of(rule).Code)],
+            [.. snapshot.Settings.WeakenedRules.Select(rule => FaultTable.Of(rule).Code)],
             LimitedByReport.Of(snapshot, messages),
             snapshot.WhyNotOn.IsAccepted,
             NotReadyReport.Of(snapshot.WhyNotOn, messages),
@@ -76,11 +84,18 @@ internal sealed record StatusReport(
             NotReadyReport.Of(snapshot.LastRefusal, messages));
     }
 
-    private static IEnumerable<BatteryReport> BatteriesOf(Snapshot snapshot, BankNames names)
+    private static BatteryReport[] BatteriesOf(Snapshot snapshot, BankNames names)
     {
         int? series = snapshot.Layout.Problem is null ? snapshot.Layout.Series : null;
         series = snapshot.Strings.Count > 0 ? 1 : series;
-        return snapshot.Members.Select((battery, i) => BatteryReport.Of(battery, (i / series) + 1, snapshot, names));
+        ReadOnlySpan<BatteryValues> members = CollectionsMarshal.AsSpan(snapshot.Members);
+        var reports = new BatteryReport[members.Length];
+        for (int i = 0; i < members.Length; i++)
+        {
+            reports[i] = BatteryReport.Of(members[i], (i / series) + 1, snapshot, names);
+        }
+
+        return reports;
     }
 
     private static IEnumerable<DeviceReport> OtherDevicesOf(Snapshot snapshot)
