@@ -63,10 +63,6 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     /// <summary>When the next battery goes missing, unless more is heard.</summary>
     public TimeSpan NextDeadline { get; private set; }
 
-    /// <summary>Whether a battery has an alarm that opens the bank, whatever else the next evaluation finds.</summary>
-    public bool HasBatteryInAlarm =>
-        !IsOfStrings && Array.Exists(_batteries, static battery => battery.Condition == BatteryCondition.Alarm);
-
     /// <summary>In the order of the layout.</summary>
     public ReadOnlySpan<Battery> Members => _batteries;
 
@@ -75,6 +71,20 @@ internal sealed class Bank(Layout layout, IReadOnlyList<Battery> batteries)
     /// <summary>Whether a battery has a say in the limit of a direction. Where all have cut it off, all have.</summary>
     public bool Binds(int index, Flow direction) =>
         !_values[index].IsAway && ((_values[index].CutOff & direction) == 0 || (Carried & direction) == 0);
+
+    /// <summary>True only if an evaluation at this time is sure to raise a battery's alarm, whatever else it finds.</summary>
+    public bool HasBatteryInAlarm(TimeSpan now)
+    {
+        foreach (Battery battery in _batteries)
+        {
+            if (battery.Condition == BatteryCondition.Alarm && now < battery.MissingAt)
+            {
+                return !IsOfStrings;
+            }
+        }
+
+        return false;
+    }
 
     public void Evaluate(Settings settings, FaultList alarms, FaultList warnings, TimeSpan now)
     {

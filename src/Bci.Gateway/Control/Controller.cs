@@ -199,7 +199,7 @@ internal sealed class Controller(TimeSpan start, RetainedState stored)
     /// <summary>The evaluation comes to the same, but only after it has gone through every battery.</summary>
     private void OpenForBatteryAlarm()
     {
-        if (Supervisor.State.IsLive && Watcher is null && Supervisor.Bank.HasBatteryInAlarm)
+        if (Supervisor.State.IsLive && Watcher is null && Supervisor.Bank.HasBatteryInAlarm(Now))
         {
             Io.Contactors.Open(Supervisor.Contactors & Contactors.MainLow, Now);
         }

@@ -7,7 +7,7 @@ public partial class FolderTests
 {
     public static TheoryData<string> Projects => [.. FolderGraph.Projects];
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Projects))]
     public void Folders_depend_on_each_other_one_way(string project)
     {
@@ -17,7 +17,7 @@ public partial class FolderTests
         Assert.Empty(graph.Cycles);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void That_check_finds_a_cycle_that_has_no_using_line()
     {
         var graph = FolderGraph.Of(

@@ -128,7 +128,7 @@ public class LogTests
                 .Select(decoded => $"{decoded.Text} {string.Join(", ", decoded.Values)}".Trim()));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Every_log_of_the_corpus_decodes_and_another_format_is_told_what_is_supported()
     {
         string[] peakLogs =

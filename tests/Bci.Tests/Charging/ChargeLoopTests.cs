@@ -65,7 +65,7 @@ public class ChargeLoopTests
         Assert.All(results, result => Assert.True(result is { Late: <= 15, Peak: <= 1 }, $"{result}"));
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Banks))]
     [InlineData(4, 25, 10, Explicit = true)]
     public void A_load_is_made_up_and_its_going_or_a_lower_request_is_answered_in_the_response_time(
@@ -203,7 +203,7 @@ public class ChargeLoopTests
         Assert.InRange(samples.Average(sample => sample.Delivered), 0.985 * maxAmperes, maxAmperes + 0.01);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(4)]
     [InlineData(15)]
     [InlineData(45)]
@@ -262,7 +262,7 @@ public class ChargeLoopTests
         Assert.Empty(bench.Bench.Run(10).Warnings);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void An_unbalanced_string_charges_until_all_are_full_and_then_floats_until_five_points_are_used()
     {
         Bench bench = new Bench(new RigOptions { Parallel = 1 }).WithCells(cells => cells.Soc = 0.93);

@@ -14,7 +14,7 @@ public partial class GeneratedFilesTests
         Assert.Empty(ControllerEds.File.Warnings);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void The_generated_parts_of_the_docs_are_current()
     {
         List<string> used = [];

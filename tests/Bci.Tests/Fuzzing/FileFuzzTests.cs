@@ -75,7 +75,8 @@ public class FileFuzzTests
                 BatteryProfile profile = ProfileReader.Read(TextFile.Decode(input), "own.toml", _ => null);
                 var none = new Dictionary<Setting, double>();
                 return new Settings(DemandedLimits.Assumed(profile, profile.Defaults, volts: null), none, none) is not null;
-            });
+            },
+            leastInputs: 300);
 
     [Fact]
     public void Configurations()

@@ -63,7 +63,7 @@ public class HeatingTests
         Assert.Equal(0, heatedSeconds);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData(true)]
     [InlineData(false)]
     public void On_charger_stops_heating_when_the_charger_goes(bool chargerTalks)

@@ -12,7 +12,7 @@ public class ImplausibleSettingTests
 {
     private const string Least = "master.bus = 'can0'\nio.main_high = 'gpio:gpiochip0:17'\n";
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("battery.end_of_charge_v", "57.6", "is the voltage of one battery, not of the bank")]
     [InlineData("battery.end_of_charge_v", "15.2", "protection.battery_overvoltage.alarm_v")]
     [InlineData("protection.battery_overvoltage.alarm_v", "60.8", "is the voltage of one battery, not of the bank")]

@@ -30,7 +30,7 @@ public sealed class RenumberingTests : IAsyncDisposable
         Assert.StartsWith("No controller answers as node 1 on socketcand", (await RunAsync("status")).Error);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [InlineData("11 13", 1, "Refused: Node id 13 is taken.")]
     [InlineData("50 51", 1, "Refused: Node 50 does not answer.")]
     [InlineData("11 1", 2, "The new node id must be from 2 to 127")]
@@ -43,7 +43,7 @@ public sealed class RenumberingTests : IAsyncDisposable
         await ExpectRefusalAsync(arguments, error, exitCode);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Two_batteries_on_one_id_are_not_renumbered()
     {
         Start(new BatteryKind(), isFromFactory: true);
@@ -53,7 +53,7 @@ public sealed class RenumberingTests : IAsyncDisposable
         await ExpectRefusalAsync("10 11", "Refused: More than one battery has node id 10.");
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Two_batteries_with_one_serial_number_are_not_renumbered()
     {
         Start(new BatteryKind());

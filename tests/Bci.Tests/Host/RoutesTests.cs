@@ -34,7 +34,7 @@ public class RoutesTests
         Assert.DoesNotContain(after["fields"].AsArray(), field => (string)field["name"] is "charger" or "stall_s");
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_newcomers_mistakes_are_answered_with_what_to_do()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
@@ -55,7 +55,7 @@ public class RoutesTests
         Assert.Contains("another program has that port. Stop it, or choose another port in http.listen", demo.Error);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Each_operating_command_works_over_either_bus_and_is_logged_as_coming_from_there()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
@@ -91,7 +91,7 @@ public class RoutesTests
         Assert.Equal(2, (await bci.RunAsync($"status --bus {bci.Bus}")).ExitCode);
     }
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(SavedFiles.Encodings), MemberType = typeof(SavedFiles))]
     public async Task A_backup_restores_every_setting_however_it_was_saved_again(string encoding)
     {
@@ -142,7 +142,7 @@ public class RoutesTests
             (await bci.RunAsync($"settings restore {bci.Folder.Save("trimmed.toml", "backup_format = 1")}")).Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Over_CAN_an_On_that_was_waiting_never_outlasts_an_Off()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

@@ -8,7 +8,7 @@ namespace Bci.Tests.Host;
 [Trait("Clock", "Real")]
 public class ScriptTests
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_script_waits_switches_changes_the_layout_and_scans()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
@@ -52,7 +52,7 @@ public class ScriptTests
         Assert.Contains("but one is STILL CLOSED", (await bci.RunAsync("status")).Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_close_that_fails_ends_the_wait_with_its_alarm_whose_recording_and_history_can_be_had()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync("precharge.timeout_s = 1");

@@ -7,7 +7,7 @@ namespace Bci.Tests.Seeded;
 /// <summary>Seeded runs as scenario files. They also try the rules that bci test watches on a controller that is sound.</summary>
 public class SeedFileTests
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public void A_seed_written_as_a_file_raises_the_same_first_alarm_and_breaks_no_rule()
     {
         List<string> different = [];

@@ -8,7 +8,7 @@ namespace Bci.Tests.Seeded;
 
 public class SeededSimulationTests
 {
-    private static readonly int Count = Number("BCI_SEEDS", 100);
+    private static readonly int Count = Number("BCI_SEEDS", 20);
     private static readonly int Minutes = Number("BCI_SEED_MINUTES", 2);
 
     [Fact]

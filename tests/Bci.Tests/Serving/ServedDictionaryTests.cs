@@ -50,6 +50,38 @@ public class ServedDictionaryTests
     }
 
     [Fact]
+    public void A_newly_mapped_PDO_is_current_from_its_first_frame_on()
+    {
+        const int Pdo = 0x1803;
+        const int Mapping = 0x1A03;
+        const int Id = 0x4A5;
+        Bench bench = new Bench().Connected();
+        bench.Circuit.LoadAmperes = 20;
+        bench.Run(5);
+
+        (int Index, int Sub, long Value, int Bytes)[] writes =
+        [
+            (Pdo, 1, CobId.Invalid | Id, 4),
+            (Mapping, 0, 0, 1),
+            (Mapping, 1, 0x2010_0020, 4),
+            (Mapping, 0, 1, 1),
+            (Pdo, 5, 100, 2),
+            (Pdo, 1, Id, 4),
+        ];
+        Assert.All(writes, write =>
+            Assert.Equal(SdoAbortCode.None, bench.Plc.Write(write.Index, write.Sub, write.Value, write.Bytes)));
+        bench.Run(1).Circuit.LoadAmperes = 50;
+        bench.Run(5);
+
+        double[] amperes =
+        [
+            .. bench.SlaveFrames.Where(sent => sent.Frame.Id == Id).Select(sent => (int)sent.Frame.UInt32At(0) / 1000.0),
+        ];
+        Assert.Equal(-20, amperes[0], 0.2);
+        Assert.Equal(-50, amperes[^1], 0.2);
+    }
+
+    [Fact]
     public void An_open_bank_boots_beats_and_asks_for_nothing()
     {
         Bench bench = new Bench().Run(5);

@@ -158,6 +158,20 @@ public class SequenceTests
         Assert.False(bench.Lines[Line.MainHigh] || bench.Lines[Line.Precharge]);
     }
 
+    [Fact]
+    public void A_batterys_alarm_opens_main_high_before_the_bank_is_evaluated_and_main_low_after_its_delay()
+    {
+        Bench bench = new Bench().Connected();
+        List<(Line Line, BankState State)> openings = [];
+        bench.Lines.Changed += (line, level) => openings.AddRange(line.IsContactor && !level ? [(line, bench.State)] : []);
+
+        new Tool(bench.Rig.Clock, bench.Rig.MasterBus).Send("08C#1042090000000000");
+        bench.Run(1);
+
+        Assert.Equal([Line.MainHigh, Line.MainLow], openings.Select(opening => opening.Line));
+        Assert.Equal([true, false], openings.Select(opening => opening.State.IsLive));
+    }
+
     [Theory]
     [InlineData(1L << 31)]
     [InlineData(1L << 32)]
