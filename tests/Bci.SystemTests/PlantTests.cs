@@ -18,6 +18,7 @@ public class PlantTests
         string server = await ModbusServerOfAsync(bank.Bci);
         Assert.Equal(2, Assert.Single(await ReadAsync($"-r 3001 {server}")));
 
+        (await bank.Bci.RunAsync("wait --ready --timeout 40")).Succeeded();
         await Eventually.GetAsync(() => MbpollAsync($"-r 3100 {server} 2"), outcome => outcome.ExitCode == 0);
         await Eventually.GetAsync(() => ReadAsync($"-r 3001 {server}"), state => state is [35]);
 

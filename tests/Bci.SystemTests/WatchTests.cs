@@ -33,7 +33,8 @@ public class WatchTests
         using var watch = new Child(Child.Bci, "watch", "--config", configuration, "--report", report, "--http", "127.0.0.1:0");
         string url = (await watch.ReadUntilAsync("Open the page at")).Split(' ')[^1];
 
-        await Eventually.GetAsync(StatusAsync, status => (double?)status["bank"]["voltage_v"] is > 52 and < 54);
+        await Eventually.GetAsync(StatusAsync, status =>
+            status["batteries"].AsArray().Count == 8 && (double?)status["bank"]["voltage_v"] is > 52 and < 54);
         Assert.Contains("bci watch", (await Child.RunAsync(Child.Bci, "off", "--url", url)).Error);
         Assert.Equal("110", bank.Bci.Contactors);
         await bank.Sim.ProvokeAsync("""{"node": 23, "alarm": true}""");

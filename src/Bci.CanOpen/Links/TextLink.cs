@@ -6,7 +6,7 @@ namespace Bci.CanOpen.Links;
 internal abstract unsafe class TextLink(int descriptor, string name, BusCounters counters) : ICanLink
 {
     private const int MaxMessagesPerRead = 1024;
-    private const int MaxFramesPerWrite = 8;
+    private const int MaxFramesPerWrite = TransmitQueue.BurstFrames;
     private const int WritesThatProve = 16;
 
     private readonly MessageSplitter _input = new();

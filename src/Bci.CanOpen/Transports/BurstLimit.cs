@@ -10,8 +10,7 @@ namespace Bci.CanOpen.Transports;
 /// </summary>
 internal sealed class BurstLimit
 {
-    /// <summary>The kernel's queue holds ten, and a tool beside the daemon needs room in it too.</summary>
-    private const int MaxUnderWay = 8;
+    private const int MaxUnderWay = TransmitQueue.BurstFrames;
     private const int BacklogFrames = 32;
 
     /// <summary>Frames that are sent within this time may arrive together.</summary>

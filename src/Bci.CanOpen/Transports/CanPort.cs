@@ -10,7 +10,7 @@ internal sealed class CanPort : IFrameSink, IDisposable
 {
     public const uint BusOffClass = 0x040;
     private const int MaxQueuedFrames = 512;
-    private const int MaxFramesPerWrite = 8;
+    private const int MaxFramesPerWrite = TransmitQueue.BurstFrames;
     private const uint ControllerErrorClass = 0x004;
     private const uint RestartedClass = 0x100;
     private const byte ReceiveOverflow = 0x01;

@@ -1,5 +1,6 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
+using Bci.CanOpen.Links;
 using Bci.Gateway.Wires;
 
 namespace Bci.Gateway.Polling;
@@ -15,8 +16,7 @@ internal sealed class BusBudget(int bitsPerSecond)
     /// </summary>
     public const double RequestShare = 0.95;
 
-    /// <summary>The kernel's queue holds ten frames, and a heartbeat or a tool needs room in it too.</summary>
-    private const int RequestsInBurst = 8;
+    private const int RequestsInBurst = TransmitQueue.BurstFrames;
 
     private static readonly TimeSpan LongestBurst = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan MaxDebt = TimeSpan.FromSeconds(1);

@@ -1,5 +1,6 @@
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
+using Bci.CanOpen.Links;
 using Bci.CanOpen.Sdo;
 
 namespace Bci.Gateway.Polling;
@@ -14,8 +15,7 @@ internal static class ToolRoute
     public const uint RequestCobId = 0x3FBC_1600;
     public const uint ResponseCobId = 0x3FBC_1580;
 
-    // Fits the kernel's queue of ten, so a frame for an I/O module never waits behind a long burst.
-    private const int BurstFrames = 8;
+    private const int BurstFrames = TransmitQueue.BurstFrames;
 
     public static SdoRoute To(int nodeId) =>
         new(CobId.ToRawId(RequestCobId + (uint)nodeId), CobId.ToRawId(ResponseCobId + (uint)nodeId), BurstFrames);

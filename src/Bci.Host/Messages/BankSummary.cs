@@ -73,6 +73,10 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
         return snapshot.Reason switch
         {
             Reason.Start or Reason.Command => new(Tone.Neutral, "The bank is switched off.", advice),
+
+            // A new bank has had an alarm too, until its first scan.
+            Reason.AlarmCleared when snapshot.Counters.MainHighCloses == 0 && snapshot.Counters.Trips == 0 =>
+                new(Tone.Neutral, "The bank is switched off.", advice),
             Reason.AlarmCleared => new(Tone.Warning, "The bank is still off after an alarm, which has ended.", advice),
             _ => Because(Tone.Warning, "The bank is off", new(MessageText.Describe(snapshot.Reason), advice)),
         };

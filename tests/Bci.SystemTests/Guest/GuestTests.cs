@@ -129,7 +129,7 @@ public class GuestTests
         Shell.Run("cansend vcan0 60C#2BF05F0140000000");
         await bci.WatchUntilAsync("000");
 
-        // A line that is open is written again every second. One that is closed never is.
+        // A line that is open is written again every second, and at each new alarm. One that is closed never is.
         bci.Folder.Save("mark", "");
         string order = "";
         while (await writes.ReadLineAsync() is var name and not "mark")
@@ -137,7 +137,7 @@ public class GuestTests
             order += $"{name} ";
         }
 
-        Assert.Matches("main_low precharge (main_high )+(precharge )+main_high (precharge )?main_low ", order);
+        Assert.Matches("main_low precharge (main_high )+(precharge )+main_high (main_high |precharge )*main_low ", order);
         Assert.Contains("battery_alarm: Battery 12", (await bci.RunAsync("status")).Output);
     }
 

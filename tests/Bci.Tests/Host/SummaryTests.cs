@@ -31,6 +31,20 @@ public class SummaryTests
         Assert.Matches("^warning: .* past its limit: battery 11 sets it.* Turn some loads off.$", SummaryOf(bench.Run(3)));
     }
 
+    [Fact]
+    public void After_its_first_scan_a_bank_is_simply_off_and_after_a_trip_it_says_so()
+    {
+        Bench bench = new Bench(new RigOptions { ListsBatteries = false }).Run(1);
+        bench.Give(Command.Scan);
+        Assert.Equal("neutral: The bank is switched off. It is ready to be switched on.", SummaryOf(bench.Run(3).Ready()));
+
+        var battery = new Tool(bench.Connected().Rig.Clock, bench.Rig.MasterBus);
+        battery.Send("08C#1042090000000000");
+        bench.Run(1);
+        battery.Send("08C#0000000000000000");
+        Assert.StartsWith("warning: The bank is still off after an alarm", SummaryOf(bench.Run(10)));
+    }
+
     [Theory]
     [InlineData(0.08, "warning: .* and is nearly empty. Turn a charger on, or loads off.")]
     [InlineData(0.97, "good: .* and is nearly full.")]

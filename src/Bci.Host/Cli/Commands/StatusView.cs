@@ -71,7 +71,7 @@ internal static class StatusView
             .. RowIf("Name", status.Bank.Name),
             .. RowIf("Summary", status.Summary is { } summary ? $"{summary.Text} {summary.Advice}".TrimEnd() : null),
             ("State", $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}"),
-            .. RowIf("Not ready", status.Alarms is [] ? status.NotReady?.Message : null),
+            .. RowIf("Not ready", WhyNotReady(status)),
             ("Contactors", DescribeContactors(status)),
             ("Bank", Describe(status.Bank)),
             ("DC bus", status.Bank.BusVoltageV is { } volts ? $"{Show(volts, 2)} V" : "not measured"),
@@ -88,6 +88,10 @@ internal static class StatusView
         ];
 
     private static (string, string)[] RowIf(string label, string? text) => text is null ? [] : [(label, text)];
+
+    /// <summary>Null where an alarm or the summary says it already.</summary>
+    private static string? WhyNotReady(StatusReport status) =>
+        status.Alarms is [] && status.NotReady?.Message != status.Summary?.Advice ? status.NotReady?.Message : null;
 
     /// <summary>An older daemon does not fold them.</summary>
     private static IEnumerable<(string, string)> FaultsOf(StatusReport status) =>

@@ -35,7 +35,7 @@ internal static class StringCommands
 
     public static void Print(StringsReport report, Terminal terminal)
     {
-        terminal.Table([">String", "State", ">V", ">A", ">SoC %", "May connect"], report.Strings.Select(RowOf));
+        terminal.Table([">Substring", "State", ">V", ">A", ">SoC %", "May connect"], report.Strings.Select(RowOf));
         terminal.Line($"Redundancy: {report.Redundancy}, with a minimum of {report.Minimum}.");
     }
 

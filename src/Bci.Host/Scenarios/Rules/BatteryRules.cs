@@ -37,6 +37,8 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
 
     private Settings Settings => evidence.SettingsOf(battery);
 
+    private bool HasAlarmOrIsSilent => battery.Bms.Alarms != 0 || battery.IsSilent;
+
     public void Tick(double seconds)
     {
         double?[] levels = Levels();
@@ -56,7 +58,7 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
 
         for (int i = 0; i < levels.Length; i++)
         {
-            bool isPast = levels[i] is { } level && Hazard.All[i].Beyond(level, battery.Cells) > -Hazard.All[i].Margin;
+            bool isPast = IsPast(i, levels[i]);
             evidence.IsTroubled |= isPast;
             if (isPast && isClosed && isInTouch)
             {
@@ -68,7 +70,19 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
             }
         }
 
-        evidence.IsTroubled |= battery.Bms.Alarms != 0 || battery.IsSilent;
+        evidence.IsTroubled |= HasAlarmOrIsSilent;
+    }
+
+    /// <summary>For a moment between two ticks.</summary>
+    public void LookForTrouble()
+    {
+        double?[] levels = Levels();
+        for (int i = 0; i < levels.Length; i++)
+        {
+            evidence.IsTroubled |= IsPast(i, levels[i]);
+        }
+
+        evidence.IsTroubled |= HasAlarmOrIsSilent;
     }
 
     /// <summary>Pre-charge begins.</summary>
@@ -118,6 +132,9 @@ internal sealed class BatteryRules(Evidence evidence, BatteryModel battery, Plan
 
         return _levels.Values;
     }
+
+    private bool IsPast(int hazard, double? level) =>
+        level is not null && Hazard.All[hazard].Beyond(level.Value, battery.Cells) > -Hazard.All[hazard].Margin;
 
     private void CheckSoundness(int rule, string what)
     {

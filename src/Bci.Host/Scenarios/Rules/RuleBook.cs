@@ -42,10 +42,12 @@ internal sealed class RuleBook
             _sequence = new SequenceRules(_evidence, lines);
             _sequence.Closing += () => Array.ForEach(_batteries, each => each.CheckClosing());
             lines.Switched += _sequence.CheckSwitching;
+            lines.Switched += LookForTrouble;
             plant.Circuit.Closing += _sequence.CheckClosingVoltage;
         }
 
         plant.Changed += _evidence.NoteChange;
+        plant.Changed += _ => LookForTrouble();
         plant.Clock.Add(Tick);
     }
 
@@ -100,6 +102,9 @@ internal sealed class RuleBook
 
         Array.ForEach(_batteries, battery => battery.CheckStatus(status));
     }
+
+    /// <summary>A short circuit can come and go between two ticks. An opening or a change of the plant ends it.</summary>
+    private void LookForTrouble() => Array.ForEach(_batteries, battery => battery.LookForTrouble());
 
     private TimeSpan Tick(TimeSpan now)
     {
