@@ -5,7 +5,7 @@ namespace Bci.Core.Events;
 /// <summary>Records an event for each fault that has come into a list or left it.</summary>
 internal sealed class FaultLog(FaultList faults, EventKind raised, EventKind cleared, IEventSink events)
 {
-    private readonly List<ActiveFault> _recorded = [];
+    private readonly List<ActiveFault> _recorded = new(FaultList.UsualCapacity);
     private readonly FaultSet _recordedSubjects = new();
 
     public void RecordChanges(TimeSpan now)

@@ -12,7 +12,10 @@ internal readonly record struct ActiveFault(Fault Fault, int Subject = 0, long D
 /// </summary>
 internal sealed class FaultList(bool holdsAlarms)
 {
-    private readonly List<ActiveFault> _active = [];
+    /// <summary>Room for one fault of every battery, so that the first fault allocates nothing.</summary>
+    public const int UsualCapacity = 128;
+
+    private readonly List<ActiveFault> _active = new(UsualCapacity);
     private readonly FaultSet _activeSubjects = new();
 
     public ReadOnlySpan<ActiveFault> Active => CollectionsMarshal.AsSpan(_active);

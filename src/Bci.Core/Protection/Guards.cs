@@ -57,7 +57,9 @@ internal sealed class Guards(Mode mode, AlarmLatches latches)
             alarms.RaiseIf(settings.Is(SettingTable.OnNotFollowing, "alarm"), Fault.ChargerNotFollowing);
         }
 
-        warnings.RaiseIf(_unstopped.Update(bank, isOpen: !plant.IsConnected, Rules.Harmful, now), Fault.CurrentNotStopped);
+        // Without contactors, the other packs are expected to carry on beside one that has cut itself off.
+        Flow harmful = Rules.Harmful | (plant.HasContactors ? HarmfulByOwnWord(alarms) : Flow.None);
+        warnings.RaiseIf(_unstopped.Update(bank, isOpen: !plant.IsLive, harmful, now), Fault.CurrentNotStopped);
     }
 
     public void Reset(Bank bank, TimeSpan now)
@@ -69,10 +71,32 @@ internal sealed class Guards(Mode mode, AlarmLatches latches)
             SilentPacks.Reset(bank, now);
         }
     }
+
+    /// <summary>The directions of current that make the batteries' own alarms worse.</summary>
+    private static Flow HarmfulByOwnWord(FaultList alarms)
+    {
+        Flow harmful = Flow.None;
+        foreach (ActiveFault alarm in alarms.Active)
+        {
+            if (alarm.Fault is Fault.BatteryAlarm or Fault.Undervoltage or Fault.ShortCircuit)
+            {
+                harmful |= alarm.Fault.HarmfulFlow;
+            }
+        }
+
+        return harmful;
+    }
 }
 
 /// <summary>What the guards know besides the batteries.</summary>
 /// <param name="IsConnected">Whether main high is told to be closed.</param>
+/// <param name="IsLive">Whether main high or pre-charge is.</param>
 /// <param name="BusVoltage">No value where it is not measured.</param>
 /// <param name="Elapsed">Since the last evaluation.</param>
-internal readonly record struct GuardedPlant(bool IsConnected, Reading<Voltage> BusVoltage, TimeSpan Elapsed);
+/// <param name="HasContactors">False for packs that have only their own switches.</param>
+internal readonly record struct GuardedPlant(
+    bool IsConnected,
+    bool IsLive,
+    Reading<Voltage> BusVoltage,
+    TimeSpan Elapsed,
+    bool HasContactors);

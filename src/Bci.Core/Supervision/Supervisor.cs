@@ -288,7 +288,7 @@ internal sealed class Supervisor
         _now = now;
         _hasFailedToOpen = plant.HasFailedToOpen;
         CountFlow(elapsed);
-        FindFaults(new GuardedPlant(State.IsConnected, plant.BusVoltage, elapsed));
+        FindFaults(new GuardedPlant(State.IsConnected, State.IsLive, plant.BusVoltage, elapsed, HasContactors));
         return _assessor.Assess(Bank, Settings, plant, _buttons.IsOffHeld, elapsed, now);
     }
 

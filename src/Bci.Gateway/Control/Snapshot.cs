@@ -85,6 +85,9 @@ internal sealed class Snapshot
     /// <summary>The batteries, or a controller's strings.</summary>
     public List<BatteryValues> Members => Strings.Count > 0 ? Strings.ConvertAll(each => each.Values) : Batteries;
 
+    /// <summary>Whether a contactor may be closed although it was told to open.</summary>
+    public bool MayBeStuck => Alarms.Concat(Warnings).Any(each => each.Fault.MeansStuckContactor || HidesContactor(each));
+
     public bool HasHeaters => HasHeaterLine || Members.Any(member => member.HasHeater == true);
 
     /// <summary>It allocates nothing.</summary>
@@ -146,4 +149,9 @@ internal sealed class Snapshot
             UnknownFrames[(int)port] = batteries?.UnknownFrames ?? 0;
         }
     }
+
+    /// <summary>With its coil's line or its auxiliary contact broken, nobody knows where a contactor stands.</summary>
+    private static bool HidesContactor(ActiveFault fault) =>
+        fault.Fault == Fault.IoFault
+        && (Line)fault.Subject is { IsContactor: true } or Line.MainHighFeedback or Line.MainLowFeedback;
 }

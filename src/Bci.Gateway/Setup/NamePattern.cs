@@ -15,8 +15,8 @@ internal sealed partial record NamePattern(Quantity Quantity, string[] Needs, st
     private const string Volts = "voltage volt volts vbat vbatt vpack";
     private const string CellVolts = "voltage volt volts vcell";
     private const string Heat = "temperature temp";
-    private const string Lowest = "min minimum lowest";
-    private const string Highest = "max maximum highest";
+    private const string Lowest = "min minimum lowest smallest";
+    private const string Highest = "max maximum highest largest";
     private const string NotMeasured = "limit threshold alarm warning request requested calibration offset gain";
     private const string NotPresent = $"{NotMeasured} {Lowest} {Highest} avg average";
 

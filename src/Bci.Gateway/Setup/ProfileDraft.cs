@@ -106,7 +106,7 @@ internal sealed class ProfileDraft
             string unknown = hasNoValueCode ? $", unknown = 0x{standard.UnknownCode:X}" : "";
             if (!IsCia418)
             {
-                _text.AppendLine($"# A guess: {Show(entry)} is where CiA 418 has it, but the EDS is not of such a battery.");
+                _text.AppendLine($"# A guess: {Show(entry)} is where CiA 418 has it, but the EDS does not name that standard.");
             }
 
             WriteObject(standard.Quantity, entry, standard.PerUnit, IsCia418 ? unknown : $"{unknown}, guess = true");

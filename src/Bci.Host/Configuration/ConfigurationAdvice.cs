@@ -50,7 +50,7 @@ internal static class ConfigurationAdvice
             yield return $"Profile {installation.Profile.Name} has no alarm flags, so only [protection] guards the bank.";
         }
 
-        if (installation.Profile.Demands.Count > 0 && RulesWithoutLevel(installation.Profile, settings) is [_, ..] unset)
+        if (RulesWithoutLevel(installation.Profile, settings) is [_, ..] unset)
         {
             yield return $"Profile {installation.Profile.Name} has no levels for these rules, so they are off: "
                 + $"{string.Join(", ", unset)}. Set them under [protection], from the battery's data sheet.";

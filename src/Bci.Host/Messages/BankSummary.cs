@@ -58,9 +58,7 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
         }
 
         // Where a contactor may be stuck, "disconnected" would be a dangerous thing to say.
-        bool mayBeLive = !snapshot.HasContactors
-            || snapshot.Alarms.Concat(snapshot.Warnings).Any(each => each.Fault.MeansStuckContactor)
-            || snapshot.Alarms.Any(alarm => alarm.Fault == Fault.IoFault);
+        bool mayBeLive = !snapshot.HasContactors || snapshot.MayBeStuck;
         return mayBeLive ? "has an alarm, and the DC bus may be live" : "is off because of an alarm";
     }
 

@@ -17,8 +17,8 @@ internal sealed record RigWiring(Func<SimulationOptions, BusAddress[]?> Batterie
 /// <summary>Plays scenarios in real time, one after the other, against the same controller.</summary>
 internal sealed class LiveRig(RigWiring wiring, RemoteController controller, int seed, CancellationToken stop)
 {
-    /// <summary>Auxiliary contacts must follow within 200 ms.</summary>
-    private static readonly TimeSpan HarmlessPause = TimeSpan.FromMilliseconds(120);
+    /// <summary>The plant sleeps for up to 40 ms. A short circuit's current shows for only about 100 ms.</summary>
+    private static readonly TimeSpan HarmlessPause = TimeSpan.FromMilliseconds(70);
 
     private static readonly TimeSpan TimeToAppear = TimeSpan.FromSeconds(30);
 

@@ -80,7 +80,9 @@ internal sealed class RigFit(Dictionary<string, string> installation, Settings s
             bool isWanted = plan.Rig.Lines.Contains(lines[0]);
             if (lines.Where(line => Lines.Contains(line) != isWanted).Select(WiringReader.KeyOf).FirstOrDefault() is { } other)
             {
-                return $"with plant.{key}, it is for a controller {(isWanted ? "with" : "without")} {other}.";
+                return isWanted
+                    ? $"it needs {other} for plant.{key}, and this controller lacks that line."
+                    : $"it sets plant.{key} to false, and this controller has {other}.";
             }
         }
 

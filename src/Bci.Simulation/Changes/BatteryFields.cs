@@ -59,7 +59,7 @@ internal static class BatteryFields
         field.Needs(it => it.Battery.Switches is not null, "these batteries have no switches of their own");
 
     private static PlantField False(string name, double min, double max, Sensor sensor, string what) =>
-        Number(name, min, max, $"It tells this {what} once.", (it, value) => it.Battery.MisreportOnce(sensor, value))
+        Number(name, min, max, $"Its next {what} reading is this.", (it, value) => it.Battery.MisreportOnce(sensor, value))
             .As(Severity.Glitch);
 
     private static void SetCable(Target target, double ohms)

@@ -12,15 +12,15 @@ internal static class WireFields
     // begin table
     public static readonly PlantField[] All =
     [
-        Number("seed", 0, int.MaxValue, "Starts the chance anew by which frames are hit.", (it, seed) => it.Plant.Random = new Random((int)seed)).As(Severity.Everyday),
+        Number("seed", 0, int.MaxValue, "Seeds the random choice of the frames that are lost or delayed.", (it, seed) => it.Plant.Random = new Random((int)seed)).As(Severity.Everyday),
         Number("lost_frames_percent", 0, 100, "This share of the frames on the batteries' bus is lost.", (it, percent) => it.Bus.Interference = percent > 0 ? it.Plant.Random.Loss(percent / 100) : null).OfBus(),
         Number("noise_percent", 0, 100, "This share is lost, repeated or delayed. It replaces lost_frames_percent.", (it, percent) => it.Bus.Interference = percent > 0 ? it.Plant.Random.Noise(percent / 100) : null).OfBus(),
         Event("lose_frame", "The next frame is lost.", it => it.Bus.SpoilNextFrame(new FrameFate(IsLost: true))).OfBus().As(Severity.Glitch),
         Number("delay_frame_ms", 0, 500, "The next frame is this late.", (it, ms) => it.Bus.SpoilNextFrame(new FrameFate(Delay: TimeSpan.FromMilliseconds(ms)))).OfBus().As(Severity.Glitch),
         Number("foreign_load_percent", 0, 100, "Others fill this share of the batteries' bus with frames of high priority.", (it, percent) => it.Section.ForeignLoad = percent / 100)
             .OfBus().Needs(it => !it.Bus.IsSerial, "the batteries are not on CAN"),
-        BusOff("master_bus_off", Port.Master, "The controller is bus-off on the master bus. In another process, it only finds the bus silent.").OfBus(),
-        BusOff("slave_bus_off", Port.Slave, "The controller is bus-off on the slave bus. In another process, it only finds the bus silent.").Needs(it => it.Section.HasSlaveBus, "the slave bus is not simulated"),
+        BusOff("master_bus_off", Port.Master, "The controller is bus-off on the master bus. A controller outside the simulator sees a silent bus instead.").OfBus(),
+        BusOff("slave_bus_off", Port.Slave, "The controller is bus-off on the slave bus. A controller outside the simulator sees a silent bus instead.").Needs(it => it.Section.HasSlaveBus, "the slave bus is not simulated"),
         Input(Line.OnInput),
         Input(Line.OffInput),
         Input(Line.PrechargeInput),

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Bci.Core.Configuration;
 using Bci.Host.Platform;
 using Bci.Host.Storage;
@@ -84,5 +85,20 @@ public class ImplausibleSettingTests
         Outcome outcome = (await Cli.RunAsync("config", "check", path)).Succeeded();
 
         Assert.Equal(isNamed, outcome.Output.Contains("Rule charge_undertemperature is on, but cannot open the bank"));
+    }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("protection.discharge_overtemperature = { warning_c = 55, alarm_c = 60 }", false)]
+    public async Task A_rule_for_which_ones_own_profile_has_no_levels_is_named(string levels, bool isNamed)
+    {
+        using var folder = new TemporaryFolder();
+        string builtIn = (await Cli.RunAsync("config", "profile", "super-b")).Succeeded().Output;
+        folder.Save("own.toml", Regex.Replace(builtIn, "(?m)^discharge_overtemperature.*$", ""));
+        string path = folder.Save("bci.toml", $"{Least}bank.profile = 'own.toml'\n{levels}");
+
+        Outcome outcome = (await Cli.RunAsync("config", "check", path)).Succeeded();
+
+        Assert.Equal(isNamed, outcome.Output.Contains("so they are off: discharge_overtemperature."));
     }
 }

@@ -17,6 +17,12 @@ public class PrechargeCalculatorTests
             (await RunAsync(arguments)).Output);
 
     [Fact]
+    public async Task The_time_out_that_it_advises_leaves_a_margin() =>
+        Assert.Contains(
+            "precharge.timeout_s to 14 or more",
+            (await RunAsync($" {Manual} --load-ohms 1000 --resistor-ohms 220")).Output);
+
+    [Fact]
     public async Task A_resistor_near_its_limit_needs_more_than_five_time_constants()
     {
         JsonNode result = (await RunAsync($" {Manual} --load-ohms 1000 --resistor-ohms 263 --json")).Json;

@@ -49,7 +49,7 @@ public class ScriptTests
         Outcome waited = await bci.RunAsync("wait --state off --json");
         Assert.Equal((1, "contactor_welded"), (waited.ExitCode, (string)waited.Json["reason"]));
         Assert.True((bool)(await bci.RunAsync("status --json")).Json["may_be_stuck"]);
-        Assert.Contains("but one is STILL CLOSED", (await bci.RunAsync("status")).Output);
+        Assert.Contains("but one did not, and MAY STILL BE CLOSED", (await bci.RunAsync("status")).Output);
     }
 
     [Fact(Explicit = true)]

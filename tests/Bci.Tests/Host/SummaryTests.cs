@@ -104,6 +104,21 @@ public class SummaryTests
     }
 
     [Theory]
+    [InlineData((int)Line.MainHighFeedback, true)]
+    [InlineData((int)Line.MainLow, true)]
+    [InlineData((int)Line.OffInput, false)]
+    public void A_broken_line_that_hides_a_contactor_says_that_it_may_be_stuck(int line, bool mayBeStuck)
+    {
+        Bench bench = new Bench(Bench.Wired(Line.MainHighFeedback, Line.OffInput)).Connected();
+        bench.Lines.Break((Line)line, isBroken: true);
+        bench.Give(Command.Off);
+
+        Assert.Contains(bench.Run(3).Alarms, alarm => alarm.StartsWith("io_fault", StringComparison.Ordinal));
+        Assert.Equal(mayBeStuck, StatusOf(bench).MayBeStuck);
+        Assert.Equal(mayBeStuck, SummaryOf(bench).Contains("the DC bus may be live"));
+    }
+
+    [Theory]
     [InlineData("Battery 1 (No. 2. Aft) is hot. Cool it.", "battery 1 (No. 2. Aft) is hot.", "Cool it.")]
     [InlineData("A cell is at 3.7 V.", "a cell is at 3.7 V.", null)]
     [InlineData("Auto-On waits. Give ON.", "Auto-On waits.", "Give ON.")]

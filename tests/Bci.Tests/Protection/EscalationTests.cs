@@ -138,6 +138,21 @@ public class EscalationTests
     }
 
     [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_current_that_outlasts_a_batterys_own_alarm_is_said_and_drops_the_dead_man(bool isWelded)
+    {
+        Bench bench = new Bench(Bench.Wired(Line.Watchdog)).Connected();
+        bench.Circuit.MainHigh.Welds = isWelded;
+        bench.Circuit.MainLow.Welds = isWelded;
+        bench.Circuit.LoadAmperes = 30;
+        bench.Run(2)[12].Bms.InjectedAlarms = 1 << 6;
+
+        Assert.Equal(isWelded, bench.Run(8).Warnings.Contains("current_not_stopped"));
+        Assert.Equal(isWelded, Toggles(bench) == 0);
+    }
+
+    [Theory]
     [InlineData("charge_enable")]
     [InlineData("heater")]
     public void A_charger_or_heater_that_something_else_turns_on_is_turned_off_within_a_second(string name)

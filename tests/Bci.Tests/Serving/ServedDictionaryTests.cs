@@ -5,6 +5,7 @@ using Bci.Core.Configuration;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
+using Bci.Gateway.Wires;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Rigs;
 using Bci.Testing;
@@ -234,5 +235,21 @@ public class ServedDictionaryTests
         Assert.Equal(
             (0, BankState.On),
             (Allocations.InSteadyState(() => rig.Run(TimeSpan.FromMinutes(10))), rig.Supervisor.State));
+    }
+
+    [Fact]
+    public void The_first_warning_allocates_nothing()
+    {
+        var rig = new Rig(new RigOptions { Settings = new Dictionary<Setting, double> { [SettingTable.AutoOn] = 1 } });
+        rig.Run(TimeSpan.FromMinutes(1));
+        rig.Storage.Events.EnsureCapacity(1000);
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        rig.Controller.NoteService(HostService.Mqtt, isDown: true);
+        rig.Controller.EvaluateAt(rig.Now);
+        long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+
+        Assert.Equal(["service_down"], Bench.Codes(rig.Supervisor.Warnings));
+        Assert.Equal(0, allocated);
     }
 }

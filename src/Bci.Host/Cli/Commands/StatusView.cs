@@ -174,7 +174,10 @@ internal static class StatusView
         status switch
         {
             { BusStaysLive: true } => "none, so the DC bus stays live in every state",
-            _ when status.Alarms.Any(alarm => alarm.Code == "contactor_welded") => "all told to open, but one is STILL CLOSED",
+
+            // The alarm is latched, so it also stands once the contactor has been replaced.
+            _ when status.Alarms.Any(alarm => alarm.Code == "contactor_welded") =>
+                "all told to open, but one did not, and MAY STILL BE CLOSED",
             _ when status.MayBeStuck && status.Contactors is { MainHigh: false, Precharge: false } =>
                 "all told to open, but one MAY STILL BE CLOSED",
             _ => Describe(status.Contactors),

@@ -116,7 +116,7 @@ internal static class PrechargeCalculator
     {
         string? over = circuit.MinOhms > 0 ? $"over {Math.Ceiling(circuit.MinOhms * 10) / 10} Ω" : null;
         string? under = circuit.MaxOhms is { } max ? $"under {RoundDown(max)} Ω" : null;
-        return over is null || under is null ? over ?? under ?? "small enough to be quick" : $"{over} and {under}";
+        return over is null || under is null ? over ?? under ?? "of any value" : $"{over} and {under}";
     }
 
     private static double Round(double value) => Math.Round(value, 3);
@@ -124,10 +124,14 @@ internal static class PrechargeCalculator
     private static IEnumerable<string> Advise(PrechargeDesign design)
     {
         Setting duration = SettingTable.PrechargeDuration;
+        Setting timeout = SettingTable.PrechargeTimeout;
+
+        // Capacitors and resistors have tolerances, and a time-out that is too short is an alarm.
+        double timeoutSeconds = Math.Clamp(Math.Ceiling(1.5 * design.Seconds), timeout.Min, timeout.Max);
         yield return design.Seconds > duration.Max
             ? $"This takes longer than the {duration.Max} s that pre-charge may last. Choose a smaller resistor."
             : $"Set {duration.Key} to {Math.Max(duration.Min, Math.Ceiling(design.Seconds))} or more. "
-                + $"With io.bus_voltage wired, set {SettingTable.PrechargeTimeout.Key} instead.";
+                + $"With io.bus_voltage wired, set {timeout.Key} to {timeoutSeconds} or more instead.";
         if (design.HoldingWatts > 0)
         {
             yield return $"The load leaves {design.RemainingVolts:0.#} V across the resistor, "

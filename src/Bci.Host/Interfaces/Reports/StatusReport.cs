@@ -48,7 +48,12 @@ internal sealed record StatusReport(
         [.. FaultTable.Rows.Where(row => row.Fault.MeansStuckContactor).Select(row => row.Code)];
 
     /// <summary>Whether a contactor may be closed although it was told to open.</summary>
-    public bool MayBeStuck => Alarms.Concat(Warnings).Any(fault => StuckCodes.Contains(fault.Code));
+    /// <remarks>An older daemon does not say, so its faults are looked at too.</remarks>
+    public bool MayBeStuck
+    {
+        get => field || Alarms.Concat(Warnings).Any(fault => StuckCodes.Contains(fault.Code));
+        init;
+    }
 
     public static StatusReport Of(Snapshot snapshot, IReadOnlyList<CanPort?> ports, MessageText messages, long newestEvent)
     {
@@ -81,7 +86,10 @@ internal sealed record StatusReport(
             snapshot.IsWatching,
             SummaryReport.Of(summary),
             [.. notices.Select(notice => NoticeReport.Of(notice, summary))],
-            NotReadyReport.Of(snapshot.LastRefusal, messages));
+            NotReadyReport.Of(snapshot.LastRefusal, messages))
+        {
+            MayBeStuck = snapshot.MayBeStuck,
+        };
     }
 
     private static BatteryReport[] BatteriesOf(Snapshot snapshot, BankNames names)
