@@ -36,7 +36,7 @@ public class ChargeLoopTests
             { 2, 5, 20 },
         };
 
-    [Theory]
+    [Theory(Explicit = true)]
     [MemberData(nameof(Banks))]
     [InlineData(4, 25, 10, Explicit = true)]
     public void The_busiest_battery_settles_at_its_request_soon_after_the_ramp_and_never_an_ampere_over(

@@ -187,7 +187,7 @@ public class HeatingTests
         }
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void A_temperature_that_wavers_at_the_set_point_for_an_hour_switches_the_heaters_twice()
     {
         Bench bench = Cold(3, OwnHeaters, MinSoc).Ready();

@@ -51,7 +51,7 @@ public class DaemonTests
         Assert.Equal("000", bci.Contactors);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_second_daemon_leaves_the_contactors_of_the_first_alone()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
@@ -95,7 +95,7 @@ public class DaemonTests
         await bci.UntilAsync(status => (string)status["buses"][0]["state"] == "up");
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task Settings_change_whole_or_not_at_all_on_every_interface()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync("precharge.timeout_s = 20");

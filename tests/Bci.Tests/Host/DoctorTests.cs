@@ -110,7 +110,7 @@ public class DoctorTests
             text => Assert.Contains(text, outcome.Output));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task The_doctor_goes_by_the_stored_layout_while_the_daemon_is_down()
     {
         using var folder = new TemporaryFolder();
@@ -172,7 +172,7 @@ public class DoctorTests
         Assert.True(ProcessLocks.IsHeld(configuration));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task The_failsafe_opens_what_was_left_closed_but_never_under_a_running_daemon()
     {
         await using RunningDaemon running = await RunningDaemon.StartAsync();

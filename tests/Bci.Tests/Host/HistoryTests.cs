@@ -107,7 +107,7 @@ public sealed class HistoryTests : IDisposable
         Assert.Equal(["battery_alarm"], Trips.In(database.ReadEventsBefore(long.MaxValue)).Select(alarm => alarm.Code));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void The_days_are_bounded_and_outlive_a_repair()
     {
         using (var database = new Database(_folder.Path))

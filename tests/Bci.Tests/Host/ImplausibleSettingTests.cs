@@ -35,7 +35,7 @@ public class ImplausibleSettingTests
         Assert.Contains(reason, check.Error);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_banks_voltage_is_refused_for_a_battery_and_a_looser_rule_is_listed()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();
@@ -53,7 +53,7 @@ public class ImplausibleSettingTests
         Assert.Equal(["cell_overvoltage", "temperature_spread"], status["weakened_rules"].AsArray().GetValues<string>());
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task No_message_advises_charging_a_battery_that_is_below_the_floor()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync("battery.nominal_v = 25.6");

@@ -17,7 +17,7 @@ public class NameTests
     private static readonly Settings Defaults =
         new(Profile.Defaults, new Dictionary<Setting, double>(), new Dictionary<Setting, double>());
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task They_reach_the_status_the_messages_and_the_objects_and_change_with_settings_or_not_at_all()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

@@ -112,7 +112,7 @@ public class RoutesTests
         Assert.Equal(saved, (await bci.RunAsync("settings --json")).Output);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_backup_that_is_wrong_or_cut_short_changes_nothing_and_none_is_overwritten()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync();

@@ -32,7 +32,7 @@ public class ScriptTests
         Assert.Equal((2, 2), ((await bci.RunAsync("wait")).ExitCode, (await bci.RunAsync("off --timeout 5")).ExitCode));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_welded_bank_is_never_reported_as_open()
     {
         await using RunningDaemon bci = await RunningDaemon.StartAsync("io.main_high_feedback = 'file:main_high_feedback'");

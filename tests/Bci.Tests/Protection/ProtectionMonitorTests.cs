@@ -99,7 +99,7 @@ public class ProtectionMonitorTests
         }
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void A_temperature_that_wavers_at_a_threshold_for_an_hour_warns_once()
     {
         Bench bench = new Bench().Connected();

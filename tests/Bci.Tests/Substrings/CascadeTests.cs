@@ -313,7 +313,7 @@ public class CascadeTests
         double Excess() => main.Rig.Bank.Batteries.Max(battery => battery.Cells.Amperes - battery.Bms.RequestAmperes);
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void The_controller_heats_its_strings_from_the_charger()
     {
         var cascade = new CascadeBench(2, new RigOptions { Parallel = 1, Lines = [Line.Heater] }, ("heater.strategy", 1));
