@@ -25,6 +25,8 @@ internal sealed record PdoLayout(int LengthBytes, (ProfileObject Source, int Off
     public PdoLayout With(PdoMapping mapping, int offset, BatteryProfile profile) =>
         InOrder(LengthBytes, Fields.Union(SourcesOf(mapping, profile).Select(source => (source, offset))));
 
+    public bool HasFieldsOf(PdoLayout other) => Fields.AsSpan().SequenceEqual(other.Fields);
+
     private static IEnumerable<ProfileObject> SourcesOf(PdoMapping mapping, BatteryProfile profile) =>
         profile.Objects.Where(source => source.Address == mapping.Address && source.Bits == mapping.Bits);
 

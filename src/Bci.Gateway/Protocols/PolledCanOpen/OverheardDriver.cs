@@ -29,6 +29,8 @@ internal sealed class OverheardDriver : MessageDriver
     private TimeSpan _answerTime;
     private bool _hasBatterysValue;
     private bool _isOtherDevice;
+    private bool _isAskedForValues;
+    private bool _isAskedForErrors;
 
     public OverheardDriver(int nodeId, DriverContext context, PdoGuess[] guesses, TimeSpan now)
         : base(nodeId, context, now)
@@ -41,8 +43,8 @@ internal sealed class OverheardDriver : MessageDriver
         _objects = [.. Profile.Objects.Where(source => source.InFrame is null)];
     }
 
-    /// <summary>A master reads objects of the profile from it.</summary>
-    public bool IsAsked { get; private set; }
+    /// <summary>A master reads it as a battery. Any device has an error register, so asking for that alone says little.</summary>
+    public bool IsAsked => _isAskedForValues || (_isAskedForErrors && LooksLikeBattery);
 
     public bool LooksLikeBattery => _hasBatterysValue && !_isOtherDevice;
 
@@ -80,7 +82,11 @@ internal sealed class OverheardDriver : MessageDriver
                 break;
             case CobId.SdoRequest when frame.Length >= 4:
                 _sdo.OnRequest(frame, now);
-                IsAsked |= (frame[0] & SdoFrame.CommandMask) == SdoFrame.Upload && IsOfBatteries(SdoFrame.Address(frame));
+                if ((frame[0] & SdoFrame.CommandMask) == SdoFrame.Upload)
+                {
+                    NoteAsked(SdoFrame.Address(frame));
+                }
+
                 return true;
             case CobId.SdoResponse when frame.Length == 8:
                 OnResponse(frame, now);
@@ -90,17 +96,18 @@ internal sealed class OverheardDriver : MessageDriver
         return frame.Length == 8;
     }
 
-    private bool IsOfBatteries(ObjectAddress address)
+    private void NoteAsked(ObjectAddress address)
     {
-        foreach (ProfileObject source in _objects)
+        if (address == BatteryProfile.ErrorRegister)
         {
-            if (source.Address == address || source.Otherwise?.Address == address)
-            {
-                return address != BatteryProfile.ErrorRegister;
-            }
+            _isAskedForErrors = true;
+            return;
         }
 
-        return false;
+        foreach (ProfileObject source in _objects)
+        {
+            _isAskedForValues |= source.Address == address || source.Otherwise?.Address == address;
+        }
     }
 
     private void OnResponse(in CanFrame frame, TimeSpan now)
@@ -153,7 +160,7 @@ internal sealed class OverheardDriver : MessageDriver
     {
         _answerTime += (now - askedAt - _answerTime) / 8;
         Battery.AnsweredAt = Context.Role == Role.Review ? now : null;
-        IsAsked |= IsOfBatteries(value.Address);
+        NoteAsked(value.Address);
         if (value.Address == NodeAccess.DeviceType)
         {
             _isOtherDevice = value.Raw != 0 && !Profile.Matches(Battery.Address, (uint)value.Raw, vendorId: null);

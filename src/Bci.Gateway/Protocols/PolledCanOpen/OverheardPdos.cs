@@ -16,8 +16,8 @@ internal sealed class OverheardPdos(DriverContext context, PdoGuess[] guesses)
 
     public bool IsGuessing => _guess is not null;
 
-    /// <summary>The last frame of each PDO that no mapping has explained yet.</summary>
-    public IEnumerable<CanFrame> Unexplained => _last.OfType<CanFrame>();
+    /// <summary>The last frame of each PDO whose set-up was not heard.</summary>
+    public IEnumerable<CanFrame> Unexplained => _last.Where((_, slot) => _known[slot] is null).OfType<CanFrame>();
 
     public void Learn(in OverheardValue value)
     {
@@ -47,21 +47,29 @@ internal sealed class OverheardPdos(DriverContext context, PdoGuess[] guesses)
 
     public PdoLayout? LayoutOf(in CanFrame frame, int slot)
     {
+        // The known PDOs count for a guess too: the listener may have begun in the middle of the set-up.
+        _last[slot] = frame;
         if (_known[slot] is { } known)
         {
             return known;
         }
 
-        if (_guess is null && guesses.Length > 0)
-        {
-            _last[slot] = frame;
-            _guess = FindGuess();
-        }
-
-        return _guess is not null && slot < _guess.Layouts.Length ? _guess.Layouts[slot] : null;
+        _guess ??= FindGuess();
+        return _guess?.LayoutAt(slot);
     }
 
-    private PdoGuess? FindGuess() => Array.Find(guesses, guess => guess.Fits(_last, context));
+    private PdoGuess? FindGuess()
+    {
+        foreach (PdoGuess guess in guesses)
+        {
+            if (guess.Fits(_last, _known, context))
+            {
+                return guess;
+            }
+        }
+
+        return null;
+    }
 
     private PdoLayout? LayoutAt(int index)
     {

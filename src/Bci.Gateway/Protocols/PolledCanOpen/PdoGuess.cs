@@ -37,19 +37,31 @@ internal sealed record PdoGuess(PdoLayout[] Layouts, bool NeedsAll)
         }
     }
 
-    /// <summary>Whether the last frames of the four PDOs have its lengths, and a voltage that the battery can have.</summary>
-    public bool Fits(CanFrame?[] heard, DriverContext context)
+    public PdoLayout? LayoutAt(int slot) => slot < Layouts.Length ? Layouts[slot] : null;
+
+    /// <summary>
+    /// Whether the last frames of the four PDOs have its lengths and a voltage that the battery can have, and no mapping that is
+    /// known says otherwise.
+    /// </summary>
+    public bool Fits(CanFrame?[] heard, PdoLayout?[] known, DriverContext context)
     {
         bool hasVoltage = false;
         for (int slot = 0; slot < heard.Length; slot++)
         {
-            PdoLayout? layout = slot < Layouts.Length ? Layouts[slot] : null;
-            if (heard[slot]?.Length != layout?.LengthBytes && (NeedsAll || (heard[slot] is not null && layout is not null)))
+            PdoLayout? layout = LayoutAt(slot);
+            if (heard[slot] is { } frame && layout is not null)
+            {
+                if (frame.Length != layout.LengthBytes || known[slot]?.HasFieldsOf(layout) == false)
+                {
+                    return false;
+                }
+
+                hasVoltage |= HasPossibleVoltage(frame, layout, context);
+            }
+            else if (NeedsAll && (heard[slot] is not null || layout is not null))
             {
                 return false;
             }
-
-            hasVoltage |= heard[slot] is { } frame && layout is not null && HasPossibleVoltage(frame, layout, context);
         }
 
         return hasVoltage;
