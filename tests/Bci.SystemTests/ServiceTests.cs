@@ -176,7 +176,7 @@ public class ServiceTests
         async Task<string> ClientIdAsync()
         {
             await bci.StartAsync();
-            string line = await Eventually.GetAsync(broker.Process.ReadLineAsync, logged => logged.Contains("(p5, "));
+            string line = await Eventually.ReadAsync(broker.Process.ReadLineAsync, logged => logged.Contains("(p5, "));
             return line.Split(" as ")[1].Split(' ')[0];
         }
     }

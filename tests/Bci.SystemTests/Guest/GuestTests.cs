@@ -118,7 +118,7 @@ public class GuestTests
         await Eventually.GetAsync(bci.StatusAsync, status =>
             status["batteries"].AsArray().All(battery => (bool)battery["sends_pdos"]));
         bci.Folder.Save("mark", "");
-        await Eventually.GetAsync(writes.ReadLineAsync, name => name == "mark");
+        await Eventually.ReadAsync(writes.ReadLineAsync, name => name == "mark");
 
         await Eventually.TrueAsync(() =>
         {
@@ -148,12 +148,13 @@ public class GuestTests
         using var bci = new Installed("master.bus = 'usbcan'");
         await bci.StartAsync();
         await bci.StatusAsync();
+        using var ip = new Child("ip", "-batch", "-");
         Resources before = null;
         for (int round = 0; round < 100; round++)
         {
-            Shell.Run("ip link del usbcan");
+            ip.WriteLine("link del usbcan");
             await bci.LogsAsync("warning_raised bus_down");
-            Shell.Run("ip link add usbcan up type vcan");
+            ip.WriteLine("link add usbcan up type vcan");
             await bci.LogsAsync("warning_cleared bus_down");
             if (round == 5)
             {

@@ -60,7 +60,7 @@ internal sealed class Installed : IDisposable
     public async Task AwaitHttpAsync() => Url = (await LogsAsync("Serving HTTP on")).Split(' ')[^1];
 
     /// <summary>The next line of the log that has this text.</summary>
-    public Task<string> LogsAsync(string text) => Eventually.GetAsync(Process.ReadLineAsync, line => line.Contains(text));
+    public Task<string> LogsAsync(string text) => Eventually.ReadAsync(Process.ReadLineAsync, line => line.Contains(text));
 
     public Task<Outcome> RunAsync(string command) => Child.RunAsync(Child.Bci, [.. command.Split(' '), "--url", Url]);
 

@@ -267,7 +267,7 @@ public class RoutesTests
         using var events = new StreamReader(await pages[0].Content.ReadAsStreamAsync());
         Assert.Equal("event: status", await events.ReadLineAsync());
         await bci.ConnectAsync();
-        await Eventually.GetAsync(events.ReadLineAsync, line =>
+        await Eventually.ReadAsync(events.ReadLineAsync, line =>
             line.StartsWith("data: {\"state\":\"on\"", StringComparison.Ordinal));
         pages[1].Dispose();
         await Eventually.GetAsync(ListenAsync, page => page.IsSuccessStatusCode);

@@ -16,6 +16,7 @@ internal sealed class Walk
     private readonly SwitchingInputs[] _whileRecovering;
     private readonly Queue<long> _unvisited = [];
     private readonly Switchgear _switchgear;
+    private long? _lastReached;
 
     /// <param name="policy">The settings.</param>
     /// <param name="hasFeedback">Whether auxiliary contacts are wired, which makes the walk ten times as long.</param>
@@ -140,9 +141,13 @@ internal sealed class Walk
     private void Reach(in SwitchingMemory memory)
     {
         long key = StateKey.Of(memory);
-        if (Reached.Add(key))
+
+        // Most moves end where the last one did, and comparing is cheaper than looking up.
+        if (key != _lastReached && Reached.Add(key))
         {
             _unvisited.Enqueue(key);
         }
+
+        _lastReached = key;
     }
 }
