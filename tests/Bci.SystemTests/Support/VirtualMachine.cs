@@ -5,7 +5,7 @@ namespace Bci.SystemTests.Support;
 /// <summary>The throw-away guest of scripts/with-vcan.</summary>
 internal static class VirtualMachine
 {
-    /// <summary>For a guest that hangs. A sound run takes 5 to 14 minutes, by the load on its host.</summary>
+    /// <summary>For a guest that hangs. A sound run takes a few minutes, by the load on its host.</summary>
     private static readonly TimeSpan Limit = TimeSpan.FromMinutes(25);
 
     public static async Task<Outcome> RunAsync(params string[] arguments)
