@@ -98,12 +98,12 @@ public class CascadeProcessTests
             "127.0.0.1:0",
             "--listen",
             "127.0.0.1:0");
-        string url = (await Eventually.ReadAsync(demo.ReadLineAsync, line => line.Contains("bci strings"))).Split(' ')[^1];
+        string url = (await demo.ReadUntilAsync("bci strings")).Split(' ')[^1];
         await Eventually.GetAsync(
             () => Child.RunAsync(Child.Bci, "strings", "connect", "--all", "--url", url),
             outcome => outcome.ExitCode == 0);
 
-        await Eventually.ReadAsync(demo.ReadLineAsync, line => line.Contains("state_changed on"));
+        await demo.ReadUntilAsync("state_changed on");
         demo.Signal(2);
         Assert.Equal(0, (await demo.EndAsync()).ExitCode);
     }

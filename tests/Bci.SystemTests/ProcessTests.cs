@@ -14,8 +14,8 @@ public class ProcessTests
     public async Task The_demo_comes_to_on_by_itself()
     {
         using var demo = new Child(Child.Bci, "demo", "--http", "127.0.0.1:0", "--listen", "127.0.0.1:0");
-        string url = (await Eventually.ReadAsync(demo.ReadLineAsync, line => line.Contains("bci status"))).Split(' ')[^1];
-        await Eventually.ReadAsync(demo.ReadLineAsync, line => line.Contains("state_changed on"));
+        string url = (await demo.ReadUntilAsync("bci status")).Split(' ')[^1];
+        await demo.ReadUntilAsync("state_changed on");
 
         Assert.Matches(
             @"\nState +on\.[\s\S]*4S2P, 5\d\.\d\d V[\s\S]*\n +24 +2 ",

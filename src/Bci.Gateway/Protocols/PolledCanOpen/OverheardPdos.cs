@@ -58,6 +58,7 @@ internal sealed class OverheardPdos(DriverContext context, PdoGuess[] guesses)
         return _guess?.LayoutAt(slot);
     }
 
+    /// <summary>A loop, since this runs for every PDO that is not explained, and a lambda would allocate.</summary>
     private PdoGuess? FindGuess()
     {
         foreach (PdoGuess guess in guesses)

@@ -49,22 +49,26 @@ internal sealed record PdoGuess(PdoLayout[] Layouts, bool NeedsAll)
         for (int slot = 0; slot < heard.Length; slot++)
         {
             PdoLayout? layout = LayoutAt(slot);
-            if (heard[slot] is { } frame && layout is not null)
-            {
-                if (frame.Length != layout.LengthBytes || known[slot]?.HasFieldsOf(layout) == false)
-                {
-                    return false;
-                }
-
-                hasVoltage |= HasPossibleVoltage(frame, layout, context);
-            }
-            else if (NeedsAll && (heard[slot] is not null || layout is not null))
+            if (!FitsPdo(heard[slot], layout, known[slot]))
             {
                 return false;
             }
+
+            hasVoltage |= heard[slot] is { } frame && layout is not null && HasPossibleVoltage(frame, layout, context);
         }
 
         return hasVoltage;
+    }
+
+    private bool FitsPdo(CanFrame? heard, PdoLayout? guessed, PdoLayout? known)
+    {
+        if (heard is not { } frame || guessed is null)
+        {
+            bool isUnused = heard is null && guessed is null;
+            return isUnused || !NeedsAll;
+        }
+
+        return frame.Length == guessed.LengthBytes && (known is null || known.HasFieldsOf(guessed));
     }
 
     private static bool HasPossibleVoltage(CanFrame frame, PdoLayout layout, DriverContext context) =>
