@@ -25,30 +25,28 @@ public class LocalBusWalkTests
         new(Voltage.FromVolts(50), StringRefusal.None, IsClosed: true, IsConnected: true, Now - LocalBus.Settling),
     ];
 
+    private static readonly StringReport[][] Situations =
+        [.. from first in Reports from second in Reports from third in Reports select new[] { first, second, third }];
+
+    /// <summary>Null is a step without one.</summary>
+    private static readonly (int Index, bool Connect)?[] Requests =
+        [(0, true), (1, true), (2, true), (0, false), (1, false), (2, false), null];
+
     [Fact(Explicit = true)]
     public void No_string_is_told_to_close_unasked_alarmed_across_too_much_or_beside_another()
     {
         var bus = new LocalBus(Strings, Now) { SafeDifference = Voltage.FromVolts(1) };
         HashSet<(StringSlot, StringSlot, StringSlot)> reached = [];
         Queue<StringSlot[]> unvisited = [];
-        Reach(bus.Slots);
+        var lastReached = new StringSlot[Strings];
         long steps = 0;
+        Reach(bus.Slots);
         while (unvisited.TryDequeue(out StringSlot[] before))
         {
-            for (int move = 0; move < Reports.Length * Reports.Length * Reports.Length * ((2 * Strings) + 1); move++, steps++)
+            foreach (StringReport[] reports in Situations)
             {
-                before.CopyTo(bus.Slots, 0);
-                int rest = move;
-                for (int i = 0; i < Strings; i++, rest /= Reports.Length)
-                {
-                    bus.Reports[i] = Reports[rest % Reports.Length];
-                }
-
-                int? asked = rest < Strings ? rest : null;
-                _ = rest < 2 * Strings ? bus.Request(rest % Strings, connect: asked is not null, Now) : default;
-                bus.Step(Now);
-                Check(bus, before, asked);
-                Reach(bus.Slots);
+                reports.CopyTo(bus.Reports, 0);
+                TryEachRequest(before);
             }
 
             // Each of its times may grow older by itself, which covers more than real time could.
@@ -72,8 +70,32 @@ public class LocalBusWalkTests
         Assert.Contains(reached, slots =>
             slots is ({ Phase: StringPhase.Connected }, { Phase: StringPhase.Connected }, { Phase: StringPhase.Connected }));
 
+        void TryEachRequest(StringSlot[] before)
+        {
+            foreach ((int Index, bool Connect)? request in Requests)
+            {
+                before.CopyTo(bus.Slots.AsSpan());
+                if (request is (int index, bool connect))
+                {
+                    bus.Request(index, connect, Now);
+                }
+
+                bus.Step(Now);
+                steps++;
+                Check(bus, before, asked: request is (int asked, true) ? asked : null);
+                Reach(bus.Slots);
+            }
+        }
+
         void Reach(StringSlot[] slots)
         {
+            // Most steps end where the last one did, and comparing is cheaper than looking up.
+            if (slots[0] == lastReached[0] && slots[1] == lastReached[1] && slots[2] == lastReached[2])
+            {
+                return;
+            }
+
+            slots.CopyTo(lastReached.AsSpan());
             if (reached.Add((Plain(slots[0]), Plain(slots[1]), Plain(slots[2]))))
             {
                 unvisited.Enqueue([.. slots.Select(Plain)]);
@@ -140,7 +162,7 @@ public class LocalBusWalkTests
                                 bus.Reports[other].Voltage == report.Voltage
                                 || (
                                     bus.Reports[other].Voltage is null
-                                    && bus.Slots.Any(each => each.Phase == StringPhase.Connected)))));
+                                    && Array.Exists(bus.Slots, each => each.Phase == StringPhase.Connected)))));
                 Assert.True(
                     was.Phase == StringPhase.Closing
                         || (other != i && bus.Slots[other].Phase != StringPhase.Connected)
