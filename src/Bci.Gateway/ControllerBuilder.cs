@@ -57,14 +57,15 @@ internal sealed class ControllerBuilder(
         var learner = new NominalVoltageLearner(buses, requests);
         var interlocks = new Interlocks(master, lines, learner, plc, watchdog, persistence, stored.IsLost);
         ControllerWatch? above = installation.Mode == Mode.String && Controls ? new ControllerWatch(now) : null;
+        Watcher? watcher = installation.Role is Role.Listen or Role.Ask ? new Watcher(installation, master, persistence) : null;
         var faults = new GatewayFaults(io, buses, ports, plc, above, interlocks, persistence)
         {
             Recorded = Recorded,
+            Watcher = watcher,
             Watchdog = watchdog,
             Settings = () => controller?.Supervisor.Settings ?? settings,
         };
 
-        Watcher? watcher = installation.Role is Role.Listen or Role.Ask ? new Watcher(installation, master, persistence) : null;
         IReadOnlyList<int> batteries = installation.Batteries ?? (Controls ? UsableBatteries(stored) : stored.ScannedBatteries);
         settings = watcher?.Fit(settings, batteries.Count) ?? settings;
         Bank bank = buses.Supervise(batteries, settings, now);

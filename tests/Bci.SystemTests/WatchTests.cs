@@ -37,6 +37,9 @@ public class WatchTests
             status["batteries"].AsArray().Count == 8 && (double?)status["bank"]["voltage_v"] is > 52 and < 54);
         Assert.Contains("bci watch", (await Child.RunAsync(Child.Bci, "off", "--url", url)).Error);
         Assert.Equal("110", bank.Bci.Contactors);
+        string shown = (await Child.RunAsync(Child.Bci, "status", "--url", url)).Succeeded().Output;
+        Assert.Contains("Contactors  not known, so the DC bus may be live", shown);
+        Assert.DoesNotMatch(@"\b(off|open|not connected)\b", shown);
         await bank.Sim.ProvokeAsync("""{"node": 23, "alarm": true}""");
         JsonNode alarmed = await Eventually.GetAsync(StatusAsync, status => (string)status["state"] == "alarm");
         watch.Signal(2);

@@ -51,7 +51,9 @@ export function App() {
       <main class={status && !live.isFresh ? 'stale' : undefined}>
         {problem?.reason === 'no_token' && <TokenForm title="This bank needs a token" done={reconnect} />}
         {status?.watching && (
-          <Notice tone="neutral">This is bci watch. It switches nothing, and shows what a controller would decide.</Notice>
+          <Notice tone="neutral">
+            This is bci watch. It switches nothing, and shows what a controller would decide. The DC bus may be live.
+          </Notice>
         )}
         {shown && views[shown]()}
         {about?.simulated && <Simulation />}

@@ -75,6 +75,7 @@ internal enum Fault
     AlarmsUnheard,
     MixedVoltages,
     LimitsUnheard,
+    StringsIncomplete,
 }
 
 internal static class FaultKinds

@@ -119,6 +119,8 @@ internal static class FaultTable
             "Battery {0} has another number of cells than the other packs, so the bank is not charged. Take it out of the bank, then give Reset.") { SecondBit = 17 },
         new(LimitsUnheard, null, 0, 0, Subject.Node,
             "Battery {0} does not tell its current limits, so defaults count. Set battery.max_charge_a and battery.max_discharge_a from its data sheet.") { SecondBit = 18 },
+        new(StringsIncomplete, null, 0, 0, Subject.Bank,
+            "The batteries that were heard do not make whole strings, so the bank's totals are wrong. {1} Look for a silent battery, or correct --series.") { SecondBit = 19 },
         // end table
     ];
 

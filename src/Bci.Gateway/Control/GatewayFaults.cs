@@ -21,6 +21,8 @@ internal sealed class GatewayFaults(
 {
     public RecordedPlant? Recorded { get; init; }
 
+    public Watcher? Watcher { get; init; }
+
     public required ModbusWatchdog Watchdog { get; init; }
 
     public required Func<Settings> Settings { get; init; }
@@ -41,6 +43,7 @@ internal sealed class GatewayFaults(
         ports.Report(alarms, warnings, now);
         plc.Report(alarms, now);
         Watchdog.Report(Settings(), alarms, warnings, now);
+        Watcher?.Report(Settings(), warnings, now);
         Recorded?.Report(state, alarms, warnings, now);
     }
 }

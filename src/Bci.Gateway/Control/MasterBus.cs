@@ -53,6 +53,7 @@ internal sealed class MasterBus : IBusService, IFrameSink
         var context = new DriverContext(profile, _sdo, ownNodeId, installation.MasterBitsPerSecond, somethingUrgent)
         {
             Role = installation.Role,
+            ControllerNodeId = installation.MasterNodeId,
             Asks = installation.Role is Role.Control or Role.Ask && !installation.Listens,
             ReplaysOwnQuestions = installation is { Role: Role.Review, Listens: false },
             IdOf = address => Group?.IdOf(address) ?? address,

@@ -1,5 +1,6 @@
 using Bci.Core.Configuration;
 using Bci.Core.Events;
+using Bci.Core.Faults;
 using Bci.Gateway.Profiles;
 using Bci.Gateway.Protocols;
 using Bci.Gateway.Setup;
@@ -12,10 +13,16 @@ internal sealed class Watcher(Installation installation, MasterBus master, IEven
 {
     private static readonly TimeSpan ScanInterval = TimeSpan.FromSeconds(15);
 
+    /// <summary>Batteries turn up one by one, so the strings are not judged until none has for this long.</summary>
+    private static readonly TimeSpan TimeToTurnUp = TimeSpan.FromSeconds(5);
+
     private TimeSpan _scanAt;
+    private TimeSpan _lastFoundAt;
     private double? _firstVolts;
 
     private IReadOnlyList<int> Known => master.Batteries.NodeIds;
+
+    public static int WantedSeries(Settings settings) => (int)settings.File.GetValueOrDefault(SettingTable.Series, 1);
 
     /// <summary>The batteries with those that are new, or null if none is.</summary>
     public int[]? FindMore(TimeSpan now)
@@ -40,7 +47,13 @@ internal sealed class Watcher(Installation installation, MasterBus master, IEven
             }
         }
 
-        return found is null ? null : With(found, now);
+        if (found is null)
+        {
+            return null;
+        }
+
+        _lastFoundAt = now;
+        return With(found, now);
     }
 
     /// <summary>Where a log ends: also those that have not said enough to be sure of.</summary>
@@ -63,7 +76,7 @@ internal sealed class Watcher(Installation installation, MasterBus master, IEven
     /// <summary>Gives the settings a layout that so many batteries can have. Until they fill their strings, it is 1S.</summary>
     public Settings Fit(Settings settings, int count)
     {
-        int wanted = (int)settings.File.GetValueOrDefault(SettingTable.Series, 1);
+        int wanted = WantedSeries(settings);
         int series = count > 0 && count % wanted == 0 ? wanted : 1;
         var stored = new Dictionary<Setting, double>(settings.Stored)
         {
@@ -72,6 +85,12 @@ internal sealed class Watcher(Installation installation, MasterBus master, IEven
         };
         var defaults = DemandedLimits.Assumed(installation.Profile, installation.Defaults, _firstVolts);
         return new Settings(defaults, settings.File, stored, settings.Ignored);
+    }
+
+    public void Report(Settings settings, FaultList warnings, TimeSpan now)
+    {
+        bool isIncomplete = Known.Count % WantedSeries(settings) != 0 && now - _lastFoundAt >= TimeToTurnUp;
+        warnings.RaiseIf(isIncomplete, Fault.StringsIncomplete, detail: Known.Count);
     }
 
     private bool IsNew(int nodeId) => master.Batteries.Driver(nodeId) is null && !master.IsIgnored(nodeId);

@@ -54,6 +54,9 @@ internal sealed class DriverContext(
     /// <summary>The node id under which a battery of this address is shown. The two differ only in a group.</summary>
     public Func<int, int> IdOf { get; init; } = address => address;
 
+    /// <summary>Where a listener expects the controller that runs the bank.</summary>
+    public int ControllerNodeId { get; init; }
+
     /// <summary>Only for a report.</summary>
     public SeenValues? Seen { get; set; }
 

@@ -28,6 +28,11 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
 
     public static BankSummary Of(Snapshot snapshot, IReadOnlyList<Notice> notices, MessageText messages)
     {
+        if (snapshot.IsWatching)
+        {
+            return OfWatched(snapshot, notices, messages);
+        }
+
         if (notices.FirstOrDefault(notice => notice.Fault == Fault.NotConfigured) is { } unset)
         {
             return new(Tone.Neutral, "No batteries are set up yet.", Explanation.Of(unset).Advice, unset);
@@ -49,6 +54,24 @@ internal sealed record BankSummary(Tone Tone, string Text, string? Advice = null
 
     private static BankSummary Because(Tone tone, string what, Explanation why) =>
         new(tone, $"{what}: {why.Clause}", why.Advice, why.Notice);
+
+    /// <summary>Another controller has the contactors, so this must never say that the bank is off.</summary>
+    private static BankSummary OfWatched(Snapshot snapshot, IReadOnlyList<Notice> notices, MessageText messages)
+    {
+        if (notices is [{ IsAlarm: true } alarm, ..])
+        {
+            return Because(Tone.Alarm, "As the controller, bci would switch the bank off", Explanation.Of(alarm));
+        }
+
+        if (snapshot.Batteries.Count == 0)
+        {
+            return new(Tone.Neutral, "No battery has been heard yet.");
+        }
+
+        return snapshot.WhyNotOn.IsAccepted
+            ? new(notices.Count > 0 ? Tone.Warning : Tone.Good, "As the controller, bci would allow the bank to be on.")
+            : new(Tone.Neutral, "As the controller, bci would not switch the bank on yet.", messages.Describe(snapshot.WhyNotOn));
+    }
 
     private static string StateWithAlarm(Snapshot snapshot)
     {

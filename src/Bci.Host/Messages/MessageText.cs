@@ -166,7 +166,8 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Refusal.StringAlarm => $"Substring {result.NodeId} has an alarm, is held off or is not ready, "
                 + "or another is welded to the local bus. See the substrings' own status.",
             Refusal.VoltageDifference => $"The voltage of substring {result.NodeId} is too far from that of the local bus. "
-                + "Charge or discharge the connected substrings.",
+                + "Charge or discharge the connected substrings. If one is silent, it may still hold the bus: "
+                + "isolate that one, and then reset it.",
             Refusal.NoCommunication => $"Substring {result.NodeId}, or one that may still be on the local bus, has not answered. "
                 + "Check their supplies and CAN cables.",
             Refusal.OtherModel => "The batteries are of another voltage than battery.nominal_v, "
@@ -257,6 +258,7 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Fault.LayoutMismatch =>
                 $"There are {fault.Detail} batteries, but the layout is {Settings()[SettingTable.Series]} in series × "
                     + $"{Settings()[SettingTable.Parallel]} in parallel.",
+            Fault.StringsIncomplete => $"There are {fault.Detail}, and a string has {Watcher.WantedSeries(Settings())}.",
             Fault.PrechargeFailed when fault.Detail == SwitchingAlarms.BusAboveDetail =>
                 "The DC bus settled above the bank's voltage. Check the layout (bank.series) against the wiring, "
                     + "and volts_per_unit of io.bus_voltage. Turn off a charger that is running.",

@@ -29,7 +29,7 @@ internal static class Oddities
             CheckTrend(seen.TrendOf(nodeId)),
             CheckNominal(driver.Battery, controller.Supervisor.Settings),
             .. CheckRanges(profile, nodeId, seen),
-            seen.Guessed.Contains(nodeId) ? "The set-up of its PDOs was not heard, so their mapping is a guess." : null,
+            seen.Guessed.Contains(nodeId) ? "The PDO set-up was not heard, so the mapping is a guess." : null,
         ];
         return new BatteryFindings(nodeId, [.. notFound], [.. wrong.OfType<string>()]);
     }

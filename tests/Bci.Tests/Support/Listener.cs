@@ -1,8 +1,10 @@
 using Bci.Core.Configuration;
+using Bci.Gateway.Control;
 using Bci.Gateway.Replaying;
 using Bci.Gateway.Setup;
 using Bci.Gateway.Wires;
 using Bci.Host.Interfaces.Reports;
+using Bci.Host.Messages;
 using Bci.Host.Watching;
 using Bci.Simulation.Rigs;
 
@@ -14,11 +16,12 @@ internal sealed class Listener
     private readonly Rig _rig;
     private readonly LogReplay _replay;
 
-    public Listener(Rig rig)
+    public Listener(Rig rig, int series = 1)
     {
         _rig = rig;
         Installation installation = new(rig.Installation.Profile, []) { MasterBitsPerSecond = rig.MasterBus.BitsPerSecond };
-        var settings = new Settings(installation.Defaults, None, None);
+        var file = new Dictionary<Setting, double> { [SettingTable.Series] = series };
+        var settings = new Settings(installation.Defaults, file, None);
         Setup = new WatchSetup(installation with { Role = Role.Listen }, settings, null, null);
         _replay = new LogReplay(installation, Setup.Settings, _ => { }, rig.Now);
         rig.MasterBus.Observer += (frame, now) =>
@@ -37,6 +40,17 @@ internal sealed class Listener
     /// <summary>Its alarms, and then its warnings.</summary>
     public string[] Faults =>
         [.. Bench.Codes(_replay.Controller.Supervisor.Alarms), .. Bench.Codes(_replay.Controller.Supervisor.Warnings)];
+
+    public StatusReport Status
+    {
+        get
+        {
+            var snapshot = new Snapshot();
+            snapshot.CopyFrom(_replay.Controller);
+            var messages = new MessageText(Setup.Installation.Profile, _ => null) { Settings = () => snapshot.Settings };
+            return StatusReport.Of(snapshot, [], messages, 0);
+        }
+    }
 
     private static Dictionary<Setting, double> None => [];
 

@@ -12,8 +12,9 @@ const stateNames: Record<string, string> = {
 
 export const idleAmperes = 0.5;
 
-export function stateName({ state }: Status): string {
-  return stateNames[state] ?? state;
+/** A watcher's own state is off, whatever the real bank does. */
+export function stateName({ state, watching }: Status): string {
+  return watching && state === 'off' ? 'Watching' : (stateNames[state] ?? state);
 }
 
 export function isConnected({ state }: Status): boolean {

@@ -10,7 +10,7 @@ const lowPercent = 20;
 export function Flow({ status }: { status: Status }) {
   const { bank } = status;
   const amperes = bank.current_a ?? 0;
-  const isJoined = isConnected(status) || status.bus_stays_live;
+  const isJoined = isConnected(status) || status.bus_stays_live || status.watching;
   return (
     <div>
       <div class="flow">

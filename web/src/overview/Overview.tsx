@@ -32,17 +32,17 @@ export function Overview({ status }: { status: Status }) {
       )}
       {hasBatteries && (
         <div class="wide thirds">
-          <Limits status={status} />
+          {!status.watching && <Limits status={status} />}
           <Today />
           <BatteryMap status={status} />
         </div>
       )}
-      {hasBatteries && !status.bus_stays_live && (
+      {hasBatteries && !status.bus_stays_live && !status.watching && (
         <Card title="Contactors">
           <Diagram status={status} />
         </Card>
       )}
-      {hasBatteries && (status.heater.available || status.heater.on) && <Heaters status={status} />}
+      {hasBatteries && !status.watching && (status.heater.available || status.heater.on) && <Heaters status={status} />}
     </>
   );
 }

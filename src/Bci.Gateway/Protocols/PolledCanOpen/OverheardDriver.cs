@@ -15,7 +15,7 @@ namespace Bci.Gateway.Protocols.PolledCanOpen;
 internal sealed class OverheardDriver : MessageDriver
 {
     /// <summary>By then a master has asked for all that it will.</summary>
-    private static readonly TimeSpan Round = TimeSpan.FromSeconds(6);
+    public static readonly TimeSpan Round = TimeSpan.FromSeconds(6);
 
     private readonly OverheardSdo _sdo = new();
     private readonly OverheardPdos _pdos;

@@ -11,6 +11,7 @@ internal sealed class PolledListener(DriverContext context) : ListeningBus<Overh
     private static readonly TimeSpan TimeForMaster = TimeSpan.FromSeconds(3);
 
     private readonly PdoGuess[] _guesses = context.Role == Role.Listen ? [.. PdoGuess.For(context.Profile)] : [];
+    private readonly PossibleController _controller = new(context.ControllerNodeId, context.Profile);
     private TimeSpan? _startedAt;
     private bool _isAnyAsked;
 
@@ -25,7 +26,8 @@ internal sealed class PolledListener(DriverContext context) : ListeningBus<Overh
         OverheardDriver driver = DriverOf(nodeId, now);
         bool isWhole = driver.Receive(frame, now);
         _isAnyAsked |= driver.IsAsked;
-        if (!IsFound(nodeId) && MayBeBattery(driver) && (driver.IsAsked || now - _startedAt >= TimeForMaster))
+        _controller.Receive(frame, driver, now);
+        if (!IsFound(nodeId) && MayBeBattery(driver) && HasBeenHeardEnough(driver, now))
         {
             NoteBattery(nodeId, now);
         }
@@ -35,9 +37,14 @@ internal sealed class PolledListener(DriverContext context) : ListeningBus<Overh
 
     protected override OverheardDriver NewDriver(int nodeId, TimeSpan now) => new(nodeId, Context, _guesses, now);
 
-    /// <summary>A BCI sends the PDOs of a battery too. It is the one that nobody asks.</summary>
+    /// <summary>A BCI sends the PDOs of a battery too. It is the one that nobody asks, or that only a PLC does.</summary>
     protected override bool MayBeBattery(OverheardDriver driver) =>
-        driver.LooksLikeBattery && (driver.IsAsked || !_isAnyAsked || Context.Profile.Frames is [_, ..]);
+        driver.LooksLikeBattery
+        && (driver.IsAsked || !_isAnyAsked || Context.Profile.Frames is [_, ..])
+        && (!_controller.Is(driver) || _controller.IsAskedLikeBattery);
+
+    private bool HasBeenHeardEnough(OverheardDriver driver, TimeSpan now) =>
+        (driver.IsAsked || now - _startedAt >= TimeForMaster) && (!_controller.Is(driver) || _controller.HasBeenHeardEnough(now));
 
     private int? SenderOf(in CanFrame frame)
     {

@@ -70,22 +70,31 @@ internal static class StatusView
             .. RowIf("Watching", status.Watching ? "This is bci watch. It switches nothing." : null),
             .. RowIf("Name", status.Bank.Name),
             .. RowIf("Summary", status.Summary is { } summary ? $"{summary.Text} {summary.Advice}".TrimEnd() : null),
-            ("State", $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}"),
+            .. RowIf("State", status.Watching ? null : DescribeState(status)),
             .. RowIf("Not ready", WhyNotReady(status)),
             ("Contactors", DescribeContactors(status)),
             ("Bank", Describe(status.Bank)),
             ("DC bus", status.Bank.BusVoltageV is { } volts ? $"{Show(volts, 2)} V" : "not measured"),
-            ("Limits", DescribeLimits(status.Bank)),
-            .. ReasonsFor(status.LimitedBy),
-            ("Charging", Describe(status.Charge)),
-            .. status.Charge.Chargers.Select(charger => ("Charger", Describe(charger))),
-            ("Heaters", Describe(status.Heater)),
+            .. status.Watching ? [] : OutputsOf(status),
             ("Counters", Describe(status.Counters)),
             .. status.Buses.Select(bus => ("Bus", $"{bus.Port} {bus.Address} is {bus.State}")),
             .. status.OtherDevices.Select(device => ("Also there", $"node {device.Node}, {Describe(device)}")),
             .. status.WeakenedRules?.Select(rule => ("Weakened", $"{rule} is off, or looser than in the profile")) ?? [],
             .. FaultsOf(status),
         ];
+
+    /// <summary>Those of a watcher would be taken for the real bank's.</summary>
+    private static IEnumerable<(string, string)> OutputsOf(StatusReport status) =>
+        [
+            ("Limits", DescribeLimits(status.Bank)),
+            .. ReasonsFor(status.LimitedBy),
+            ("Charging", Describe(status.Charge)),
+            .. status.Charge.Chargers.Select(charger => ("Charger", Describe(charger))),
+            ("Heaters", Describe(status.Heater)),
+        ];
+
+    private static string DescribeState(StatusReport status) =>
+        $"{status.State}{(status.Scanning ? ", scanning" : "")}. {status.Reason}";
 
     private static (string, string)[] RowIf(string label, string? text) => text is null ? [] : [(label, text)];
 
@@ -173,6 +182,7 @@ internal static class StatusView
     private static string DescribeContactors(StatusReport status) =>
         status switch
         {
+            { Watching: true } => "not known, so the DC bus may be live",
             { BusStaysLive: true } => "none, so the DC bus stays live in every state",
 
             // The alarm is latched, so it also stands once the contactor has been replaced.
