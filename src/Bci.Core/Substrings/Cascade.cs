@@ -72,6 +72,7 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
             _bus.Reports[i] = report with { IsConnected = CountsAsConnected(i, report, now) };
         }
 
+        FollowVoltageOfBus();
         _bus.Step(now);
         ProtectStuckStrings(settings, alarms, now);
         bool haveMembersChanged = UpdateValues(settings, now);
@@ -106,6 +107,25 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
     {
         _bus.Vouch(index);
         return Request(index, connect: false, now);
+    }
+
+    /// <summary>It is forgotten once the bus is known to be empty.</summary>
+    private void FollowVoltageOfBus()
+    {
+        bool mayBeHeld = false;
+        for (int i = 0; i < strings.Count; i++)
+        {
+            mayBeHeld |= MayBeClosed(i);
+            if (_bus.Reports[i] is { IsConnected: true, Voltage: { } voltage })
+            {
+                _bus.LastVoltage = voltage;
+            }
+        }
+
+        if (!mayBeHeld)
+        {
+            _bus.LastVoltage = null;
+        }
     }
 
     /// <summary>The 0 A that a string sent while it was open must not become the bank's limits.</summary>

@@ -37,6 +37,11 @@ internal sealed class LocalBus(int strings, TimeSpan start)
 
     public Voltage SafeDifference { get; set; }
 
+    /// <summary>What a connected string has last told. One that is frozen while closed has followed the bus there.</summary>
+    public Voltage? LastVoltage { get; set; }
+
+    private bool IsAnyConnected => Array.Exists(Slots, static slot => slot.Phase == StringPhase.Connected);
+
     public StringRefusal WhyNotConnect(int index)
     {
         if (Reports[index].Blocker != StringRefusal.None || Slots[index].Phase == StringPhase.Connected)
@@ -44,7 +49,7 @@ internal sealed class LocalBus(int strings, TimeSpan start)
             return Reports[index].Blocker;
         }
 
-        bool isAnyConnected = Array.Exists(Slots, static slot => slot.Phase == StringPhase.Connected);
+        bool isAnyConnected = IsAnyConnected;
         StringRefusal refusal = StringRefusal.None;
         for (int other = 0; other < strings; other++)
         {
@@ -185,12 +190,15 @@ internal sealed class LocalBus(int strings, TimeSpan start)
         {
             slot.ClosedAtVoltage = report.Voltage ?? slot.ClosedAtVoltage;
         }
-        else if (report.HeardAt >= slot.Since)
+        else if (report.HeardAt >= slot.Since && slot.ClosedAtVoltage is not null)
         {
+            // However long it was silent, it may have opened only just now.
             slot.ClosedAtVoltage = null;
+            slot.ClosedUntil = now;
         }
 
-        bool wasHeardOpen = OldestHeard(index) >= slot.ClosedUntil + Settling;
+        // A string that stays behind tells the old voltage for up to 3 s if a battery of its own has fallen silent.
+        bool wasHeardOpen = report.HeardAt >= slot.ClosedUntil + Settling && !IsAnyConnected;
         bool hasTimedOut = now >= slot.ClosedUntil + StringTimeout + Settling;
         if (slot.Phase >= StringPhase.Closing || report.IsClosed || slot.IsWelded)
         {
@@ -205,15 +213,14 @@ internal sealed class LocalBus(int strings, TimeSpan start)
     private StringRefusal WhyNotBeside(int index, int other, bool isAnyConnected)
     {
         // A string that cannot be heard may still hold the bus. A connected one tells its voltage, or else the last one counts.
-        Voltage? lastVoltage = Reports[other].Voltage is null && !isAnyConnected ? Slots[other].ClosedAtVoltage : null;
+        Voltage? closedAt = Reports[other].Voltage is null && !isAnyConnected ? Slots[other].ClosedAtVoltage : null;
         bool mayBeOnBus = Slots[other] is { ClosedUntil: not null } or { WasLeftClosed: true };
-        if (!mayBeOnBus && lastVoltage is null)
+        if (!mayBeOnBus && closedAt is null)
         {
             return StringRefusal.None;
         }
 
-        Voltage? across = (lastVoltage ?? Reports[other].Voltage) - Reports[index].Voltage;
-        if (across is { } difference && Math.Abs(difference.Microvolts) > SafeDifference.Microvolts)
+        if (IsTooFar(index, closedAt ?? Reports[other].Voltage) || (closedAt is not null && IsTooFar(index, LastVoltage)))
         {
             return StringRefusal.VoltageDifference;
         }
@@ -226,4 +233,7 @@ internal sealed class LocalBus(int strings, TimeSpan start)
         bool isUnknown = mayBeOnBus && Reports[other].Voltage is null && !isAnyConnected;
         return isUnknown ? StringRefusal.NoCommunication : StringRefusal.None;
     }
+
+    private bool IsTooFar(int index, Voltage? from) =>
+        from - Reports[index].Voltage is { } difference && Math.Abs(difference.Microvolts) > SafeDifference.Microvolts;
 }

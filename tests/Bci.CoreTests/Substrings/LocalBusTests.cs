@@ -110,10 +110,25 @@ public class LocalBusTests
         Connect(0);
         Assert.Equal(["CRD", "DRD", "DRD"], [Ask(1), Ask(0, connect: false), After(10)]);
         _says[0] = Open;
-        Assert.Equal(["DRD", "DcD"], [After(1.199), After(0.001)]);
+        Assert.Equal(["DRD", "DRD", "DcD"], [After(0), After(1.199), After(0.001)]);
 
         _says[2] = Open with { IsClosed = true };
         Assert.Equal("DDD", After(0.001));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(60)]
+    public void Beside_a_connected_string_none_joins_for_4_s_after_another_is_first_heard_open(double silentSeconds)
+    {
+        Connect(0);
+        Connect(1);
+        _says[1] = Silent;
+        After(0);
+        Assert.Equal(["CDD", "CDR"], [After(silentSeconds), Ask(2)]);
+
+        _says[1] = Open;
+        Assert.Equal(["CDR", "CDR", "CDc"], [After(0), After(4.099), After(0.001)]);
     }
 
     [Fact]

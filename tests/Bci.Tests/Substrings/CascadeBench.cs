@@ -22,9 +22,12 @@ internal sealed class CascadeBench
     private readonly Tool _intruder;
     private readonly TimeSpan[] _requestedAt;
     private readonly TimeSpan[] _runningAt;
+    private readonly bool[] _wasClosing;
+    private readonly bool[] _mayClose;
     private TimeSpan _hadStringAt;
     private TimeSpan _commandSentAt;
     private TimeSpan _unawareUntil;
+    private TimeSpan _openedAt;
     private Controller _controller;
     private TimeSpan _forgottenAt;
 
@@ -35,6 +38,8 @@ internal sealed class CascadeBench
         _intruder = new Tool(Main.Rig.Clock, Main.Rig.MasterBus);
         _requestedAt = new TimeSpan[strings];
         _runningAt = new TimeSpan[strings];
+        _wasClosing = new bool[strings];
+        _mayClose = new bool[strings];
         Main.Rig.Storage.Recorded += happened => _forgottenAt = happened.Command == Command.Reset ? happened.At : _forgottenAt;
         Main.Rig.Stepped += CheckMain;
         Main.Rig.MasterBus.Observer += (frame, _) =>
@@ -104,12 +109,31 @@ internal sealed class CascadeBench
 
     private void CheckClose(int index, Line line, bool level)
     {
+        if (line == Line.MainHigh && !level)
+        {
+            _openedAt = Main.Rig.Now;
+        }
+
         if (line == Line.MainLow && level)
         {
-            Assert.True(_requestedAt[index] != default, "A string closes without a request of its own.");
-            _requestedAt[index] = default;
+            Assert.True(_mayClose[index], "A string closes without a request of its own.");
+            _mayClose[index] = false;
             _commandSentAt = Main.Rig.Now - TimeSpan.FromMilliseconds(Main.Rig.MasterBus.Interference is null ? 2 : 600);
         }
+    }
+
+    /// <summary>A request is used up here, since the next one may come while the command is still on its way.</summary>
+    private void CheckOrder(int index)
+    {
+        bool isClosing = Main.Supervisor.Cascade.Strings[index].Phase == StringPhase.Closing;
+        if (isClosing && !_wasClosing[index])
+        {
+            Assert.True(_requestedAt[index] != default, "A string is told to close without a request of its own.");
+            _requestedAt[index] = default;
+            _mayClose[index] = true;
+        }
+
+        _wasClosing[index] = isClosing;
     }
 
     private void CheckJoin(double volts)
@@ -117,9 +141,9 @@ internal sealed class CascadeBench
         Settings settings = Main.Rig.Storage.Settings;
         Joins++;
 
-        // No controller can allow for a string that it hears leave only after its command is out. The bus then moves by one
-        // window at most.
-        double windows = _unawareUntil >= _commandSentAt ? 2 : 1;
+        // When a string leaves, the bus moves by one window at most. No controller can see that if it hears of it only after
+        // its command is out, or if only killed strings stay behind.
+        double windows = _unawareUntil >= _commandSentAt || HasMovedUnheard() ? 2 : 1;
 
         // A killed BCI keeps its contactors closed. A controller that has heard it must allow for that, until a Reset.
         bool isUnknowable = Strings
@@ -130,6 +154,15 @@ internal sealed class CascadeBench
         // The rest is the batteries' resolution.
         double allowedVolts = ((windows * settings[SettingTable.SafeDelta]) + 0.002) * settings[SettingTable.Series];
         Assert.True(volts <= allowedVolts || isUnknowable, $"A string closes across {volts} V, at {Main.Rig.Now}.");
+    }
+
+    private bool HasMovedUnheard()
+    {
+        int[] closed = [.. Enumerable.Range(0, Strings.Count).Where(i => Strings[i].Lines[Line.MainHigh])];
+        int[] killed = [.. closed.Where(i => !Strings[i].IsRunning)];
+
+        // The one that joins is closed too.
+        return killed.Length > 0 && killed.Length == closed.Length - 1 && killed.All(i => _runningAt[i] < _openedAt);
     }
 
     private void CheckMain()
@@ -143,6 +176,7 @@ internal sealed class CascadeBench
         bool hasString = false;
         for (int i = 0; i < Strings.Count; i++)
         {
+            CheckOrder(i);
             _runningAt[i] = Strings[i].IsRunning ? Main.Rig.Now : _runningAt[i];
             hasString |= Strings[i].Lines[Line.MainHigh];
             if (!Strings[i].Lines[Line.MainHigh] && Main.Supervisor.Cascade.Strings[i].Phase == StringPhase.Connected)

@@ -6,6 +6,7 @@ using Bci.Core.Wiring;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Plant;
 using Bci.Simulation.Rigs;
+using Bci.Tests.Seeded;
 using Bci.Tests.Support;
 
 namespace Bci.Tests.Substrings;
@@ -64,6 +65,43 @@ public class StuckStringTests
         Assert.Equal(SdoAbortCode.None, cascade.Request(1, value: 2));
         Assert.Equal(0, cascade.Main.Plc.Read(0x3302, 2));
     }
+
+    [Theory]
+    [InlineData(-4, 3, 2)]
+    [InlineData(4, 3, 2)]
+    [InlineData(-4, 2, 2)]
+    [InlineData(-0.9, 3, 0)]
+    [InlineData(0, 2, 0)]
+    public void A_frozen_string_has_followed_the_bus_while_another_was_connected(double movedVolts, int next, int refusal)
+    {
+        CascadeBench cascade = new CascadeBench(3).Ready();
+        cascade.Request(1);
+        cascade.Request(2);
+        cascade.Main.Until(() => cascade.States == "220", 10);
+        cascade.Strings[0].Kill();
+        cascade.Main.Run(10);
+
+        // The bank is charged or discharged, and the frozen string with it.
+        cascade.Offset(0, movedVolts);
+        cascade.Offset(1, movedVolts);
+        cascade.Main.Run(10);
+        cascade.Request(2, value: 0);
+        cascade.Main.Run(10);
+        cascade.Request(next);
+        cascade.Main.Run(5);
+
+        Assert.Equal(refusal, cascade.Main.Plc.Read(0x3302, next));
+        Assert.Equal(refusal == 0 ? '1' : '0', cascade.Closed[next - 1]);
+        cascade.Request(1, value: 2);
+        Assert.Equal(0, cascade.Main.Plc.Read(0x3302, next));
+    }
+
+    [Theory]
+    [InlineData(3305)]
+    [InlineData(6166)]
+    [InlineData(6435)]
+    public void Runs_in_which_the_bus_moves_just_before_a_string_joins_keep_the_rules(int seed) =>
+        Assert.InRange(new RandomCascadeRun(seed).Play(TimeSpan.FromMinutes(2)), 1, 100);
 
     [Theory]
     [InlineData(false)]
