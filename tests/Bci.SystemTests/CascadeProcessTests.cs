@@ -67,6 +67,7 @@ public class CascadeProcessTests
             () => main.RunAsync("strings connect --all"),
             outcome => outcome.Error.Contains("Not connected: 3."));
         Assert.Contains("no. Substring 3 does not answer.", connected.Output);
+        Assert.Contains("In the bank, but silent: 3.", (await main.RunAsync("scan")).Succeeded().Output);
         main.Process.Signal(9);
         await Task.WhenAll(first.WatchUntilAsync("000"), second.WatchUntilAsync("000"));
 

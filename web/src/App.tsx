@@ -52,7 +52,8 @@ export function App() {
         {problem?.reason === 'no_token' && <TokenForm title="This bank needs a token" done={reconnect} />}
         {status?.watching && (
           <Notice tone="neutral">
-            This is bci watch. It switches nothing, and shows what a controller would decide. The DC bus may be live.
+            <strong>The DC bus may be live.</strong> This is bci watch. It switches nothing, and shows what a controller would
+            decide.
           </Notice>
         )}
         {shown && views[shown]()}

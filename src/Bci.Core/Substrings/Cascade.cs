@@ -47,19 +47,23 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
         _bus.Slots[index].Since = now;
     }
 
+    /// <summary>It is given for any alarm, so it does not vouch that a silent string is open.</summary>
     public void Reset()
     {
         _redundancy.Reset();
         for (int i = 0; i < strings.Count; i++)
         {
-            _bus.Vouch(i);
+            _bus.ForgetWeld(i);
             _stuck[i].Reset();
         }
     }
 
     /// <summary>It takes effect at the next evaluation.</summary>
-    public CommandResult Request(int index, bool connect, TimeSpan now) =>
-        ResultOf(strings[index].NodeId, _bus.Request(index, connect, now));
+    public CommandResult Request(int index, bool connect, TimeSpan now)
+    {
+        StringRefusal refusal = _bus.Request(index, connect, now);
+        return ResultOf(strings[index].NodeId, refusal, FindHolder(index, refusal));
+    }
 
     public void Evaluate(Settings settings, bool isLive, FaultList alarms, FaultList warnings, TimeSpan now)
     {
@@ -94,19 +98,48 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
         return new Bank(layout, connected) { IsOfStrings = true, BatteriesInSeries = series };
     }
 
-    public static CommandResult ResultOf(int nodeId, StringRefusal refusal) => new(NodeId: nodeId, Refusal: refusal switch
+    public static CommandResult ResultOf(int nodeId, StringRefusal refusal, int? heldBy = null)
     {
-        StringRefusal.Alarm => Refusal.StringAlarm,
-        StringRefusal.VoltageDifference => Refusal.VoltageDifference,
-        StringRefusal.NoCommunication => Refusal.NoCommunication,
-        _ => Refusal.None,
-    });
+        Refusal reason = refusal switch
+        {
+            StringRefusal.Alarm => Refusal.StringAlarm,
+            StringRefusal.VoltageDifference => Refusal.VoltageDifference,
+            StringRefusal.NoCommunication => Refusal.NoCommunication,
+            _ => Refusal.None,
+        };
+        ActiveFault? cause = heldBy is { } silent ? new ActiveFault(Fault.StringMissing, silent, 0) : null;
+        return new(reason, cause, nodeId);
+    }
 
     /// <summary>The controller's part of resetting one string, which also takes it off the local bus.</summary>
     public CommandResult ResetString(int index, TimeSpan now)
     {
         _bus.Vouch(index);
         return Request(index, connect: false, now);
+    }
+
+    /// <summary>The node id of the silent string that this refusal comes from, if any.</summary>
+    private int? FindHolder(int index, StringRefusal refusal)
+    {
+        if (refusal is StringRefusal.None or StringRefusal.Alarm)
+        {
+            return null;
+        }
+
+        if (!_bus.Reports[index].IsHeard)
+        {
+            return MayBeClosed(index) ? strings[index].NodeId : null;
+        }
+
+        for (int other = 0; other < strings.Count && !_bus.IsAnyConnected; other++)
+        {
+            if (MayBeClosed(other) && !_bus.Reports[other].IsHeard)
+            {
+                return strings[other].NodeId;
+            }
+        }
+
+        return null;
     }
 
     /// <summary>It is forgotten once the bus is known to be empty.</summary>
@@ -145,10 +178,11 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
         PresentCount = 0;
         for (int i = 0; i < strings.Count; i++)
         {
-            var values = new StringValues(
-                new BatteryValues(strings[i], settings, now),
-                _bus.Slots[i].Phase,
-                _bus.WhyNotConnect(i));
+            StringRefusal refusal = _bus.WhyNotConnect(i);
+            var values = new StringValues(new BatteryValues(strings[i], settings, now), _bus.Slots[i].Phase, refusal)
+            {
+                HeldBy = FindHolder(i, refusal),
+            };
             if (values.State != _values[i].State)
             {
                 haveMembersChanged |= values.Phase == StringPhase.Connected || _values[i].Phase == StringPhase.Connected;

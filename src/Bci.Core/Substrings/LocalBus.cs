@@ -40,7 +40,7 @@ internal sealed class LocalBus(int strings, TimeSpan start)
     /// <summary>What a connected string has last told. One that is frozen while closed has followed the bus there.</summary>
     public Voltage? LastVoltage { get; set; }
 
-    private bool IsAnyConnected => Array.Exists(Slots, static slot => slot.Phase == StringPhase.Connected);
+    public bool IsAnyConnected => Array.Exists(Slots, static slot => slot.Phase == StringPhase.Connected);
 
     public StringRefusal WhyNotConnect(int index)
     {
@@ -101,10 +101,13 @@ internal sealed class LocalBus(int strings, TimeSpan start)
         }
     }
 
+    /// <summary>A string that is still heard to be welded says so again.</summary>
+    public void ForgetWeld(int index) => Slots[index].IsWelded = false;
+
     /// <summary>A person vouches that a string which cannot be heard is open.</summary>
     public void Vouch(int index)
     {
-        Slots[index].IsWelded = false;
+        ForgetWeld(index);
         Slots[index].ClosedAtVoltage = null;
         Slots[index].WasLeftClosed = false;
     }

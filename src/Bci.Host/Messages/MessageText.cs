@@ -165,9 +165,11 @@ internal sealed class MessageText(BatteryProfile profile, Func<Port, string?> bu
             Refusal.NoString => "No substring is connected. Connect them first, on the page or with 'bci strings connect --all'.",
             Refusal.StringAlarm => $"Substring {result.NodeId} has an alarm, is held off or is not ready, "
                 + "or another is welded to the local bus. See the substrings' own status.",
+            Refusal.VoltageDifference or Refusal.NoCommunication when result.Alarm is { Subject: var silent } =>
+                $"Substring {silent} fell silent while it was connected, and may still be on the local bus. "
+                    + $"Get its controller to answer again, or isolate it and give 'bci strings reset {silent}'.",
             Refusal.VoltageDifference => $"The voltage of substring {result.NodeId} is too far from that of the local bus. "
-                + "Charge or discharge the connected substrings. If one is silent, it may still hold the bus: "
-                + "isolate that one, and then reset it.",
+                + "Charge or discharge the connected substrings.",
             Refusal.NoCommunication => $"Substring {result.NodeId}, or one that may still be on the local bus, has not answered. "
                 + "Check their supplies and CAN cables.",
             Refusal.OtherModel => "The batteries are of another voltage than battery.nominal_v, "

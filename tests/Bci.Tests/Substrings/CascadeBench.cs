@@ -40,7 +40,6 @@ internal sealed class CascadeBench
         _runningAt = new TimeSpan[strings];
         _wasClosing = new bool[strings];
         _mayClose = new bool[strings];
-        Main.Rig.Storage.Recorded += happened => _forgottenAt = happened.Command == Command.Reset ? happened.At : _forgottenAt;
         Main.Rig.Stepped += CheckMain;
         Main.Rig.MasterBus.Observer += (frame, _) =>
             _closeCommands.AddRange(frame.UInt32At(0) == 0x02_3310_23 && !_closeCommands.Contains(frame) ? [frame] : []);
@@ -145,7 +144,7 @@ internal sealed class CascadeBench
         // its command is out, or if only killed strings stay behind.
         double windows = _unawareUntil >= _commandSentAt || HasMovedUnheard() ? 2 : 1;
 
-        // A killed BCI keeps its contactors closed. A controller that has heard it must allow for that, until a Reset.
+        // A killed BCI keeps its contactors closed. A controller that has heard it must allow for that.
         bool isUnknowable = Strings
             .Index()
             .Any(one =>

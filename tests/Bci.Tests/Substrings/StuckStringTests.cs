@@ -3,6 +3,8 @@ using Bci.Core.Charging;
 using Bci.Core.Quantities;
 using Bci.Core.Switching;
 using Bci.Core.Wiring;
+using Bci.Gateway.Control;
+using Bci.Host.Interfaces.Reports;
 using Bci.Simulation.Batteries;
 using Bci.Simulation.Plant;
 using Bci.Simulation.Rigs;
@@ -94,6 +96,35 @@ public class StuckStringTests
         Assert.Equal(refusal == 0 ? '1' : '0', cascade.Closed[next - 1]);
         cascade.Request(1, value: 2);
         Assert.Equal(0, cascade.Main.Plc.Read(0x3302, next));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_Reset_of_the_bank_does_not_vouch_for_a_frozen_string_and_each_refusal_names_it(bool restarts)
+    {
+        var cascade = new CascadeBench(3);
+        cascade.Offset(1, -7);
+        cascade.Ready().Request(1);
+        cascade.Main.Run(5);
+        cascade.Strings[0].Kill();
+        (restarts ? cascade.Main.Restart() : cascade.Main).Run(30).Give(Command.Reset);
+        cascade.Main.Run(5);
+
+        Assert.Equal(SdoAbortCode.DeviceState, cascade.Request(2));
+        Assert.Equal([true, false, false], Rows().Select(row => row.MayBeClosed));
+        Assert.All(Rows().Take(2), row => Assert.Contains("'bci strings reset 1'", row.Message));
+
+        cascade.Request(1, value: 2);
+        cascade.Main.Run(1);
+        Assert.Equal((false, null), (Rows()[0].MayBeClosed, Rows()[1].Refusal));
+
+        IReadOnlyList<StringRow> Rows()
+        {
+            var snapshot = new Snapshot();
+            snapshot.CopyFrom(cascade.Main.Rig.Controller);
+            return StringsReport.Of(snapshot, cascade.Main.Messages).Strings;
+        }
     }
 
     [Theory]

@@ -69,7 +69,7 @@ export function Strings({ report }: { report: Report }) {
         rows={report.strings.map((each) => [
           each.node,
           each.node,
-          words(each.state),
+          each.may_be_closed ? 'Possibly connected' : words(each.state),
           show(each.voltage_v, 2, 'V'),
           show(each.current_a, 1, 'A'),
           show(each.soc_percent, 0, '%'),

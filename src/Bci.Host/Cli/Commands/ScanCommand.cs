@@ -139,5 +139,6 @@ internal static class ScanCommand
 
     /// <summary>A battery that was just found takes a moment more to be read.</summary>
     private static bool IsStillReading(StatusReport status) =>
-        status.Batteries.Any(battery => !battery.Present) && status.Alarms.All(alarm => alarm.Code != "battery_missing");
+        status.Batteries.Any(battery => !battery.Present)
+        && !status.Alarms.Concat(status.Warnings).Any(fault => fault.Code is "battery_missing" or "string_missing");
 }

@@ -73,6 +73,8 @@ internal static class StringCommands
         return report;
     }
 
+    private static string StateOf(StringRow each) => each.MayBeClosed ? "possibly connected" : each.State;
+
     private static string[] RowOf(StringRow each)
     {
         string mayConnect = each switch
@@ -84,7 +86,7 @@ internal static class StringCommands
         return
         [
             $"{each.Node}",
-            each.State,
+            StateOf(each),
             Numbers.Show(each.VoltageV, 2),
             Numbers.Show(each.CurrentA, 1),
             Numbers.Show(each.SocPercent, 0),
@@ -108,12 +110,12 @@ internal static class StringCommands
 
             await client.RequestStringAsync(node, verb);
             report = await AwaitOutcomeAsync(client, node);
-            terminal.Warn($"Substring {node} is {Find(report, node).State}.");
+            terminal.Warn($"Substring {node} is {StateOf(Find(report, node))}.");
         }
 
         terminal.Report(report, ReportJson.Default.StringsReport, _ => Print(report, terminal));
         string goal = verb == "connect" ? "connected" : "disconnected";
-        int[] left = [.. report.Strings.Where(each => each.State != goal).Select(each => each.Node).Where(wanted.Contains)];
+        int[] left = [.. report.Strings.Where(each => StateOf(each) != goal).Select(each => each.Node).Where(wanted.Contains)];
         if (left is not [])
         {
             throw new IOException($"Not {goal}: {string.Join(", ", left)}.");

@@ -24,6 +24,11 @@ internal sealed record StringsReport(string Redundancy, int Minimum, IReadOnlyLi
 
     private static string? Explain(StringValues each, Snapshot snapshot, MessageText messages)
     {
+        if (each.HeldBy is not null)
+        {
+            return messages.Describe(Cascade.ResultOf(each.Values.NodeId, each.Refusal, each.HeldBy));
+        }
+
         double safeVolts = snapshot.Settings[SettingTable.SafeDelta] * snapshot.Settings[SettingTable.Series];
         if (each.Refusal == StringRefusal.VoltageDifference
             && (each.Values.Voltage - snapshot.Bank.Voltage)?.Volts is { } above)
@@ -59,7 +64,10 @@ internal sealed record StringsReport(string Redundancy, int Minimum, IReadOnlyLi
             explanation,
             Numbers.Round(each.Values.Voltage?.Volts),
             each.Values.Current?.Amperes,
-            each.Values.Soc?.Percent);
+            each.Values.Soc?.Percent)
+        {
+            MayBeClosed = each.MayBeClosedUnheard,
+        };
 }
 
 internal sealed record StringRow(
@@ -69,4 +77,8 @@ internal sealed record StringRow(
     string? Message,
     double? VoltageV,
     double? CurrentA,
-    double? SocPercent);
+    double? SocPercent)
+{
+    /// <summary>It fell silent while it was connected, so "disconnected" says only that it does not count.</summary>
+    public bool MayBeClosed { get; init; }
+}
