@@ -243,10 +243,8 @@ public class ControllerTests : IEventSink
         Assert.Equal(Refusal.StringAlarm, _cascade.Request(0, connect: true, _now).Refusal);
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public void A_string_that_fell_silent_while_closed_holds_its_voltage_until_a_reset(bool isAlone)
+    [Fact]
+    public void A_string_that_fell_silent_while_closed_holds_its_voltage_until_it_is_reset_by_name()
     {
         Connect(0);
         _says[0] = null;
@@ -255,15 +253,10 @@ public class ControllerTests : IEventSink
         After(60);
         Assert.Equal(Refusal.VoltageDifference, _cascade.Request(1, connect: true, _now).Refusal);
 
-        if (isAlone)
-        {
-            _cascade.ResetString(0, _now);
-        }
-        else
-        {
-            _cascade.Reset();
-        }
+        _cascade.Reset();
+        Assert.Equal(Refusal.VoltageDifference, _cascade.Request(1, connect: true, _now).Refusal);
 
+        _cascade.ResetString(0, _now);
         Assert.True(_cascade.Request(1, connect: true, _now).IsAccepted);
     }
 
