@@ -107,7 +107,7 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
             StringRefusal.NoCommunication => Refusal.NoCommunication,
             _ => Refusal.None,
         };
-        ActiveFault? cause = heldBy is { } silent ? new ActiveFault(Fault.StringMissing, silent, 0) : null;
+        ActiveFault? cause = heldBy is { } silent ? new ActiveFault(Fault.StringMissing, silent) : null;
         return new(reason, cause, nodeId);
     }
 
@@ -131,7 +131,13 @@ internal sealed class Cascade(IReadOnlyList<Battery> strings, IEventSink events,
             return MayBeClosed(index) ? strings[index].NodeId : null;
         }
 
-        for (int other = 0; other < strings.Count && !_bus.IsAnyConnected; other++)
+        // A connected string tells the voltage of the bus, so a silent one is no reason then.
+        if (_bus.IsAnyConnected)
+        {
+            return null;
+        }
+
+        for (int other = 0; other < strings.Count; other++)
         {
             if (MayBeClosed(other) && !_bus.Reports[other].IsHeard)
             {

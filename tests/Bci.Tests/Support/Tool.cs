@@ -25,6 +25,20 @@ internal sealed class Tool
 
     public void Send(CanFrame frame) => _cable.Send(frame);
 
+    /// <summary>From now on it reads these objects of each node in turn, and waits for no answer.</summary>
+    public void Poll(int[] nodeIds, string objects, TimeSpan interval)
+    {
+        (int NodeId, ObjectAddress Address)[] round =
+            [.. from nodeId in nodeIds from text in objects.Split(' ') select (nodeId, ObjectAddress.Parse(text))];
+        int next = 0;
+        _clock.Add(now =>
+        {
+            (int nodeId, ObjectAddress address) = round[next++ % round.Length];
+            Send(CanFrame.Data(CobId.SdoRequest + nodeId, 8, SdoFrame.Initiate(SdoFrame.Upload, address)));
+            return now + interval;
+        });
+    }
+
     public SdoAbortCode TryRead(int index, int sub = 0, int nodeId = 1, bool block = false) =>
         Transfer(nodeId, sdo => sdo.Upload(ObjectAddress.At(index, sub), _clock.Now, block));
 

@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using Bci.CanOpen;
 using Bci.CanOpen.Frames;
-using Bci.CanOpen.Sdo;
 using Bci.Core.Events;
 using Bci.Core.Switching;
 using Bci.Gateway;
@@ -164,18 +163,9 @@ public class ListeningTests
 
     private void Poll(double periodSeconds, string objects)
     {
-        var tool = new Tool(_rig.Clock, _rig.MasterBus);
-        (int NodeId, ObjectAddress Address)[] round =
-        [
-            .. from nodeId in (int[])[11, 21] from text in objects.Split(' ') select (nodeId, ObjectAddress.Parse(text)),
-        ];
-        int next = 0;
-        _rig.Clock.Add(now =>
-        {
-            (int nodeId, ObjectAddress address) = round[next++ % round.Length];
-            tool.Send(CanFrame.Data(CobId.SdoRequest + nodeId, 8, SdoFrame.Initiate(SdoFrame.Upload, address)));
-            return now + TimeSpan.FromSeconds(periodSeconds / round.Length);
-        });
+        int[] nodeIds = [11, 21];
+        int readsInRound = nodeIds.Length * objects.Split(' ').Length;
+        new Tool(_rig.Clock, _rig.MasterBus).Poll(nodeIds, objects, TimeSpan.FromSeconds(periodSeconds / readsInRound));
     }
 
     private sealed class Both(IFrameSink one, IFrameSink other) : IFrameSink

@@ -1,6 +1,4 @@
-using Bci.CanOpen;
 using Bci.CanOpen.Frames;
-using Bci.CanOpen.Sdo;
 using Bci.Core.Switching;
 using Bci.Gateway.Setup;
 using Bci.Simulation.Batteries;
@@ -24,7 +22,7 @@ public class WatchedBankTests
     public void A_controller_that_a_PLC_reads_is_no_battery(object pdos, int series, bool startsLate, string objects)
     {
         Bench bench = BankOf(series, (PdoSupport)pdos);
-        ReadController(bench.Rig, objects);
+        new Tool(bench.Rig.Clock, bench.Rig.MasterBus).Poll([1], objects, TimeSpan.FromMilliseconds(50));
         var listener = new Listener(startsLate ? bench.Connected().Rig : bench.Rig, series);
         bench.Run(20);
 
@@ -102,16 +100,4 @@ public class WatchedBankTests
 
     private static Bench BankOf(int series, PdoSupport pdos) =>
         new(new RigOptions { Series = series, Batteries = new BatteryKind(pdos), Profile = BuiltInProfiles.Find("super-b") });
-
-    private static void ReadController(Rig rig, string objects)
-    {
-        var plc = new Tool(rig.Clock, rig.MasterBus);
-        ObjectAddress[] round = [.. objects.Split(' ').Select(text => ObjectAddress.Parse(text))];
-        int next = 0;
-        rig.Clock.Add(now =>
-        {
-            plc.Send(CanFrame.Data(CobId.SdoRequest + 1, 8, SdoFrame.Initiate(SdoFrame.Upload, round[next++ % round.Length])));
-            return now + TimeSpan.FromMilliseconds(50);
-        });
-    }
 }

@@ -20,11 +20,10 @@ internal sealed class PossibleController(int nodeId, BatteryProfile profile)
     private readonly HashSet<ObjectAddress> _askedOfIt = [];
     private readonly HashSet<ObjectAddress> _askedOfOthers = [];
     private TimeSpan? _heardSince;
-    private int _askedOfBothCount;
     private bool _hasOthers;
 
     /// <summary>It is asked for most of what the other batteries are.</summary>
-    public bool IsAskedLikeBattery => _askedOfOthers.Count == 0 || 2 * _askedOfBothCount > _askedOfOthers.Count;
+    public bool IsAskedLikeBattery => _askedOfOthers.Count == 0 || 2 * CountAskedOfBoth() > _askedOfOthers.Count;
 
     /// <summary>A battery with frames of its own is known by those.</summary>
     public bool Is(OverheardDriver driver) => driver.Battery.Address == nodeId && profile.Frames is [];
@@ -45,17 +44,23 @@ internal sealed class PossibleController(int nodeId, BatteryProfile profile)
             _heardSince ??= now;
         }
 
-        if (!IsRead(frame) || !_values.Contains(SdoFrame.Address(frame)))
+        if (IsRead(frame) && _values.Contains(SdoFrame.Address(frame)))
         {
-            return;
+            HashSet<ObjectAddress> asked = Is(driver) ? _askedOfIt : _askedOfOthers;
+            asked.Add(SdoFrame.Address(frame));
+        }
+    }
+
+    /// <summary>A loop, since this runs for each frame of a controller, and a lambda would allocate.</summary>
+    private int CountAskedOfBoth()
+    {
+        int count = 0;
+        foreach (ObjectAddress address in _askedOfIt)
+        {
+            count += _askedOfOthers.Contains(address) ? 1 : 0;
         }
 
-        ObjectAddress address = SdoFrame.Address(frame);
-        bool isNew = (Is(driver) ? _askedOfIt : _askedOfOthers).Add(address);
-        if (isNew && _askedOfIt.Contains(address) && _askedOfOthers.Contains(address))
-        {
-            _askedOfBothCount++;
-        }
+        return count;
     }
 
     private static bool IsRead(in CanFrame frame) =>
